@@ -1,0 +1,79 @@
+import { hexByteAt } from '../bytes.js';
+import { InvalidInputError } from '../errors.js';
+
+/** Writes Neo's little-endian binary format. It trusts its arguments: codecs check them. */
+export class BinaryWriter {
+  #bytes = new Uint8Array(256);
+  readonly #subject: string;
+  length = 0;
+
+  /** `subject` names what is written in errors, as in "transaction". */
+  constructor(subject = 'value') {
+    this.#subject = subject;
+  }
+
+  invalid(problem: string): InvalidInputError {
+    return new InvalidInputError(`Invalid ${this.#subject}: ${problem}.`);
+  }
+
+  #reserve(length: number): number {
+    const end = this.length + length;
+    if (end > this.#bytes.length) {
+      const grown = new Uint8Array(Math.max(end, this.#bytes.length * 2));
+      grown.set(this.#bytes);
+      this.#bytes = grown;
+    }
+    this.length = end;
+    return end - length;
+  }
+
+  uint8(value: number): this {
+    const start = this.#reserve(1);
+    this.#bytes[start] = value;
+    return this;
+  }
+
+  uint16(value: number): this {
+    return this.uint8(value).uint8(value >>> 8);
+  }
+
+  uint32(value: number): this {
+    return this.uint16(value).uint16(value >>> 16);
+  }
+
+  uint64(value: bigint): this {
+    return this.uint32(Number(BigInt.asUintN(32, value))).uint32(Number(BigInt.asUintN(32, value >> 32n)));
+  }
+
+  varInt(value: number): this {
+    if (value < 0xfd) return this.uint8(value);
+    if (value <= 0xffff) return this.uint8(0xfd).uint16(value);
+    return value <= 0xffff_ffff ? this.uint8(0xfe).uint32(value) : this.uint8(0xff).uint64(BigInt(value));
+  }
+
+  bytes(bytes: Uint8Array): this {
+    const start = this.#reserve(bytes.length);
+    this.#bytes.set(bytes, start);
+    return this;
+  }
+
+  varBytes(bytes: Uint8Array): this {
+    return this.varInt(bytes.length).bytes(bytes);
+  }
+
+  /** A `0x` hash, turned to wire order. */
+  hash(hash: string): this {
+    let offset = this.#reserve(hash.length / 2 - 1);
+    for (let digit = hash.length - 2; digit >= 2; digit -= 2) this.#bytes[offset++] = hexByteAt(hash, digit);
+    return this;
+  }
+
+  toBytes(): Uint8Array {
+    return this.#bytes.slice(0, this.length);
+  }
+}
+
+export function varIntSize(value: number): number {
+  if (value < 0xfd) return 1;
+  return value <= 0xffff ? 3 : value <= 0xffff_ffff ? 5 : 9;
+}

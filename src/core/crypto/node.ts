@@ -1,0 +1,66 @@
+import * as crypto from 'node:crypto';
+import { createRequire } from 'node:module';
+import type { secp256k1 } from '@noble/curves/secp256k1.js';
+import { plainBytes } from '../bytes.js';
+import { type IncrementalHash, type ScryptCost, type SigningKey, type VerifyingKey, scryptMemory } from './types.js';
+
+const CURVE = 'prime256v1';
+const dsaEncoding = 'ieee-p1363';
+
+export function sha256(data: Uint8Array): Uint8Array {
+  return plainBytes(crypto.hash('sha256', data, 'buffer'));
+}
+
+export function ripemd160(data: Uint8Array): Uint8Array {
+  return plainBytes(crypto.hash('ripemd160', data, 'buffer'));
+}
+
+export function createSha256(): IncrementalHash {
+  const hash = crypto.createHash('sha256');
+  return { update: (data) => void hash.update(data), digest: () => plainBytes(hash.digest()) };
+}
+
+export function randomBytes(length: number): Uint8Array {
+  return crypto.randomFillSync(new Uint8Array(length));
+}
+
+export function scrypt(password: Uint8Array, salt: Uint8Array, cost: ScryptCost, length: number): Promise<Uint8Array> {
+  const options = { N: cost.n, r: cost.r, p: cost.p, maxmem: scryptMemory(cost) };
+  return new Promise((resolve, reject) => {
+    crypto.scrypt(password, salt, length, options, (error, key) => (error ? reject(error) : resolve(plainBytes(key))));
+  });
+}
+
+function jwkOf(point: Uint8Array): crypto.JsonWebKey {
+  const coordinate = (start: number): string => Buffer.from(point.subarray(start, start + 32)).toString('base64url');
+  return { kty: 'EC', crv: 'P-256', x: coordinate(1), y: coordinate(33) };
+}
+
+/** Throws for a scalar outside the curve's order. */
+export function importSigningKey(privateKey: Uint8Array): SigningKey {
+  const pair = crypto.createECDH(CURVE);
+  pair.setPrivateKey(privateKey);
+  const key = crypto.createPrivateKey({
+    format: 'jwk',
+    key: { ...jwkOf(pair.getPublicKey()), d: Buffer.from(privateKey).toString('base64url') },
+  });
+  return {
+    publicKey: new Uint8Array(pair.getPublicKey(null, 'compressed')),
+    sign: (message, digest) => plainBytes(crypto.sign(digest, message, { key, dsaEncoding })),
+  };
+}
+
+/** The 65-byte form of a P-256 point. Throws for one that is not on the curve. */
+export function uncompressPoint(publicKey: Uint8Array): Uint8Array {
+  return plainBytes(crypto.ECDH.convertKey(publicKey, CURVE, undefined, undefined, 'uncompressed') as Buffer);
+}
+
+export function importVerifyingKey(point: Uint8Array): VerifyingKey {
+  const key = crypto.createPublicKey({ format: 'jwk', key: jwkOf(point) });
+  return { verify: (message, signature, digest) => crypto.verify(digest, message, { key, dsaEncoding }, signature) };
+}
+
+/** Loaded on first use: the curve library takes longer to import than all the rest of the root entry. */
+export function loadSecp256k1(): typeof secp256k1 {
+  return (createRequire(import.meta.url)('@noble/curves/secp256k1.js') as { secp256k1: typeof secp256k1 }).secp256k1;
+}

@@ -1,0 +1,55 @@
+import { ripemd160, sha256 } from '#crypto';
+import { hexToBytes, requireBytes, reversedHex } from './bytes.js';
+import { InvalidInputError, quote } from './errors.js';
+
+/** A 20-byte script hash: `0x` and 40 lower-case digits, in display order. */
+export type Hash160 = `0x${string}`;
+/** A 32-byte block, transaction or state hash: `0x` and 64 lower-case digits, in display order. */
+export type Hash256 = `0x${string}`;
+
+export const ZERO_HASH160: Hash160 = '0x0000000000000000000000000000000000000000';
+export const ZERO_HASH256: Hash256 = '0x0000000000000000000000000000000000000000000000000000000000000000';
+
+function parseHash(text: string, digits: number, what: string): `0x${string}` {
+  const hex = typeof text === 'string' ? /^(?:0x)?([0-9a-f]*)$/.exec(text.trim().toLowerCase())?.[1] : undefined;
+  if (hex?.length === digits) return `0x${hex}`;
+  // Text of another length is described and not shown: it may be a key pasted in the wrong place.
+  const found = typeof text === 'string' ? `${text.trim().length} characters` : quote(text);
+  const problem = hex === undefined ? `${found}, not all hex` : `${hex.length} digits`;
+  throw new InvalidInputError(`A ${what} is ${digits} hex digits, but this one is ${problem}.`, {
+    code: 'INVALID_HASH',
+  });
+}
+
+/** Checks a pasted script hash and gives its one spelling. */
+export function parseHash160(text: string): Hash160 {
+  return parseHash(text, 40, 'Hash160');
+}
+
+/** Checks a pasted block or transaction hash and gives its one spelling. */
+export function parseHash256(text: string): Hash256 {
+  return parseHash(text, 64, 'Hash256');
+}
+
+/** From wire order, which is the reverse of display order. */
+export function hash160FromBytes(bytes: Uint8Array): Hash160 {
+  return `0x${reversedHex(requireBytes(bytes, 'A Hash160', 20))}`;
+}
+
+export function hash256FromBytes(bytes: Uint8Array): Hash256 {
+  return `0x${reversedHex(requireBytes(bytes, 'A Hash256', 32))}`;
+}
+
+/** To wire order. The hash must have been parsed already. */
+export function hashToBytes(hash: Hash160): Uint8Array {
+  return hexToBytes(hash).reverse();
+}
+
+/** The account or contract that a script stands for. */
+export function hashScript(script: Uint8Array): Hash160 {
+  return hash160FromBytes(ripemd160(sha256(script)));
+}
+
+export function doubleSha256(data: Uint8Array): Uint8Array {
+  return sha256(sha256(data));
+}
