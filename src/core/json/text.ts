@@ -1,5 +1,4 @@
-import { parse, stringify } from 'lossless-json';
-import { DecodeError } from '../errors.js';
+import { DecodeError, InvalidInputError } from '../errors.js';
 import { readText } from '../text.js';
 
 /** JSON in which an integer too large for a `number` is a `bigint`. Fields that are `undefined` are not written. */
@@ -8,21 +7,37 @@ export interface JsonObject {
   readonly [key: string]: Json | undefined;
 }
 
+// Big integers cross the native parser and writer as marked strings. lossless-json overflows the stack on items
+// nested as deep as a contract may nest them.
+const newMarker = (): string => `bigint:${Math.random().toString(36).slice(2)}:`;
 const MAY_HOLD_BIG_INTEGER = /(?:^|[:,[])\s*-?\d{16}/;
+const ESCAPE_QUOTE_OR_NUMBER = /\\.|"|-?\d[\d.eE+-]{15,}/gs;
 
-function parseNumber(token: string): number | bigint {
-  const value = Number(token);
-  return Number.isSafeInteger(value) || !/^-?\d{1,1000}$/.test(token) ? value : BigInt(token);
+function markBigIntegers(text: string, marker: string): string {
+  let inString = false;
+  return text.replace(ESCAPE_QUOTE_OR_NUMBER, (token) => {
+    if (token === '"') inString = !inString;
+    const isBig = !inString && /^-?\d{1,1000}$/.test(token) && !Number.isSafeInteger(Number(token));
+    return isBig ? `"${marker}${token}"` : token;
+  });
 }
 
-// The native parser is many times faster, and exact for most texts.
 function parseExactly(text: string): Json {
-  if (!MAY_HOLD_BIG_INTEGER.test(text)) return JSON.parse(text) as Json;
-  return parse(text, null, { parseNumber, onDuplicateKey: ({ newValue }) => newValue }) as Json;
+  const rounded = JSON.parse(text) as Json;
+  if (!MAY_HOLD_BIG_INTEGER.test(text)) return rounded;
+  const marker = newMarker();
+  const root = { value: JSON.parse(markBigIntegers(text, marker)) as Json };
+  const holders: Record<string, unknown>[] = [root];
+  for (let holder = holders.pop(); holder !== undefined; holder = holders.pop()) {
+    for (const [key, value] of Object.entries(holder)) {
+      if (typeof value === 'object' && value !== null) holders.push(value as Record<string, unknown>);
+      else if (typeof value === 'string' && value.startsWith(marker)) holder[key] = BigInt(value.slice(marker.length));
+    }
+  }
+  return root.value;
 }
 
 function describeSyntaxError(text: string, error: unknown): string {
-  if (error instanceof RangeError) return 'it is nested too deeply';
   if (text.trim() === '') return 'it is empty';
   if (text.trimStart().startsWith('<')) return 'it is HTML or XML, not JSON';
   const message = error instanceof Error ? error.message : '';
@@ -44,13 +59,23 @@ export function parseJson(source: string | Uint8Array, what: string): Json {
   }
 }
 
+function stringifyBigIntegers(json: Json, indent: number | undefined): string {
+  const marker = newMarker();
+  const mark = (_key: string, value: unknown): unknown => (typeof value === 'bigint' ? `${marker}${value}` : value);
+  return JSON.stringify(json, mark, indent).replace(new RegExp(`"${marker}(-?\\d+)"`, 'g'), '$1');
+}
+
 /** Writes a `bigint` as a JSON number. */
 export function stringifyJson(json: Json, indent?: number): string {
   try {
+    // With no replacer the native writer is faster and nests deeper, but it refuses a bigint.
     return JSON.stringify(json, null, indent);
   } catch {
-    // The native writer is many times faster, but refuses a bigint.
-    return stringify(json, null, indent)!;
+    try {
+      return stringifyBigIntegers(json, indent);
+    } catch (cause) {
+      throw new InvalidInputError('Cannot write JSON that holds itself or is nested this deeply.', { cause });
+    }
   }
 }
 

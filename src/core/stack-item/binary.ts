@@ -1,5 +1,7 @@
-import { type Codec, checked, decode, encode, list, mapped, struct, union } from '../codec/codec.js';
+import { type Codec, decode, encode, mapped, union } from '../codec/codec.js';
 import { boolean, varBytes } from '../codec/fields.js';
+import type { BinaryReader } from '../codec/reader.js';
+import type { BinaryWriter } from '../codec/writer.js';
 import { DecodeError, InvalidInputError } from '../errors.js';
 import { bytesToInteger, integerToBytes } from '../integer.js';
 import {
@@ -11,53 +13,95 @@ import {
   mapKeyProblem,
 } from './item.js';
 
-type StorableItem = Exclude<StackItem, { type: 'Pointer' | 'InteropInterface' }>;
+type CompoundType = 'Array' | 'Struct' | 'Map';
 
-/** A codec for one use: it counts the items that pass, which also bounds their nesting. */
-function countingCodec(): Codec<StackItem> {
-  let count = 0;
-  const tooMany = `it holds more than ${MAX_ITEM_COUNT} items`;
-  const item: Codec<StackItem> = {
-    read(reader, field) {
-      if (++count > MAX_ITEM_COUNT) throw reader.malformed(tooMany);
-      return variants.read(reader, field);
-    },
-    write(writer, value, field) {
-      if (++count > MAX_ITEM_COUNT) throw writer.invalid(tooMany);
-      if (value.type === 'Pointer' || value.type === 'InteropInterface') {
-        throw writer.invalid(`an item of type ${value.type} has no binary form`);
-      }
-      variants.write(writer, value, field);
-    },
-  };
-  const bytes = { value: varBytes(MAX_ITEM_BYTES) };
-  const items = { value: list(item, MAX_ITEM_COUNT) };
-  const pair = struct({ key: checked(item, mapKeyProblem), value: item });
-  const variants = union<StorableItem>({
-    Any: [types.Any, {}],
-    Boolean: [types.Boolean, { value: boolean }],
-    Integer: [types.Integer, { value: mapped(varBytes(MAX_INTEGER_BYTES), bytesToInteger, integerToBytes) }],
-    ByteString: [types.ByteString, bytes],
-    Buffer: [types.Buffer, bytes],
-    Array: [types.Array, items],
-    Struct: [types.Struct, items],
-    Map: [types.Map, { value: list(pair, MAX_ITEM_COUNT) }],
-  });
-  return item;
+/** What the bytes say of an item before its children. A count of a Map is of its pairs. */
+type Head =
+  | Exclude<StackItem, { type: CompoundType | 'Pointer' | 'InteropInterface' }>
+  | { readonly type: CompoundType; readonly count: number };
+
+const bytes = { value: varBytes(MAX_ITEM_BYTES) };
+const count: Codec<number> = {
+  read: (reader) => reader.varInt(MAX_ITEM_COUNT, 'a count'),
+  write: (writer, value) => void writer.varInt(value),
+};
+
+const headCodec = union<Head>({
+  Any: [types.Any, {}],
+  Boolean: [types.Boolean, { value: boolean }],
+  Integer: [types.Integer, { value: mapped(varBytes(MAX_INTEGER_BYTES), bytesToInteger, integerToBytes) }],
+  ByteString: [types.ByteString, bytes],
+  Buffer: [types.Buffer, bytes],
+  Array: [types.Array, { count }],
+  Struct: [types.Struct, { count }],
+  Map: [types.Map, { count }],
+});
+
+const TOO_MANY = `it holds more than ${MAX_ITEM_COUNT} items`;
+
+// Items nest as deep as their count allows, so these two spend one call on a level: more would overflow the stack.
+
+function readItem(reader: BinaryReader, budget: { items: number }): StackItem {
+  if (--budget.items < 0) throw reader.malformed(TOO_MANY);
+  const head = headCodec.read(reader, 'an item');
+  if (!('count' in head)) return head;
+  if (head.type !== 'Map') {
+    const items: StackItem[] = [];
+    while (items.length < head.count) items.push(readItem(reader, budget));
+    return { type: head.type, value: items };
+  }
+  const pairs: { key: StackItem; value: StackItem }[] = [];
+  while (pairs.length < head.count) {
+    const key = readItem(reader, budget);
+    const problem = mapKeyProblem(key);
+    if (problem !== undefined) throw reader.malformed(problem);
+    pairs.push({ key, value: readItem(reader, budget) });
+  }
+  return { type: 'Map', value: pairs };
 }
 
-const tooLarge = (bytes: Uint8Array): string =>
-  `A stack item of ${bytes.length} bytes is above the limit of ${MAX_ITEM_BYTES}.`;
+function writeItem(writer: BinaryWriter, item: StackItem, budget: { items: number }): void {
+  if (--budget.items < 0) throw writer.invalid(TOO_MANY);
+  switch (item.type) {
+    case 'Pointer':
+    case 'InteropInterface':
+      throw writer.invalid(`an item of type ${item.type} has no binary form`);
+    case 'Array':
+    case 'Struct':
+      headCodec.write(writer, { type: item.type, count: item.value.length }, 'an item');
+      for (const child of item.value) writeItem(writer, child, budget);
+      return;
+    case 'Map':
+      headCodec.write(writer, { type: 'Map', count: item.value.length }, 'an item');
+      for (const { key, value } of item.value) {
+        const problem = mapKeyProblem(key);
+        if (problem !== undefined) throw writer.invalid(problem);
+        writeItem(writer, key, budget);
+        writeItem(writer, value, budget);
+      }
+      return;
+    default:
+      headCodec.write(writer, item, 'an item');
+  }
+}
+
+const itemCodec: Codec<StackItem> = {
+  read: (reader) => readItem(reader, { items: MAX_ITEM_COUNT }),
+  write: (writer, item) => writeItem(writer, item, { items: MAX_ITEM_COUNT }),
+};
+
+const tooLarge = ({ length }: Uint8Array): string =>
+  `A stack item of ${length} bytes is above the limit of ${MAX_ITEM_BYTES}.`;
 
 /** Reads the form that `StdLib.serialize` writes and contracts keep in storage. */
-export function decodeStackItem(bytes: Uint8Array): StackItem {
-  if (bytes instanceof Uint8Array && bytes.length > MAX_ITEM_BYTES) throw new DecodeError(tooLarge(bytes));
-  return decode(countingCodec(), bytes, 'stack item');
+export function decodeStackItem(encoded: Uint8Array): StackItem {
+  if (encoded instanceof Uint8Array && encoded.length > MAX_ITEM_BYTES) throw new DecodeError(tooLarge(encoded));
+  return decode(itemCodec, encoded, 'stack item');
 }
 
 /** Writes the form that `StdLib.deserialize` reads. */
 export function encodeStackItem(item: StackItem): Uint8Array {
-  const bytes = encode(countingCodec(), item, 'stack item');
-  if (bytes.length > MAX_ITEM_BYTES) throw new InvalidInputError(tooLarge(bytes));
-  return bytes;
+  const encoded = encode(itemCodec, item, 'stack item');
+  if (encoded.length > MAX_ITEM_BYTES) throw new InvalidInputError(tooLarge(encoded));
+  return encoded;
 }
