@@ -4,6 +4,7 @@ const entryPoints = {
   index: 'src/index.ts',
   neofs: 'src/neofs/index.ts',
   storage: 'src/local-node/index.ts',
+  sync: 'src/sync/index.ts',
   testing: 'src/testing/index.ts',
 };
 
@@ -16,7 +17,7 @@ const platformModules = {
 };
 
 export default defineConfig({
-  entry: { ...entryPoints, ...platformModules },
+  entry: { ...entryPoints, ...platformModules, cli: 'src/cli/main.ts' },
   dts: { entry: entryPoints },
   format: 'esm',
   target: 'node20',
