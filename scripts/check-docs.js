@@ -1,0 +1,65 @@
+// Type-checks every TypeScript block of the README and docs/, each as a module of its own, and checks their links.
+import { existsSync, mkdirSync, readFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import ts from 'typescript';
+
+const root = fileURLToPath(new URL('..', import.meta.url));
+const scratch = join(root, '.cache/doc-blocks');
+const pages = ['README.md', ...readdirSync(join(root, 'docs')).map((file) => `docs/${file}`)].filter((page) =>
+  page.endsWith('.md'),
+);
+
+// What a page may use without setting it up.
+const GIVEN = `
+declare const rpc: import('@org/neo-sdk').RpcClient;
+declare const actor: import('@org/neo-sdk').Actor;
+declare const alice: import('@org/neo-sdk').Account;
+declare const bob: import('@org/neo-sdk').Account;
+declare const carol: import('@org/neo-sdk').Account;
+declare const chain: import('@org/neo-sdk/testing').MockChain;
+declare const fs: import('@org/neo-sdk/neofs').NeoFsClient;
+declare const container: string;
+declare const address: import('@org/neo-sdk/neofs').ObjectAddress;
+declare const node: import('@org/neo-sdk/storage').LocalNode;
+`;
+
+const problems = [];
+const origins = new Map();
+
+function addModule(name, text, origin) {
+  const file = join(scratch, name);
+  writeFileSync(file, text);
+  origins.set(file, origin);
+}
+
+rmSync(scratch, { recursive: true, force: true });
+mkdirSync(scratch, { recursive: true });
+addModule('given.ts', GIVEN, { page: 'scripts/check-docs.js', firstLine: 0 });
+for (const page of pages) {
+  const text = readFileSync(join(root, page), 'utf8');
+  for (const { 1: code, index } of text.matchAll(/^ *```(?:ts|typescript)\n(.*?)^ *```/gms)) {
+    const firstLine = text.slice(0, index).split('\n').length + 1;
+    addModule(`${origins.size}.ts`, `${code}\nexport {};\n`, { page, firstLine });
+  }
+  for (const { 1: target } of text.replace(/```.*?```/gs, '').matchAll(/\]\((?!\w+:|#)([^)#]+)/g)) {
+    if (!existsSync(join(root, dirname(page), target))) problems.push(`${page}: the link to ${target} leads nowhere`);
+  }
+}
+
+const { config } = ts.readConfigFile(join(root, 'tsconfig.json'), ts.sys.readFile);
+const { options } = ts.parseJsonConfigFileContent(config, ts.sys, root);
+// As strict as a user's project is by default.
+const program = ts.createProgram([...origins.keys()], { ...options, noUncheckedIndexedAccess: false });
+for (const [file, { page, firstLine }] of origins) {
+  const source = program.getSourceFile(file);
+  for (const { start, messageText } of ts.getPreEmitDiagnostics(program, source)) {
+    const line = firstLine + source.getLineAndCharacterOfPosition(start ?? 0).line;
+    problems.push(`${page}:${line}: ${ts.flattenDiagnosticMessageText(messageText, '\n')}`);
+  }
+}
+
+console.log(
+  problems.length > 0 ? problems.join('\n') : `${origins.size - 1} code blocks in ${pages.length} pages compile.`,
+);
+process.exitCode = problems.length > 0 ? 1 : 0;
