@@ -1,0 +1,54 @@
+import { VmFault } from './fault.js';
+
+/** A datoshi, the smallest unit of GAS, is 10,000 picoGAS. */
+export const PICO_GAS_PER_DATOSHI = 10_000n;
+
+const MAX_FUEL = 2n ** 52n;
+const MAX_INT64 = 2n ** 63n - 1n;
+
+/** Counts picoGAS exactly. Small charges draw on a `number`, which is settled into a `bigint` when it runs out. */
+export class GasMeter {
+  /** In datoshi; `undefined` for none. */
+  readonly limit: bigint | undefined;
+  #fuel = 0;
+  #spentWhenEmpty = 0n;
+
+  constructor(limit: bigint | undefined) {
+    this.limit = limit;
+    this.#settle(0n);
+  }
+
+  get consumedPico(): bigint {
+    return this.#spentWhenEmpty - BigInt(this.#fuel);
+  }
+
+  /** In datoshi, rounded up. */
+  get consumed(): bigint {
+    const datoshi = (this.consumedPico + PICO_GAS_PER_DATOSHI - 1n) / PICO_GAS_PER_DATOSHI;
+    return datoshi > MAX_INT64 ? (this.limit ?? 0n) : datoshi;
+  }
+
+  /** In datoshi, rounded down; -1 without a limit. */
+  get left(): bigint {
+    if (this.limit === undefined) return -1n;
+    const pico = this.limit * PICO_GAS_PER_DATOSHI - this.consumedPico;
+    return pico > 0n ? pico / PICO_GAS_PER_DATOSHI : 0n;
+  }
+
+  /** Takes a safe integer that is not negative. */
+  charge(picoGas: number): void {
+    if ((this.#fuel -= picoGas) < 0) this.chargeLarge(0n);
+  }
+
+  chargeLarge(picoGas: bigint): void {
+    if (!this.#settle(this.consumedPico + picoGas)) throw new VmFault('GAS limit exceeded');
+  }
+
+  #settle(spent: bigint): boolean {
+    const left = this.limit === undefined ? MAX_FUEL : this.limit * PICO_GAS_PER_DATOSHI - spent;
+    const fuel = left < 0n ? -1n : left < MAX_FUEL ? left : MAX_FUEL;
+    this.#fuel = Number(fuel);
+    this.#spentWhenEmpty = spent + fuel;
+    return left >= 0n;
+  }
+}
