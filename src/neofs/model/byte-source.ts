@@ -1,0 +1,71 @@
+import { NO_BYTES, concatBytes, plainBytes, requireBytes } from '../../core/bytes.js';
+import { InvalidInputError, quote } from '../../core/errors.js';
+import { throwIfAborted, untilAborted } from '../../core/wait.js';
+
+/** Bytes in memory, a `Blob`, or any sequence of chunks, Node and web streams included. */
+export type ByteSource = Uint8Array | Blob | Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
+
+/** Refuses what is not a source, without reading it. `what` names it in errors, as "The payload". */
+export function requireByteSource(source: ByteSource, what: string): ByteSource {
+  const isObject = typeof source === 'object' && source !== null;
+  if (isObject && (source instanceof Blob || Symbol.iterator in source || Symbol.asyncIterator in source))
+    return source;
+  const found = typeof source === 'string' ? 'a string. Convert text with utf8ToBytes' : quote(source);
+  throw new InvalidInputError(`${what} must be a Uint8Array, a Blob or an iterable of Uint8Array, not ${found}.`);
+}
+
+/** The size of a source that tells it without being read. */
+export function knownSize(source: ByteSource): number | undefined {
+  if (source instanceof Uint8Array) return source.length;
+  return source instanceof Blob ? source.size : undefined;
+}
+
+/** Reads as `for await` does, but gives up on a source that hangs as soon as `signal` fires. */
+export async function* abortable<Item>(
+  items: AsyncIterable<Item> | Iterable<Item>,
+  signal: AbortSignal | undefined,
+): AsyncGenerator<Item, void> {
+  if (signal === undefined) return yield* items;
+  const iterator = Symbol.asyncIterator in items ? items[Symbol.asyncIterator]() : items[Symbol.iterator]();
+  try {
+    for (;;) {
+      throwIfAborted(signal);
+      const next = await untilAborted(Promise.resolve(iterator.next()), signal);
+      if (next.done) return;
+      yield next.value;
+    }
+  } finally {
+    // Closing queues behind a pending read, so after an abort it cannot be waited for.
+    await untilAborted(Promise.resolve(iterator.return?.()), signal).catch(() => undefined);
+  }
+}
+
+/** The non-empty chunks of a source. A source may reuse a chunk's memory once the next one is asked for. */
+export async function* chunksOf(
+  source: ByteSource,
+  what = 'The payload',
+  signal?: AbortSignal,
+): AsyncGenerator<Uint8Array, void> {
+  requireByteSource(source, what);
+  if (source instanceof Uint8Array) {
+    if (source.length > 0) yield plainBytes(source);
+    return;
+  }
+  const chunks = source instanceof Blob ? (source.stream() as AsyncIterable<Uint8Array>) : source;
+  for await (const chunk of abortable(chunks, signal)) {
+    if (requireBytes(chunk, `${what}: each chunk`).length > 0) yield plainBytes(chunk);
+  }
+}
+
+/** Reads a whole source, such as a payload or a range, into memory. */
+export async function collectBytes(source: ByteSource): Promise<Uint8Array> {
+  const chunks: Uint8Array[] = [];
+  // Copied at once, since the source may reuse its buffer.
+  for await (const chunk of chunksOf(source, 'The source')) chunks.push(chunk.slice());
+  return chunks.length > 1 ? concatBytes(chunks) : (chunks[0] ?? NO_BYTES);
+}
+
+/** Views of at most `size` bytes. */
+export function* splitBytes(bytes: Uint8Array, size: number): Generator<Uint8Array, void> {
+  for (let start = 0; start < bytes.length; start += size) yield bytes.subarray(start, start + size);
+}

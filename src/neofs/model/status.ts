@@ -1,0 +1,98 @@
+import { utf8ToBytes } from '../../core/bytes.js';
+import { NeoError } from '../../core/errors.js';
+import type { Status } from './generated/status.js';
+
+/** Each failure's number on the wire, and what it means. */
+const STATUSES = {
+  INCOMPLETE: [1, 'The node did only part of the work'],
+  NODE_INTERNAL: [1024, 'The node could not serve the request'],
+  WRONG_MAGIC: [1025, 'The request is for another network'],
+  SIGNATURE_REJECTED: [1026, "The node rejected the request's signature"],
+  NODE_UNDER_MAINTENANCE: [1027, 'The node is under maintenance'],
+  BAD_REQUEST: [1028, 'The node found the request invalid'],
+  NODE_BUSY: [1029, 'The node is busy'],
+  ACCESS_DENIED: [2048, 'Access is denied'],
+  OBJECT_NOT_FOUND: [2049, 'The object was not found'],
+  OBJECT_LOCKED: [2050, 'The object is locked'],
+  LOCK_NON_REGULAR: [2051, 'Only a regular object can be locked'],
+  OBJECT_REMOVED: [2052, 'The object has been removed'],
+  OUT_OF_RANGE: [2053, "The range is outside the object's payload"],
+  QUOTA_EXCEEDED: [2054, 'The storage quota is used up'],
+  CONTAINER_NOT_FOUND: [3072, 'The container was not found'],
+  EACL_NOT_FOUND: [3073, 'The container has no eACL table'],
+  CONTAINER_LOCKED: [3074, 'The container is locked'],
+  CONTAINER_AWAIT_TIMEOUT: [3075, 'The node stopped waiting for the change, which may still happen'],
+  SESSION_NOT_FOUND: [4096, 'The node does not know the session'],
+  SESSION_EXPIRED: [4097, 'The session has expired'],
+} as const satisfies Record<Exclude<NeoFsErrorCode, 'UNKNOWN_STATUS'>, readonly [number, string]>;
+
+/** One code for each NeoFS status. */
+export type NeoFsErrorCode =
+  | 'INCOMPLETE'
+  | 'NODE_INTERNAL'
+  | 'WRONG_MAGIC'
+  | 'SIGNATURE_REJECTED'
+  | 'NODE_UNDER_MAINTENANCE'
+  | 'BAD_REQUEST'
+  | 'NODE_BUSY'
+  | 'ACCESS_DENIED'
+  | 'OBJECT_NOT_FOUND'
+  | 'OBJECT_LOCKED'
+  | 'LOCK_NON_REGULAR'
+  | 'OBJECT_REMOVED'
+  | 'OUT_OF_RANGE'
+  | 'QUOTA_EXCEEDED'
+  | 'CONTAINER_NOT_FOUND'
+  | 'EACL_NOT_FOUND'
+  | 'CONTAINER_LOCKED'
+  | 'CONTAINER_AWAIT_TIMEOUT'
+  | 'SESSION_NOT_FOUND'
+  | 'SESSION_EXPIRED'
+  | 'UNKNOWN_STATUS';
+
+export type KnownStatus = keyof typeof STATUSES;
+
+const CODES = new Map<number, KnownStatus>(
+  Object.entries(STATUSES).map(([code, [status]]) => [status, code as KnownStatus]),
+);
+const MAX_REASON_LENGTH = 1000;
+const ACCESS_DENIED_REASON = 0;
+
+/** A NeoFS status other than success, from a node or from the storage engine. */
+export class NeoFsError extends NeoError {
+  declare readonly code: NeoFsErrorCode;
+  /** The protocol's number, such as 2048 for `ACCESS_DENIED`. */
+  readonly status: number;
+  /** The particulars, without the status's general meaning. */
+  readonly reason: string;
+
+  constructor(status: Exclude<NeoFsErrorCode, 'UNKNOWN_STATUS'> | number, reason = '', options?: ErrorOptions) {
+    const code = typeof status === 'number' ? CODES.get(status) : status;
+    const [number, meaning] = code === undefined ? [Number(status), 'The node reported a failure'] : STATUSES[code];
+    const particulars = reason === '' ? '' : `: ${reason.replace(/\.$/, '')}`;
+    super(code ?? 'UNKNOWN_STATUS', `${meaning} (status ${number})${particulars}.`, options);
+    this.status = number;
+    this.reason = reason;
+  }
+}
+
+export function hasStatus(error: unknown, ...codes: readonly NeoFsErrorCode[]): error is NeoFsError {
+  return error instanceof NeoFsError && codes.includes(error.code);
+}
+
+export function statusToWire({ status, code, reason, message }: NeoFsError): Status {
+  const details = code === 'ACCESS_DENIED' ? [{ id: ACCESS_DENIED_REASON, value: utf8ToBytes(reason) }] : [];
+  return { code: status, message: reason === '' ? message : reason, details };
+}
+
+/** `undefined` for success. */
+export function statusFromWire(status: Status | undefined): NeoFsError | undefined {
+  if (status === undefined || status.code === 0) return undefined;
+  const denied = CODES.get(status.code) === 'ACCESS_DENIED';
+  const detail = denied ? status.details.find(({ id }) => id === ACCESS_DENIED_REASON)?.value : undefined;
+  const reason = detail?.length ? new TextDecoder().decode(detail) : status.message;
+  const bare = new NeoFsError(status.code);
+  if (reason === bare.message) return bare;
+  // A node's text ends up on terminals and in logs.
+  return new NeoFsError(status.code, reason.slice(0, MAX_REASON_LENGTH).replace(/[\p{Cc}\p{Bidi_Control}]/gu, ' '));
+}
