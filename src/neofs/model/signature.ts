@@ -41,6 +41,7 @@ export interface NeoFsSignature {
 export interface SchemeSigner {
   /** The account that its signatures stand for. */
   readonly address: string;
+  readonly scheme: SignatureScheme;
   signData(data: Uint8Array): Promise<NeoFsSignature>;
   /** The key behind it, if there is one. Container calls need it, since they take no SHA-512 or salted signature. */
   readonly key?: Signer;
@@ -86,6 +87,7 @@ export function schemeSigner(signer: Signer, scheme: Exclude<SignatureScheme, 'N
   }
   return {
     address: publicKeyAddress(key),
+    scheme,
     key: signer,
     signData: async (data) => ({ scheme, key, value: await sign(data) }),
   };
@@ -108,6 +110,7 @@ export function n3Signer(signer: Signer | MultisigSigner, magic: number): Scheme
   }
   return {
     address,
+    scheme: 'N3',
     ...('members' in signer ? {} : { key: signer }),
     async signData(data) {
       const message = n3Message(data, magic);
