@@ -1,2 +1,3 @@
 export * from './core/index.js';
 export * from './wallet/index.js';
+export * from './rpc/index.js';

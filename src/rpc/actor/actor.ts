@@ -1,0 +1,191 @@
+import { toAddress } from '../../core/address.js';
+import { InvalidInputError } from '../../core/errors.js';
+import type { Hash160, Hash256 } from '../../core/hash.js';
+import { Opcode } from '../../core/script/opcodes.js';
+import { signTransaction } from '../../core/transaction/sign.js';
+import type { TransactionSigner } from '../../core/transaction/signer.js';
+import { type Transaction, hashTransaction } from '../../core/transaction/transaction.js';
+import { type WaitOptions, startDeadline, throwIfAborted, untilAborted, withDeadline } from '../../core/wait.js';
+import type { RpcClient } from '../client/client.js';
+import type { InvokeOptions } from '../client/invocations.js';
+import type { InvokeResult } from '../client/invoke-result.js';
+import { type Receipt, TransactionError, ignoreUnknown } from '../errors.js';
+import { firstMined, requireHalt } from '../events/receipts.js';
+import { type TransactionWork, scriptOf, simulate } from './dry-run.js';
+import {
+  type FeeOptions,
+  type TransactionOptions,
+  checkFeeCeiling,
+  checkFeeOptions,
+  prepareTransaction,
+} from './prepare.js';
+import { relay } from './relay.js';
+import { type ActorSigner, type Party, partiesOf } from './signers.js';
+
+/** A transaction that a node has taken. */
+export interface SentTransaction {
+  readonly hash: Hash256;
+  readonly transaction: Transaction;
+  /** The receipt, once it is mined. It throws on FAULT, on expiry, and when a replacement is mined in its place. */
+  wait(options?: WaitOptions): Promise<Receipt>;
+}
+
+/** For each replaced transaction, the hashes of its whole line of replacements, which they all share. */
+const replacements = /* @__PURE__ */ new WeakMap<Transaction, Set<Hash256>>();
+
+const conflictsOf = ({ attributes }: Transaction): Hash256[] =>
+  attributes.flatMap((attribute) => (attribute.type === 'Conflicts' ? [attribute.hash] : []));
+
+/**
+ * Prepares, signs and sends transactions for one set of signers. The first signer pays.
+ *
+ * @example
+ * ```ts
+ * const actor = new Actor(rpc, alice);
+ * const sent = await actor.send(gas.calls.transfer({ from: alice.address, to: bob.address, amount: 1n }));
+ * const receipt = await sent.wait();
+ * ```
+ */
+export class Actor {
+  readonly rpc: RpcClient;
+  /** The account that pays. */
+  readonly sender: Hash160;
+  readonly signers: readonly TransactionSigner[];
+  readonly #parties: readonly Party[];
+  readonly #fees: FeeOptions;
+
+  constructor(rpc: RpcClient, signers: ActorSigner | readonly ActorSigner[], fees: FeeOptions = {}) {
+    if (typeof rpc?.invokeScript !== 'function')
+      throw new InvalidInputError('An Actor takes an RpcClient, then its signers.');
+    checkFeeOptions(fees);
+    this.rpc = rpc;
+    this.#parties = partiesOf(signers);
+    this.#fees = fees;
+    this.signers = this.#parties.map(({ entry }) => entry);
+    this.sender = this.signers[0]!.account;
+  }
+
+  /** Runs the work with these signers, and sends nothing. A FAULT is a result here, not an error. */
+  async simulate(work: TransactionWork, options?: Omit<InvokeOptions, 'signers'>): Promise<InvokeResult> {
+    return simulate(this.rpc, scriptOf(work), { ...options, signers: this.signers });
+  }
+
+  /** An unsigned transaction with its fees. It throws if the dry run fails, or if the sender cannot pay. */
+  prepare(work: TransactionWork, options: TransactionOptions = {}): Promise<Transaction> {
+    return withDeadline(options, 'Preparing a transaction', (signal) => this.#prepare(work, { ...options, signal }));
+  }
+
+  /** Adds this actor's witnesses, for the node's network. Other accounts keep the witnesses that they have. */
+  sign(transaction: Transaction, options: WaitOptions & Pick<FeeOptions, 'maxFee'> = {}): Promise<Transaction> {
+    return withDeadline(options, 'Signing', async (signal) => {
+      checkFeeCeiling(transaction, options.maxFee ?? this.#fees.maxFee);
+      const { protocol } = await this.rpc.getCachedVersion({ signal });
+      return signTransaction(
+        transaction,
+        this.#parties.map(({ source }) => source),
+        protocol.network,
+      );
+    });
+  }
+
+  /** Sends a signed transaction. One that the node already has counts as sent. */
+  async submit(transaction: Transaction, options: WaitOptions = {}): Promise<SentTransaction> {
+    const { rpc } = this;
+    const hash = hashTransaction(transaction);
+    const { validUntilBlock } = transaction;
+    throwIfAborted(options.signal, 'Sending');
+    await relay(transaction, rpc.sendRawTransaction(transaction, options));
+    const hashes = (): Hash256[] => [
+      ...new Set([hash, ...conflictsOf(transaction), ...(replacements.get(transaction) ?? [])]),
+    ];
+    return {
+      hash,
+      transaction,
+      async wait(waitOptions) {
+        const receipt = await firstMined(rpc, { hashes, validUntilBlock }, waitOptions);
+        if (receipt.hash === hash) return requireHalt(receipt);
+        const message = `Transaction ${hash} will never be mined: ${receipt.hash}, which conflicts with it, was.`;
+        throw new TransactionError('TRANSACTION_REPLACED', message, hash, validUntilBlock);
+      },
+    };
+  }
+
+  /** Prepares, signs and submits. */
+  send(work: TransactionWork, options: TransactionOptions = {}): Promise<SentTransaction> {
+    return this.#send(options, (signal) => this.#prepare(work, { ...options, signal }));
+  }
+
+  /** Sends a transaction that outbids a pending one and conflicts with it, so that only one of them can be mined. */
+  replace(
+    pending: SentTransaction | Transaction,
+    work: TransactionWork,
+    options: TransactionOptions = {},
+  ): Promise<SentTransaction> {
+    const old = 'transaction' in pending ? pending.transaction : pending;
+    const line = replacements.get(old) ?? new Set<Hash256>();
+    const prepare = async (signal: AbortSignal): Promise<Transaction> => {
+      // Those that `old` replaced are named too: a node that still holds one could mine it beside the new one.
+      const rivals = [hashTransaction(old), ...conflictsOf(old)];
+      await this.#checkReplaceable(old, rivals, signal);
+      const attributes = [
+        ...rivals.map((hash) => ({ type: 'Conflicts', hash }) as const),
+        ...(options.attributes ?? []),
+      ];
+      const transaction = await this.#prepare(work, { ...options, attributes, signal }, old.networkFee + 1n);
+      replacements.set(old, line.add(hashTransaction(transaction)));
+      return transaction;
+    };
+    return this.#send(options, prepare, (signed) => replacements.set(signed, line));
+  }
+
+  /** Replaces a pending transaction with one that does nothing. */
+  cancel(pending: SentTransaction | Transaction, options?: TransactionOptions): Promise<SentTransaction> {
+    return this.replace(pending, Uint8Array.of(Opcode.RET), options);
+  }
+
+  #prepare(work: TransactionWork, options: TransactionOptions, minNetworkFee = 0n): Promise<Transaction> {
+    const { feeMarginPercent, extraNetworkFee, maxFee } = this.#fees;
+    return prepareTransaction(this.rpc, work, {
+      ...options,
+      feeMarginPercent: options.feeMarginPercent ?? feeMarginPercent,
+      extraNetworkFee: options.extraNetworkFee ?? extraNetworkFee,
+      maxFee: options.maxFee ?? maxFee,
+      signers: this.signers,
+      placeholders: this.#parties.map(({ source }) => source.placeholder),
+      minNetworkFee,
+    });
+  }
+
+  async #send(
+    options: TransactionOptions,
+    prepare: (signal: AbortSignal) => Promise<Transaction>,
+    onSigned?: (transaction: Transaction) => void,
+  ): Promise<SentTransaction> {
+    // Not `withDeadline`: a timeout during the last step must say that the transaction may have arrived.
+    const { signal, release } = startDeadline(options, 'Sending a transaction');
+    try {
+      const signed = await this.sign(await untilAborted(prepare(signal), signal), { signal, maxFee: options.maxFee });
+      onSigned?.(signed);
+      return await this.submit(signed, { signal });
+    } finally {
+      release();
+    }
+  }
+
+  async #checkReplaceable(old: Transaction, rivals: readonly Hash256[], signal: AbortSignal): Promise<void> {
+    if (!old.signers.some(({ account }) => this.signers.some((signer) => signer.account === account))) {
+      const sender = toAddress(old.signers[0]!.account);
+      throw new InvalidInputError(`Only a signer of a transaction can replace it, such as its sender ${sender}.`);
+    }
+    for (const hash of rivals) {
+      const height = await this.rpc.getTransactionHeight(hash, { signal }).catch(ignoreUnknown);
+      if (height === undefined) continue;
+      throw new InvalidInputError(
+        `Transaction ${hash} was mined in block ${height}, so it is too late to replace it.`,
+        {
+          code: 'ALREADY_MINED',
+        },
+      );
+    }
+  }
+}

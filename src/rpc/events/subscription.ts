@@ -1,0 +1,99 @@
+import { ClosedError, NeoError } from '../../core/errors.js';
+import { requireWholeNumber } from '../../core/integer.js';
+import { readJson } from '../../core/json/shape.js';
+import { type WaitOptions, abortErrorOf, withDeadline } from '../../core/wait.js';
+import type { Lifetime } from '../client/lifetime.js';
+import type { EventHub } from './hub.js';
+import { type EventStreams, streamNamed } from './streams.js';
+
+/** Settings of a subscription. `signal` ends it at any time, and `timeout` bounds the wait for it to start. */
+export interface SubscribeOptions extends WaitOptions {
+  /** How many unread events are kept: 1,024 unless given. One more ends the subscription with an error. */
+  readonly bufferSize?: number;
+  /** Called when events may have been lost: after a reconnect, or when the node says so. Throwing ends the subscription. */
+  readonly onMissed?: () => void;
+}
+
+/** Events as they happen. Leaving a loop over it closes it. */
+export interface Subscription<Event> extends AsyncIterable<Event>, AsyncDisposable {
+  close(): Promise<void>;
+}
+
+export async function subscribe<Name extends keyof EventStreams>(
+  hub: EventHub,
+  lifetime: Lifetime,
+  name: Name,
+  fields: EventStreams[Name]['filter'],
+  { bufferSize = 1024, onMissed, ...options }: SubscribeOptions,
+): Promise<Subscription<EventStreams[Name]['event']>> {
+  const { shape, compile } = streamNamed(name);
+  const filter = compile(fields);
+  requireWholeNumber(bufferSize, 'bufferSize', 1);
+  const { signal, release } = lifetime.start({ signal: options.signal }, 'The subscription');
+  const unread: EventStreams[Name]['event'][] = [];
+  const readers: (() => void)[] = [];
+  let ending: { readonly error?: unknown } | undefined;
+
+  const wakeReaders = (): void => readers.splice(0).forEach((wake) => wake());
+  const end = (error?: unknown): Promise<void> => {
+    ending ??= { error };
+    release();
+    wakeReaders();
+    return remove();
+  };
+  const guarded = (work: () => void): void => {
+    try {
+      work();
+    } catch (error) {
+      void end(error);
+    }
+  };
+  const close = (error?: NeoError): Promise<void> => {
+    unread.length = 0;
+    return end(error);
+  };
+
+  const { ready, remove } = hub.add(filter.json === undefined ? [name] : [name, filter.json], {
+    onEvent: (payload) =>
+      guarded(() => {
+        const event = readJson(shape, payload, `the event ${name}`);
+        if (!filter.matches(event)) return;
+        if (unread.length === bufferSize) {
+          const problem = `More than ${bufferSize} events of ${name} were unread, so the subscription ended.`;
+          throw new NeoError('SUBSCRIPTION_OVERFLOW', `${problem} Read faster, or raise bufferSize.`);
+        }
+        unread.push(event);
+        wakeReaders();
+      }),
+    onMissed: () => guarded(() => onMissed?.()),
+    onRefused: (error) => void end(error),
+  });
+  signal.addEventListener('abort', () => {
+    void close(signal.reason instanceof ClosedError ? undefined : abortErrorOf(signal));
+  });
+  try {
+    ready.catch(() => {});
+    await withDeadline({ signal, timeout: options.timeout }, 'Subscribing', () => ready);
+    if (ending !== undefined && unread.length === 0) throw ending.error;
+  } catch (error) {
+    void end(error);
+    throw error;
+  }
+
+  return {
+    close: () => close(),
+    [Symbol.asyncDispose]: () => close(),
+    [Symbol.asyncIterator]: () => ({
+      async next() {
+        while (unread.length === 0 && ending === undefined) await new Promise<void>((wake) => readers.push(wake));
+        if (unread.length > 0) return { done: false, value: unread.shift()! };
+        if (ending?.error !== undefined) throw ending.error as Error;
+        return { done: true, value: undefined };
+      },
+      async return() {
+        await close();
+        return { done: true, value: undefined };
+      },
+    }),
+  };
+}
