@@ -11,3 +11,4 @@ export type {
   ReplicaRule,
 } from './policy.js';
 export { PolicySyntaxError } from './syntax-error.js';
+export { type PlacementNode, selectContainerNodes, selectObjectNodes } from './select.js';

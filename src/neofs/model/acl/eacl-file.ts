@@ -1,0 +1,44 @@
+import { readJson } from '../../../core/json/shape.js';
+import { stringifyJson } from '../../../core/json/text.js';
+import { readCliFile } from '../cli-file.js';
+import { Action, EACLTable, HeaderType, MatchType, Operation, Role } from '../generated/acl.js';
+import { bytes, enumeration, identifier, message, nested, repeated, text, uint32 } from '../proto-json.js';
+import { decodeMessage, encodeMessage } from '../protobuf.js';
+import { type EaclTable, eaclFromWire, eaclToWire } from './eacl.js';
+
+export const eaclShape = message<EACLTable>({
+  version: nested(message({ major: uint32, minor: uint32 })),
+  containerId: ['containerID', nested(identifier)],
+  records: repeated(
+    message({
+      operation: enumeration(Operation),
+      action: enumeration(Action),
+      filters: repeated(
+        message({ headerType: enumeration(HeaderType), matchType: enumeration(MatchType), key: text, value: text }),
+      ),
+      targets: repeated(message({ role: enumeration(Role), keys: repeated(bytes) })),
+      comment: text,
+    }),
+  ),
+});
+
+/** The table in the binary form of neofs-cli. */
+export function encodeEacl(table: EaclTable): Uint8Array {
+  return encodeMessage(EACLTable, eaclToWire(table));
+}
+
+/** The table as the JSON text of neofs-cli. */
+export function eaclToJson(table: EaclTable): string {
+  return stringifyJson(eaclShape.write(eaclToWire(table))!, 2);
+}
+
+/** Reads a table in either form of neofs-cli, binary or JSON. */
+export function decodeEacl(source: string | Uint8Array): EaclTable {
+  const what = 'the eACL table';
+  return eaclFromWire(
+    readCliFile(source, what, {
+      binary: (encoded) => decodeMessage(EACLTable, encoded, what),
+      json: (json) => readJson(eaclShape, json, what),
+    }),
+  );
+}

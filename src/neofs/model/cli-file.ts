@@ -1,0 +1,40 @@
+import { DecodeError, NeoError } from '../../core/errors.js';
+import { type Json, parseJson } from '../../core/json/text.js';
+import { readText } from '../../core/text.js';
+
+// A token travels in a request's meta header, which is limited to 1 MiB; its JSON in UTF-16 is many times that.
+const MAX_FILE_BYTES = 16 * 1024 * 1024;
+const NEWLINE = 0x0a;
+
+/** How to read each of the two forms. */
+export interface FileReaders<Value> {
+  binary(bytes: Uint8Array): Value;
+  json(json: Json): Value;
+}
+
+function textOf(bytes: Uint8Array, what: string): string | undefined {
+  try {
+    return readText(bytes, what);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Reads a file of neofs-cli, which is protobuf or its JSON. `what` names it in errors, as "the bearer token". */
+export function readCliFile<Value>(source: string | Uint8Array, what: string, read: FileReaders<Value>): Value {
+  if (source?.length > MAX_FILE_BYTES)
+    throw new DecodeError(`Cannot read ${what}: it is over ${MAX_FILE_BYTES} bytes.`);
+  if (!(source instanceof Uint8Array)) return read.json(parseJson(source, what));
+  const text = textOf(source, what);
+  // Protobuf of these messages always holds control characters, and no text file does.
+  // eslint-disable-next-line no-control-regex
+  const isText = text !== undefined && !/[\x00-\x08\x0e-\x1f]/.test(text);
+  if (isText && (source[0] !== NEWLINE || /^\s*({|$)/.test(text))) return read.json(parseJson(text, what));
+  try {
+    return read.binary(new Uint8Array(source));
+  } catch (error) {
+    // JSON in a legacy code page: the complaint about its encoding is the useful one.
+    if (error instanceof NeoError && source[0] === '{'.charCodeAt(0)) parseJson(source, what);
+    throw error;
+  }
+}
