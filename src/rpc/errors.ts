@@ -70,3 +70,8 @@ export function ignoreUnknown(error: unknown): undefined {
   if (isUnknown(error)) return undefined;
   throw error;
 }
+
+// Nodes from before the standard codes give one number for every refusal, and the cause in words.
+export const isAlreadyKnown = ({ rpcCode, message }: RpcError): boolean =>
+  rpcCode === -501 || rpcCode === -503 || (rpcCode === -500 && /AlreadyExists|AlreadyInPool/.test(message));
+

@@ -1,7 +1,9 @@
 export { Actor, type SentTransaction } from './actor/actor.js';
 export type { TransactionWork } from './actor/dry-run.js';
+export { type FeePolicy, computeNetworkFee, getFeePolicy } from './actor/network-fee.js';
 export type { FeeOptions, TransactionOptions } from './actor/prepare.js';
 export type { ActorSigner, ScopedSigner } from './actor/signers.js';
+export { watchOnlySigner } from './actor/watch-only.js';
 export type { BlockNotifications } from './client/blocks.js';
 export { RpcClient } from './client/client.js';
 export type { RpcClientOptions, RpcTarget } from './client/connection.js';
@@ -19,3 +21,13 @@ export type { ChainNotification, NotificationFilter } from './events/notificatio
 export type { BlockFilter, EventStreams, ExecutionFilter, PoolFilter, TransactionFilter } from './events/streams.js';
 export type { SubscribeOptions, Subscription } from './events/subscription.js';
 export type { WatchBlocksOptions, WatchOptions, WatchedNotification } from './events/watch.js';
+export type { NotaryDeposit } from './notary/deposit.js';
+export {
+  type CosignOptions,
+  NotaryActor,
+  type NotaryActorOptions,
+  type NotaryOutcome,
+  type NotaryRequestOptions,
+  type SentNotaryRequest,
+} from './notary/notary-actor.js';
+export { readVerifiedStorage } from './verified-storage.js';

@@ -18,6 +18,7 @@ import {
   checkFeeCeiling,
   checkFeeOptions,
   prepareTransaction,
+  withFeeDefaults,
 } from './prepare.js';
 import { relay } from './relay.js';
 import { type ActorSigner, type Party, partiesOf } from './signers.js';
@@ -144,12 +145,8 @@ export class Actor {
   }
 
   #prepare(work: TransactionWork, options: TransactionOptions, minNetworkFee = 0n): Promise<Transaction> {
-    const { feeMarginPercent, extraNetworkFee, maxFee } = this.#fees;
     return prepareTransaction(this.rpc, work, {
-      ...options,
-      feeMarginPercent: options.feeMarginPercent ?? feeMarginPercent,
-      extraNetworkFee: options.extraNetworkFee ?? extraNetworkFee,
-      maxFee: options.maxFee ?? maxFee,
+      ...withFeeDefaults(options, this.#fees),
       signers: this.signers,
       placeholders: this.#parties.map(({ source }) => source.placeholder),
       minNetworkFee,

@@ -62,6 +62,13 @@ export function checkFeeOptions(options: TransactionOptions): void {
   }
 }
 
+export const withFeeDefaults = (options: TransactionOptions, defaults: FeeOptions): TransactionOptions => ({
+  ...options,
+  feeMarginPercent: options.feeMarginPercent ?? defaults.feeMarginPercent,
+  extraNetworkFee: options.extraNetworkFee ?? defaults.extraNetworkFee,
+  maxFee: options.maxFee ?? defaults.maxFee,
+});
+
 export function checkFeeCeiling({ systemFee, networkFee }: Transaction, maxFee: bigint | undefined): void {
   if (maxFee === undefined || systemFee + networkFee <= maxFee) return;
   const fees = `${gasText(systemFee + networkFee)} (system ${gasText(systemFee)}, network ${gasText(networkFee)})`;

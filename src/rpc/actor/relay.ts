@@ -1,11 +1,7 @@
 import { InvalidInputError, messageOf } from '../../core/errors.js';
 import { RpcError } from '../../core/rpc/errors.js';
 import { type Transaction, hashTransaction } from '../../core/transaction/transaction.js';
-import { TransactionError } from '../errors.js';
-
-// Nodes from before the standard codes give one number for every refusal, and the cause in words.
-const isAlreadyKnown = ({ rpcCode, message }: RpcError): boolean =>
-  rpcCode === -501 || rpcCode === -503 || (rpcCode === -500 && /AlreadyExists|AlreadyInPool/.test(message));
+import { TransactionError, isAlreadyKnown } from '../errors.js';
 
 /** Tells a refusal, after which nothing will be mined, from a lost reply, after which something may be. */
 export async function relay(transaction: Transaction, sending: Promise<unknown>): Promise<void> {

@@ -4,7 +4,7 @@ import { integer, readJson } from '../../core/json/values.js';
 import { RpcError } from '../../core/rpc/errors.js';
 import type { RpcConnection, RpcListener, RpcTransport } from '../../core/rpc/transport.js';
 import { type WaitOptions, sleep, withDeadline } from '../../core/wait.js';
-import { HttpError } from '../errors.js';
+import { HttpError, isAlreadyKnown } from '../errors.js';
 import { MAX_BACKOFF, backoff } from './backoff.js';
 
 export interface NamedTransport {
@@ -17,6 +17,9 @@ export interface FailoverSettings {
   readonly retries: number;
   readonly network: number | undefined;
 }
+
+/** A refusal of these proves nothing once an earlier attempt may have arrived. */
+const RELAYS = ['sendrawtransaction', 'submitnotaryrequest'];
 
 /** Whether the same node may well answer a moment later. */
 function isWorthRepeating(error: NeoError): boolean {
@@ -77,14 +80,19 @@ export class Failover {
     work: (transport: RpcTransport, signal: AbortSignal) => Promise<Result>,
   ): Promise<Result> {
     const failures = new Map<NamedTransport, NeoError>();
+    let deliveries = 0;
     for (let round = 0; ; round++) {
       for (const node of nodes) {
         try {
           return await withDeadline({ signal, timeout }, `The call ${method} to ${node.name}`, async (signal) => {
             await this.#checkNetwork(node, signal);
+            deliveries++;
             return work(node.transport, signal);
           });
         } catch (error) {
+          if (error instanceof RpcError && deliveries > 1 && RELAYS.includes(method) && !isAlreadyKnown(error)) {
+            throw new NetworkError(`One attempt got no reply, and the next was refused: ${error.message}`, { cause: error });
+          }
           if (!(error instanceof NeoError) || error instanceof RpcError || error.code === 'REPLY_TOO_LARGE')
             throw error;
           if (!signal?.aborted || error instanceof TimeoutError) this.#demote(node);

@@ -1,0 +1,23 @@
+import { toAddress } from '../../core/address.js';
+import { InvalidInputError } from '../../core/errors.js';
+import { hashScript } from '../../core/hash.js';
+import { signatureScript, signaturesScript } from '../../core/script/standard.js';
+import type { MultisigSigner, WitnessSigner } from '../../core/transaction/witness-signer.js';
+
+/** The account of a key that someone else holds. It is enough to prepare a transaction or a notary request. */
+export function watchOnlySigner(publicKey: Uint8Array): WitnessSigner {
+  const verification = signatureScript(publicKey);
+  const scriptHash = hashScript(verification);
+  const signer: MultisigSigner = {
+    scriptHash,
+    placeholder: { invocation: signaturesScript([new Uint8Array(64)]), verification },
+    members: [],
+    async createWitness() {
+      throw new InvalidInputError(
+        `The key of ${toAddress(scriptHash)} is not here. Get its signature with a signing context or a notary request.`,
+        { code: 'MISSING_SIGNATURES' },
+      );
+    },
+  };
+  return signer;
+}

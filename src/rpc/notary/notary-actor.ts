@@ -1,0 +1,255 @@
+import type { AccountId } from '../../core/address.js';
+import { GAS } from '../../core/contract/native-hashes.js';
+import { InvalidInputError, UnsupportedError } from '../../core/errors.js';
+import type { Hash256 } from '../../core/hash.js';
+import { requireWholeNumber, toBigInt } from '../../core/integer.js';
+import type { Signer } from '../../core/keys/signer.js';
+import { RpcError } from '../../core/rpc/errors.js';
+import { hash160 } from '../../core/script/parameter.js';
+import type { NotaryRequest } from '../../core/transaction/notary-request.js';
+import { type Transaction, hashTransaction } from '../../core/transaction/transaction.js';
+import { type WaitOptions, startDeadline, throwIfAborted, untilAborted, withDeadline } from '../../core/wait.js';
+import { Actor, type SentTransaction } from '../actor/actor.js';
+import type { TransactionWork } from '../actor/dry-run.js';
+import {
+  type FeeOptions,
+  type TransactionOptions,
+  checkFeeCeiling,
+  gasText,
+  prepareTransaction,
+  randomNonce,
+  withFeeDefaults,
+} from '../actor/prepare.js';
+import { relay } from '../actor/relay.js';
+import { type ActorSigner, type Party, partiesOf } from '../actor/signers.js';
+import type { RpcClient } from '../client/client.js';
+import type { ProtocolSettings } from '../client/version.js';
+import { type Receipt, ignoreUnknown } from '../errors.js';
+import { firstMined, requireHalt } from '../events/receipts.js';
+import { NOTARY, type NotaryDeposit, type Terms, depositError, readTerms, requireDepositBeyond } from './deposit.js';
+import { chooseFallbackHeight, draftFallback, notaryPlaceholder, signRequest } from './fallback.js';
+import { checkMain, keyCountOf, keysOf, signMain, withoutSignatures } from './main-transaction.js';
+
+/** Settings of a `NotaryActor`. The fees are those of the main transaction. */
+export interface NotaryActorOptions extends FeeOptions {
+  /** The key whose deposit pays for fallbacks: the first one at hand among the signers, unless given. */
+  readonly payer?: Signer;
+}
+
+/** Settings of one notary request. */
+export interface NotaryRequestOptions extends WaitOptions {
+  /** The height at which the service gives up and mines the fallback: halfway to the last block, unless given. */
+  readonly fallbackHeight?: number | undefined;
+}
+
+/** Settings of `cosign`. */
+export interface CosignOptions extends NotaryRequestOptions {
+  /** Sees the transaction before anything is signed. Anyone can make a request, so check its script and its fees. */
+  readonly approve: (main: Transaction) => boolean | Promise<boolean>;
+}
+
+/** Which of a request's transactions was mined. */
+export interface NotaryOutcome {
+  readonly mined: 'main' | 'fallback';
+  readonly receipt: Receipt;
+}
+
+/** Signatures that the notary service has been given. */
+export interface SentNotaryRequest {
+  /** Of the main transaction. */
+  readonly hash: Hash256;
+  /** One for each key that signed for the same account, so most often one. */
+  readonly requests: readonly NotaryRequest[];
+  /** It throws on FAULT, and when neither transaction was mined in time. */
+  wait(options?: WaitOptions): Promise<NotaryOutcome>;
+}
+
+/**
+ * Has neo-go's notary service collect the signatures of a transaction. Each party signs with the keys that it holds.
+ *
+ * @example
+ * ```ts
+ * const notary = new NotaryActor(rpc, multisigSigner(2, publicKeys, [alice]));
+ * const sent = await notary.send(call);
+ * const { mined } = await sent.wait();
+ * ```
+ */
+export class NotaryActor {
+  readonly #rpc: RpcClient;
+  readonly #parties: readonly Party[];
+  readonly #fees: FeeOptions;
+  readonly #payer: Signer;
+  readonly #payerActor: Actor;
+  /** What has been signed, until it expires: signing again would only add a fallback to pay for. */
+  readonly #signed = new Map<Hash256, { lastBlock: number; sent: Promise<SentNotaryRequest> }>();
+
+  constructor(rpc: RpcClient, signers: ActorSigner | readonly ActorSigner[], options: NotaryActorOptions = {}) {
+    const { payer, ...fees } = options;
+    this.#parties = partiesOf(signers);
+    const [firstKey] = this.#parties.flatMap(keysOf);
+    if (firstKey === undefined) throw new InvalidInputError("A NotaryActor needs at least one of its signers' keys.");
+    this.#rpc = rpc;
+    this.#fees = fees;
+    this.#payer = payer ?? firstKey;
+    this.#payerActor = new Actor(rpc, this.#payer, fees);
+  }
+
+  /** The payer's deposit. */
+  async getDeposit(options?: WaitOptions): Promise<NotaryDeposit> {
+    return (await readTerms(this.#rpc, this.#payerActor.sender, options)).deposit;
+  }
+
+  /** Adds to the payer's deposit. It is locked until `till`: one validity window of the network, unless given. */
+  async deposit(
+    amount: bigint,
+    options: TransactionOptions & { readonly till?: number } = {},
+  ): Promise<SentTransaction> {
+    const { sender } = this.#payerActor;
+    const { deposit, height } = await readTerms(this.#rpc, sender, options);
+    const { protocol } = await this.#rpc.getCachedVersion(options);
+    const till = options.till ?? Math.max(deposit.till, height + protocol.maxValidUntilBlockIncrement);
+    requireWholeNumber(till, 'till', Math.max(deposit.till, height + 2), 0xffff_ffff);
+    const args = [hash160(sender), hash160(NOTARY), toBigInt(amount, 'amount'), [null, till]];
+    const failsIfFalse = 'the payer has less GAS than the deposit';
+    return this.#payerActor.send({ contract: GAS, method: 'transfer', args, failsIfFalse }, options);
+  }
+
+  /** Takes the whole deposit back, once its lock has ended. */
+  async withdraw(options: TransactionOptions & { readonly to?: AccountId } = {}): Promise<SentTransaction> {
+    const { sender } = this.#payerActor;
+    const args = [hash160(sender), hash160(options.to ?? sender)];
+    const failsIfFalse = 'there is no deposit, or it is still locked';
+    return this.#payerActor.send({ contract: NOTARY, method: 'withdraw', args, failsIfFalse }, options);
+  }
+
+  /** The main transaction, with no signatures yet. Every party must sign this very transaction. */
+  prepare(work: TransactionWork, options: TransactionOptions = {}): Promise<Transaction> {
+    return withDeadline(options, 'Preparing a notary request', async (signal) => {
+      const placeholders = [...this.#parties.map(({ source }) => source.placeholder), notaryPlaceholder()];
+      const keyCount = keyCountOf(placeholders);
+      if (keyCount === undefined) {
+        throw new UnsupportedError('A notary request takes keys, multi-signature accounts and contracts as signers.');
+      }
+      const [{ maxValidUntilBlockIncrement }, terms] = await this.#readContext(signal);
+      const window = Math.min(terms.maxDelta, maxValidUntilBlockIncrement);
+      const validUntilBlock = options.validUntilBlock ?? terms.height + window;
+      requireDepositBeyond(terms, validUntilBlock);
+      const main = await prepareTransaction(this.#rpc, work, {
+        ...withFeeDefaults(options, this.#fees),
+        signal,
+        validUntilBlock,
+        signers: [...this.#parties.map(({ entry }) => entry), { account: NOTARY, scopes: [] }],
+        attributes: [{ type: 'NotaryAssisted', keyCount }, ...(options.attributes ?? [])],
+        placeholders,
+      });
+      return withoutSignatures({ ...main, witnesses: placeholders });
+    });
+  }
+
+  /** Prepares a main transaction, signs it with the keys at hand and hands it to the service. */
+  async send(
+    work: TransactionWork,
+    options: TransactionOptions & NotaryRequestOptions = {},
+  ): Promise<SentNotaryRequest> {
+    const { signal, release } = startDeadline(options, 'Sending a notary request');
+    try {
+      const main = await this.prepare(work, { ...options, signal });
+      return await this.#submitOnce(main, options.fallbackHeight, signal);
+    } finally {
+      release();
+    }
+  }
+
+  /** The main transactions in the node's notary pool that one of this actor's keys can sign. */
+  async *pending(options?: WaitOptions): AsyncIterable<Transaction> {
+    const accounts = this.#parties.filter((party) => keysOf(party).length > 0).map(({ entry }) => entry.account);
+    for (const hash of (await this.#rpc.getRawNotaryPool(options)).keys()) {
+      // It may have left the pool since.
+      const main = await this.#rpc.getRawNotaryTransaction(hash, options).catch(ignoreUnknown);
+      if (main?.signers.some(({ account }) => accounts.includes(account))) yield main;
+    }
+  }
+
+  /**
+   * Adds this actor's signatures to a request from `pending`, a subscription or `prepare`. It gives `undefined` when
+   * `approve` says no, and the earlier result for a transaction that this actor has already signed.
+   */
+  async cosign(request: NotaryRequest | Transaction, options: CosignOptions): Promise<SentNotaryRequest | undefined> {
+    if (typeof options?.approve !== 'function') {
+      throw new InvalidInputError('cosign needs an approve function, which decides whether to sign.');
+    }
+    const main = 'main' in request ? request.main : request;
+    const { signal, release } = startDeadline(options, 'Co-signing');
+    try {
+      checkMain(main, this.#parties);
+      if (!this.#signed.has(hashTransaction(main))) {
+        const pays = this.#parties.some(({ entry }) => entry.account === main.signers[0]!.account);
+        if (pays) checkFeeCeiling(main, this.#fees.maxFee);
+        if ((await untilAborted(Promise.resolve(options.approve(main)), signal)) !== true) return undefined;
+      }
+      return await this.#submitOnce(main, options.fallbackHeight, signal);
+    } finally {
+      release();
+    }
+  }
+
+  async #readContext(signal: AbortSignal): Promise<[ProtocolSettings, Terms]> {
+    const { protocol } = await this.#rpc.getCachedVersion({ signal });
+    if (!protocol.p2pSigExtensions) {
+      throw new UnsupportedError('This node carries no notary requests: that takes neo-go with P2PSigExtensions.');
+    }
+    return [protocol, await readTerms(this.#rpc, this.#payerActor.sender, { signal })];
+  }
+
+  #submitOnce(main: Transaction, fallbackHeight: number | undefined, signal: AbortSignal): Promise<SentNotaryRequest> {
+    const hash = hashTransaction(main);
+    const earlier = this.#signed.get(hash);
+    if (earlier !== undefined) return untilAborted(earlier.sent, signal);
+    const sent = this.#sign(main, fallbackHeight, signal).then((requests) => this.#submit(hash, requests, signal));
+    this.#signed.set(hash, { lastBlock: main.validUntilBlock, sent });
+    sent.catch(() => this.#signed.delete(hash));
+    return sent;
+  }
+
+  async #sign(main: Transaction, fallbackHeight: number | undefined, signal: AbortSignal): Promise<NotaryRequest[]> {
+    const [{ network }, terms] = await this.#readContext(signal);
+    for (const [hash, { lastBlock }] of this.#signed) if (lastBlock <= terms.height) this.#signed.delete(hash);
+    const draft = draftFallback(main, this.#payer, chooseFallbackHeight(main, terms, fallbackHeight));
+    requireDepositBeyond(terms, main.validUntilBlock);
+    const networkFee = await this.#rpc.calculateNetworkFee(draft, { signal });
+    const signing = this.#parties.filter(({ entry }) => main.signers.some(({ account }) => account === entry.account));
+    const cost = networkFee * BigInt(Math.max(...signing.map((party) => keysOf(party).length)));
+    if (terms.deposit.amount < cost) {
+      throw depositError(terms, `holds ${gasText(terms.deposit.amount)}, and the fallback may cost ${gasText(cost)}`);
+    }
+    const requests: NotaryRequest[] = [];
+    for (const copy of await untilAborted(signMain(main, signing, network), signal)) {
+      const fallback = { ...draft, networkFee, nonce: randomNonce() };
+      requests.push(await untilAborted(signRequest(copy, fallback, this.#payer, network), signal));
+    }
+    return requests;
+  }
+
+  async #submit(hash: Hash256, requests: readonly NotaryRequest[], signal: AbortSignal): Promise<SentNotaryRequest> {
+    const rpc = this.#rpc;
+    const { main } = requests[0]!;
+    throwIfAborted(signal);
+    try {
+      for (const request of requests) await relay(main, rpc.submitNotaryRequest(request, { signal }));
+    } catch (error) {
+      // The node refuses a request that others have completed meanwhile, which is no failure.
+      const height =
+        error instanceof RpcError ? await rpc.getTransactionHeight(hash, { signal }).catch(() => {}) : undefined;
+      if (height === undefined) throw error;
+    }
+    const hashes = [hash, ...requests.map(({ fallback }) => hashTransaction(fallback))];
+    return {
+      hash,
+      requests,
+      async wait(options) {
+        const receipt = await firstMined(rpc, { hashes: () => hashes, validUntilBlock: main.validUntilBlock }, options);
+        return { mined: receipt.hash === hash ? 'main' : 'fallback', receipt: requireHalt(receipt) };
+      },
+    };
+  }
+}
