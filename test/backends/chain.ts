@@ -23,7 +23,7 @@ export async function startChain(): Promise<ChainBackend> {
     return { target: url, url, webSocketUrl, accounts, committee, close: () => node.close() };
   }
   const { MockChain } = await import('@org/neo-sdk/testing');
-  const chain = await MockChain.create({ blockInterval: 50 });
+  const chain = await MockChain.create({ blockInterval: 50, maxGasInvoke: 2000n * 10n ** 8n });
   const { url, webSocketUrl } = await chain.listen();
   const { transport, accounts, committee } = chain;
   return { target: transport, url, webSocketUrl, accounts, committee, close: () => chain.close() };
