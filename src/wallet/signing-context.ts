@@ -119,7 +119,7 @@ export class SigningContext {
 
   /** The accounts that still have to sign, in the transaction's order. */
   get missing(): readonly MissingWitness[] {
-    return [...this.#items].flatMap(([account, item]) => {
+    return [...this.#items].flatMap(([account, item]): MissingWitness[] => {
       if (item !== undefined && witnessOf(item) !== undefined) return [];
       const address = toAddress(account);
       if (item === undefined || item.kind === 'script') return [{ address, publicKeys: [] }];
