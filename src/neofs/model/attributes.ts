@@ -39,6 +39,11 @@ export function toAttributeMap(attributes: Attributes = []): Map<string, string>
   return map;
 }
 
+/** Drops what a node adds to an erasure-coded object. It describes the old payload, and a put that has it is refused. */
+export function withoutNodeAttributes(attributes: ReadonlyMap<string, string>): Map<string, string> {
+  return new Map([...attributes].filter(([key]) => !key.startsWith('__NEOFS__EC_')));
+}
+
 export function attributesToWire(attributes: ReadonlyMap<string, string>): WireAttribute[] {
   return Array.from(attributes, ([key, value]) => ({ key, value }));
 }

@@ -25,7 +25,7 @@ export async function* abortable<Item>(
   items: AsyncIterable<Item> | Iterable<Item>,
   signal: AbortSignal | undefined,
 ): AsyncGenerator<Item, void> {
-  if (signal === undefined) return yield* items;
+  if (signal === undefined) return void (yield* items);
   const iterator = Symbol.asyncIterator in items ? items[Symbol.asyncIterator]() : items[Symbol.iterator]();
   try {
     for (;;) {

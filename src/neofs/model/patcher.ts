@@ -1,9 +1,9 @@
-import { InvalidInputError, VerificationError, quote } from '../../core/errors.js';
+import { InvalidInputError, quote } from '../../core/errors.js';
 import { requireWholeNumber } from '../../core/integer.js';
-import { type Attributes, toAttributeMap } from './attributes.js';
+import { type Attributes, toAttributeMap, withoutNodeAttributes } from './attributes.js';
 import { type ByteSource, abortable, chunksOf, requireByteSource } from './byte-source.js';
 import type { ObjectHeader } from './header.js';
-import { type Span, toPosition } from './range.js';
+import { type Span, exactly, toPosition } from './range.js';
 
 /** Replaces `length` bytes at `offset` of the original payload with `data`, which may have any size. */
 export interface Edit {
@@ -54,21 +54,8 @@ function checkEdit(edit: Edit, index: number, position: number, size: number): S
 
 async function* original(read: RangeProvider, start: number, end: number, step: number): AsyncGenerator<Uint8Array> {
   for (let offset = start; offset < end; offset += step) {
-    const length = Math.min(step, end - offset);
-    let received = 0;
-    for await (const chunk of chunksOf(read({ offset, length }), 'A range of the original')) {
-      received += chunk.length;
-      if (received > length) break;
-      yield chunk;
-    }
-    if (received === length) continue;
-    const amount = received > length ? 'more' : `only ${received}`;
-    throw new VerificationError(
-      `${length} bytes at offset ${offset} of the original were asked for, but ${amount} came.`,
-      {
-        code: 'RANGE_MISMATCH',
-      },
-    );
+    const span = { offset, length: Math.min(step, end - offset) };
+    yield* exactly(chunksOf(read(span), 'A range of the original'), span, 'the original');
   }
 }
 
@@ -105,6 +92,6 @@ export function applyPatch(
     }
     yield* original(read, position, size, step);
   }
-  const kept = patch.replaceAttributes ? [] : header.attributes;
+  const kept = patch.replaceAttributes ? [] : withoutNodeAttributes(header.attributes);
   return { attributes: new Map([...kept, ...toAttributeMap(patch.attributes)]), payload: payload() };
 }

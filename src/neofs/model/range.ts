@@ -1,4 +1,4 @@
-import { InvalidInputError } from '../../core/errors.js';
+import { InvalidInputError, VerificationError } from '../../core/errors.js';
 import { toBigInt } from '../../core/integer.js';
 import { NeoFsError } from './status.js';
 
@@ -31,4 +31,27 @@ export function resolveRange(range: ByteRange, size: number): Span {
     throw new NeoFsError('OUT_OF_RANGE', `${asked} asked of a payload of ${size} bytes`);
   }
   return { offset: Number(offset), length: length === undefined ? size - Number(offset) : Number(length) };
+}
+
+/** Passes on the bytes of a span, and refuses more or fewer. The last chunk waits until no more can follow. */
+export async function* exactly(
+  chunks: AsyncIterable<Uint8Array>,
+  { offset, length }: Span,
+  what: string,
+): AsyncGenerator<Uint8Array, void> {
+  let received = 0;
+  let last: Uint8Array | undefined;
+  for await (const chunk of chunks) {
+    received += chunk.length;
+    if (received > length) break;
+    if (received < length) yield chunk;
+    else last ??= chunk;
+  }
+  if (received !== length) {
+    const amount = received > length ? 'more' : `only ${received}`;
+    throw new VerificationError(`${length} bytes at offset ${offset} of ${what} were asked for, but ${amount} came.`, {
+      code: 'RANGE_MISMATCH',
+    });
+  }
+  if (last !== undefined) yield last;
 }

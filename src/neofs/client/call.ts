@@ -1,0 +1,79 @@
+import { InvalidInputError } from '../../core/errors.js';
+import { type Reply, type SignedMeta, encodeRequest } from '../model/envelope.js';
+import type { Method } from '../model/methods.js';
+import { type SessionToken, sessionIssuer } from '../model/tokens/session.js';
+import type { Connection } from './connection.js';
+import type { Context } from './context.js';
+import type { Credentials } from './request-signer.js';
+
+/** One call of the user's, which may take many requests to several nodes. */
+export class Call {
+  readonly signal: AbortSignal;
+  readonly #controller: AbortController;
+
+  constructor(
+    readonly context: Context,
+    controller: AbortController,
+    readonly credentials: Credentials,
+  ) {
+    for (const name of ['bearerToken', 'session'] as const) {
+      const token: unknown = credentials[name];
+      if (token === undefined || (typeof token === 'object' && token !== null && 'lifetime' in token)) continue;
+      const decoder = name === 'session' ? 'decodeSessionToken' : 'decodeBearerToken';
+      throw new InvalidInputError(`${name} must be a token. Read its bytes or JSON with ${decoder}.`);
+    }
+    this.#controller = controller;
+    this.signal = controller.signal;
+  }
+
+  /** The address that the call acts as. */
+  get actor(): string {
+    const { session } = this.credentials;
+    return session === undefined ? this.context.signer.address : sessionIssuer(session);
+  }
+
+  /** Ends the call, with everything that it waits for. */
+  abort(reason: unknown): void {
+    this.#controller.abort(reason);
+  }
+
+  withSession(session: SessionToken | undefined): Call {
+    return new Call(this.context, this.#controller, { ...this.credentials, session });
+  }
+
+  /** For requests that are open to all. A token is a secret, and is sent only where it counts. */
+  withoutTokens(): Call {
+    return new Call(this.context, this.#controller, {});
+  }
+
+  run<Result>(work: (node: Connection) => Promise<Result>, mayRepeat?: () => boolean): Promise<Result> {
+    return this.context.pool.run(this.signal, work, mayRepeat);
+  }
+
+  metaFor(node: Connection, method: Method): Promise<SignedMeta> {
+    return this.context.requests.meta(method, node.version, this.credentials);
+  }
+
+  async askNode<Request, Response>(
+    node: Connection,
+    method: Method<Request, Response>,
+    body: Request,
+  ): Promise<Reply<Response>> {
+    const request = await encodeRequest(method, body, await this.metaFor(node, method));
+    return node.read(method, await node.unary(method, request, this.signal));
+  }
+
+  /** One request, to the first node that serves it. */
+  ask<Request, Response>(method: Method<Request, Response>, body: Request): Promise<Reply<Response>> {
+    return this.run((node) => this.askNode(node, method, body));
+  }
+
+  async *streamFrom<Request, Response>(
+    node: Connection,
+    method: Method<Request, Response>,
+    body: Request,
+  ): AsyncGenerator<Reply<Response>, void> {
+    const request = await encodeRequest(method, body, await this.metaFor(node, method));
+    for await (const response of node.serverStream(method, request, this.signal)) yield node.read(method, response);
+  }
+}

@@ -1,0 +1,99 @@
+import { ClosedError, InvalidInputError, quote } from '../../core/errors.js';
+import { Account } from '../../core/keys/account.js';
+import { type WaitOptions, startDeadline, untilAborted } from '../../core/wait.js';
+import { type NeoFsSigner, type SchemeSigner, toSchemeSigner } from '../model/signature.js';
+import { Call } from './call.js';
+import { NetworkState } from './network-state.js';
+import { Pool, type PoolOptions } from './pool.js';
+import { type Credentials, RequestSigner } from './request-signer.js';
+import { Sessions } from './sessions.js';
+
+/** Taken by every call of a client. Tokens given here replace the client's own, for this call. */
+export interface CallOptions extends WaitOptions, Credentials {}
+
+/** Taken by `NeoFsClient.connect`, whose own wait `signal` and `timeout` bound. */
+export interface NeoFsClientOptions extends PoolOptions, CallOptions {
+  /** Signs requests and owns what is stored. Without one the client has a random key, enough to read public data. */
+  readonly signer?: NeoFsSigner | undefined;
+  /** The kind of session that the client opens when it needs one. Unless given, 2 on nodes that have it. */
+  readonly sessionVersion?: 1 | 2 | undefined;
+}
+
+/** What all the calls of one client share. */
+export class Context {
+  readonly signer: SchemeSigner;
+  readonly requests: RequestSigner;
+  readonly pool: Pool;
+  readonly sessions: Sessions;
+  readonly network = new NetworkState();
+  readonly #credentials: Credentials;
+  readonly #running = new Set<AbortController>();
+  #closed: ClosedError | undefined;
+
+  constructor(options: NeoFsClientOptions) {
+    const { signer, sessionVersion, bearerToken, session, xHeaders } = options;
+    if (sessionVersion !== undefined && sessionVersion !== 1 && sessionVersion !== 2) {
+      throw new InvalidInputError(`sessionVersion is 1 or 2, not ${quote(sessionVersion)}.`);
+    }
+    const anonymous = toSchemeSigner(Account.generate());
+    this.signer = signer === undefined ? anonymous : toSchemeSigner(signer);
+    this.requests = new RequestSigner(this.signer, anonymous);
+    this.sessions = new Sessions(sessionVersion);
+    this.#credentials = { bearerToken, session, xHeaders };
+    this.pool = new Pool(options, anonymous);
+  }
+
+  /** Starts a call, which its signal, its timeout or closing the client ends. It must be released. */
+  begin(options: CallOptions, activity: string): { call: Call; release: () => void } {
+    if (this.#closed !== undefined) throw new ClosedError(this.#closed.message);
+    const controller = new AbortController();
+    const { bearerToken = this.#credentials.bearerToken, session = this.#credentials.session } = options;
+    const xHeaders = options.xHeaders ?? this.#credentials.xHeaders;
+    const call = new Call(this, controller, { bearerToken, session, xHeaders });
+    const isBounded = options.signal !== undefined || options.timeout !== undefined;
+    const deadline = isBounded ? startDeadline(options, activity) : undefined;
+    deadline?.signal.addEventListener('abort', () => controller.abort(deadline.signal.reason));
+    const release = (): void => {
+      deadline?.release();
+      this.#running.delete(controller);
+    };
+    controller.signal.onabort = release;
+    this.#running.add(controller);
+    return { call, release };
+  }
+
+  /** `activity` starts an error's sentence, as in "Creating a container". */
+  async perform<Result>(
+    options: CallOptions,
+    activity: string,
+    work: (call: Call) => Promise<Result>,
+  ): Promise<Result> {
+    const { call, release } = this.begin(options, activity);
+    try {
+      return await untilAborted(work(call), call.signal);
+    } finally {
+      release();
+    }
+  }
+
+  /** Nothing starts until the first item is asked for, and each loop over the result starts anew. */
+  stream<Item>(options: CallOptions, activity: string, work: (call: Call) => AsyncIterable<Item>): AsyncIterable<Item> {
+    const begin = (): ReturnType<Context['begin']> => this.begin(options, activity);
+    return {
+      async *[Symbol.asyncIterator]() {
+        const { call, release } = begin();
+        try {
+          yield* work(call);
+        } finally {
+          release();
+        }
+      },
+    };
+  }
+
+  async close(): Promise<void> {
+    const closed = (this.#closed ??= new ClosedError('The NeoFS client is closed.'));
+    for (const controller of [...this.#running]) controller.abort(closed);
+    await this.pool.close(closed);
+  }
+}

@@ -1,0 +1,126 @@
+import { bytesToHex } from '../../core/bytes.js';
+import { VerificationError } from '../../core/errors.js';
+import { ASSOCIATE_ATTRIBUTE, EXPIRATION_ATTRIBUTE, withoutNodeAttributes } from '../model/attributes.js';
+import { type SignedHeader, hashObjectHeader } from '../model/header.js';
+import type { ContainerId, ObjectId } from '../model/ids.js';
+import type { NetworkInfo } from '../model/netmap.js';
+import type { HeaderTemplate } from '../model/slicer.js';
+import { hasStatus } from '../model/status.js';
+import { API_VERSION, isAtLeast } from '../model/version.js';
+import type { Call } from './call.js';
+import { head, payloadOf } from './download.js';
+import { type Layout, layoutOf } from './parts.js';
+import { search } from './search.js';
+import { defaultPartSize, needsNodeSlicing, sessionHeaderOf, sliceHere, storeObject, upload } from './upload.js';
+
+export type CopyOutcome = 'copied' | 'present' | 'expired';
+
+/** Copies objects into one container, and passes over those that are there. */
+export class ObjectCopier {
+  readonly changedIds = new Map<ObjectId, ObjectId>();
+  /** Twins in an erasure-coded container are told apart by which are already spoken for. */
+  readonly #claimed = new Set<ObjectId>();
+
+  private constructor(
+    private readonly from: Call,
+    private readonly to: Call,
+    private readonly container: ContainerId,
+    private readonly network: NetworkInfo,
+    private readonly nodeSlices: boolean,
+  ) {}
+
+  static async open(from: Call, to: Call, container: ContainerId): Promise<ObjectCopier> {
+    const network = await to.context.network.fetchInfo(to);
+    return new ObjectCopier(from, to, container, network, await needsNodeSlicing(to, container, network));
+  }
+
+  async copy(header: SignedHeader): Promise<CopyOutcome> {
+    const expiration = header.attributes.get(EXPIRATION_ATTRIBUTE) ?? '';
+    if (/^\d+$/.test(expiration) && BigInt(expiration) < this.network.epoch) return 'expired';
+    const attributes = withoutNodeAttributes(header.attributes);
+    const lockedId = header.type === 'LOCK' && this.changedIds.get(attributes.get(ASSOCIATE_ATTRIBUTE) ?? '');
+    if (lockedId) attributes.set(ASSOCIATE_ATTRIBUTE, lockedId);
+    if (this.nodeSlices && header.type === 'REGULAR') return this.#putAtNode(header, attributes);
+    const layout = lockedId ? undefined : await this.#layoutToKeep(header);
+    return layout === undefined ? this.#signAnew(header, attributes) : this.#putAsItIs(header, layout);
+  }
+
+  /** What was deleted at the destination counts as there, so that a second run does not fail on it. */
+  async #has(object: ObjectId): Promise<boolean> {
+    try {
+      await head(this.to, { container: this.container, object });
+      return true;
+    } catch (error) {
+      if (hasStatus(error, 'OBJECT_NOT_FOUND', 'OBJECT_REMOVED')) return error.code === 'OBJECT_REMOVED';
+      throw error;
+    }
+  }
+
+  /** The object's physical pieces, if the destination would take them with the signatures that they have. */
+  async #layoutToKeep(header: SignedHeader): Promise<Layout | undefined> {
+    if (header.container !== this.container || !isAtLeast(header.version, 18)) return undefined;
+    // A witness holds on one chain only.
+    if (header.signature?.scheme === 'N3') return undefined;
+    try {
+      const layout = await layoutOf(this.from, header);
+      return layout.parts.every(({ size }) => size <= this.network.maxObjectSize) ? layout : undefined;
+    } catch (error) {
+      if (error instanceof VerificationError && error.code === 'PARTS_MISMATCH') return undefined;
+      throw error;
+    }
+  }
+
+  async #putAsItIs(header: SignedHeader, { parts, link }: Layout): Promise<CopyOutcome> {
+    const pieces = [...parts.map(({ id }) => id), ...(link === undefined ? [] : [link])];
+    // Pieces go in order, so the last one stands for all.
+    if (await this.#has(pieces.at(-1)!)) return 'present';
+    for (const object of pieces) {
+      if (object !== pieces.at(-1) && (await this.#has(object))) continue;
+      const address = { container: header.container, object };
+      const piece = object === header.id ? header : await head(this.from, address);
+      await storeObject(this.to, piece, () => payloadOf(this.from, address));
+    }
+    return 'copied';
+  }
+
+  #payloadOf({ container, id }: SignedHeader): AsyncIterable<Uint8Array> {
+    return payloadOf(this.from, { container, object: id });
+  }
+
+  /** The new header follows from the old one alone. So its ID is known in advance, and is the old ID if it can be. */
+  async #signAnew(header: SignedHeader, attributes: ReadonlyMap<string, string>): Promise<CopyOutcome> {
+    const template: HeaderTemplate = {
+      version: isAtLeast(header.version, 18) ? header.version : API_VERSION,
+      container: this.container,
+      owner: this.to.actor,
+      creationEpoch: header.creationEpoch,
+      type: header.type,
+      attributes,
+      ...sessionHeaderOf(this.to),
+    };
+    const id = hashObjectHeader({ ...template, size: header.size, payloadHash: header.payloadHash });
+    if (id !== header.id) this.changedIds.set(header.id, id);
+    if (await this.#has(id)) return 'present';
+    await sliceHere(this.to, template, this.#payloadOf(header), defaultPartSize(this.network), () => undefined);
+    return 'copied';
+  }
+
+  /** The node makes the header, so an earlier copy is found by its payload and attributes. */
+  async #putAtNode(header: SignedHeader, attributes: ReadonlyMap<string, string>): Promise<CopyOutcome> {
+    const { to, container } = this;
+    const samePayload = { key: '$Object:payloadHash', equals: bytesToHex(header.payloadHash!) };
+    for await (const { id } of search(to, container, [samePayload, { key: '$Object:ROOT' }])) {
+      const found = withoutNodeAttributes((await head(to, { container, object: id })).attributes);
+      if (this.#claimed.has(id) || JSON.stringify([...found]) !== JSON.stringify([...attributes])) continue;
+      return this.#claim(header, id, 'present');
+    }
+    const { object } = await upload(to, container, this.#payloadOf(header), { attributes, size: header.size });
+    return this.#claim(header, object, 'copied');
+  }
+
+  #claim(header: SignedHeader, id: ObjectId, outcome: CopyOutcome): CopyOutcome {
+    this.#claimed.add(id);
+    if (id !== header.id) this.changedIds.set(header.id, id);
+    return outcome;
+  }
+}

@@ -1,0 +1,157 @@
+import { type ClosedError, InvalidInputError, type NeoError, NetworkError, messageOf } from '../../core/errors.js';
+import { requireWholeNumber } from '../../core/integer.js';
+import { throwIfAborted, untilAborted } from '../../core/wait.js';
+import type { SchemeSigner } from '../model/signature.js';
+import { hasStatus } from '../model/status.js';
+import type { NeoFsTransport } from '../model/transport.js';
+import { Connection, isNodeFailure } from './connection.js';
+import { formatEndpoint, parseEndpoint } from './endpoint.js';
+import { GrpcTransport, type TlsOptions } from './grpc-transport.js';
+
+/** A node's URL or transport, with its share of the work. */
+export type Endpoint =
+  | string
+  | (({ readonly url: string } | { readonly transport: NeoFsTransport }) & {
+      /** Nodes with a higher number are used only while all those with a lower one are down. 1 unless given. */
+      readonly priority?: number | undefined;
+      /** The node's share among those of its priority. 1 unless given. */
+      readonly weight?: number | undefined;
+    });
+
+/** Which nodes a client talks to, and how patient it is with them. */
+export interface PoolOptions {
+  /** Each is `grpc://host:port`, `grpcs://host:port`, `host:port` or a multiaddr. */
+  readonly endpoints?: readonly Endpoint[] | undefined;
+  /** In place of `endpoints`, such as `LocalNode.transport`. The client leaves it open. */
+  readonly transport?: NeoFsTransport | undefined;
+  readonly tls?: TlsOptions | undefined;
+  /** How long a node may take over one message before the next node is tried, in milliseconds. 60,000 unless given. */
+  readonly messageTimeout?: number | undefined;
+  /** How often the nodes of a pool are checked, in milliseconds. 15,000 unless given. */
+  readonly healthCheckInterval?: number | undefined;
+}
+
+/** What the client knows of one node. */
+export interface EndpointHealth {
+  readonly endpoint: string;
+  readonly healthy: boolean;
+  /** Why it is set aside. */
+  readonly error?: NeoError;
+}
+
+const MAX_TIMER_DELAY = 2 ** 31 - 1;
+
+/** Spreads calls over nodes, and moves on from one that fails. */
+export class Pool {
+  readonly #connections: readonly Connection[];
+  readonly #ownTransports: GrpcTransport[] = [];
+  readonly #credits = new Map<Connection, number>();
+  readonly #timer: ReturnType<typeof setInterval> | undefined;
+
+  constructor(options: PoolOptions, prober: SchemeSigner) {
+    const { transport, tls, messageTimeout = 60_000, healthCheckInterval = 15_000 } = options;
+    const endpoints: readonly Endpoint[] = options.endpoints ?? (transport === undefined ? [] : [{ transport }]);
+    if (typeof endpoints !== 'object' || !(endpoints.length > 0) || (options.endpoints && transport)) {
+      throw new InvalidInputError('A NeoFS client needs either endpoints, a list of at least one, or a transport.');
+    }
+    if (messageTimeout !== Infinity) requireWholeNumber(messageTimeout, 'messageTimeout', 1);
+    requireWholeNumber(healthCheckInterval, 'healthCheckInterval', 1, MAX_TIMER_DELAY);
+    this.#connections = endpoints.map((given, index) => {
+      const entry = typeof given === 'object' && given !== null ? given : { url: given };
+      const { priority = 1, weight = 1 } = entry;
+      requireWholeNumber(priority, "An endpoint's priority");
+      if (!(weight > 0 && Number.isFinite(weight)))
+        throw new InvalidInputError("An endpoint's weight must be above 0.");
+      const settings = { priority, weight, messageTimeout, prober };
+      if ('transport' in entry) {
+        if (typeof entry.transport?.unary !== 'function') {
+          throw new InvalidInputError('A transport is an object such as LocalNode.transport. URLs go in endpoints.');
+        }
+        return new Connection({ ...settings, endpoint: `transport ${index + 1}`, transport: entry.transport });
+      }
+      const target = parseEndpoint(entry.url);
+      const own = new GrpcTransport(target, tls);
+      this.#ownTransports.push(own);
+      return new Connection({ ...settings, endpoint: formatEndpoint(target), transport: own });
+    });
+    // A lone node is tried whatever its health, so checking it would change nothing.
+    if (this.#connections.length === 1) return;
+    const checkAll = (): void => this.#connections.forEach((each) => void each.probe().catch(() => undefined));
+    this.#timer = setInterval(checkAll, healthCheckInterval).unref();
+    checkAll();
+  }
+
+  health(): EndpointHealth[] {
+    return this.#connections.map(({ options: { endpoint }, failure }) =>
+      failure === undefined ? { endpoint, healthy: true } : { endpoint, healthy: false, error: failure },
+    );
+  }
+
+  /** Smooth weighted round robin among the best nodes left. Those set aside come last, but do come. */
+  #choose(failures: ReadonlyMap<Connection, unknown>): Connection | undefined {
+    const untried = this.#connections.filter((each) => !failures.has(each));
+    if (untried.length <= 1) return untried[0];
+    const healthy = untried.filter(({ failure }) => failure === undefined);
+    const usable = healthy.length > 0 ? healthy : untried;
+    const best = Math.min(...usable.map(({ options }) => options.priority));
+    const group = usable.filter(({ options }) => options.priority === best);
+    const creditOf = (connection: Connection): number => this.#credits.get(connection) ?? 0;
+    for (const each of group) this.#credits.set(each, creditOf(each) + each.options.weight);
+    const chosen = group.reduce((richest, each) => (creditOf(each) > creditOf(richest) ? each : richest));
+    this.#credits.set(chosen, creditOf(chosen) - group.reduce((total, { options }) => total + options.weight, 0));
+    return chosen;
+  }
+
+  /** A node that answers and is not in `failures`. When none is left, it throws what went wrong. */
+  async next(failures: Map<Connection, unknown>, signal: AbortSignal): Promise<Connection> {
+    for (let connection; (connection = this.#choose(failures)) !== undefined;) {
+      try {
+        // A node that was away may be back as another version, with another key.
+        if (connection.failure || connection.info === undefined) await untilAborted(connection.probe(), signal);
+        return connection;
+      } catch (error) {
+        throwIfAborted(signal);
+        failures.set(connection, error);
+      }
+    }
+    const errors = [...failures.values()];
+    if (errors.length === 1) throw errors[0];
+    // A status says more than a lost connection does.
+    const status = errors.find((error) => hasStatus(error, 'NODE_BUSY', 'NODE_UNDER_MAINTENANCE'));
+    throw (
+      status ??
+      new NetworkError(`No node could serve the request. ${errors.map(messageOf).join(' ')}`, {
+        cause: new AggregateError(errors),
+      })
+    );
+  }
+
+  /** Runs `work` on one node after another, until one serves it or the failure is not a node's. */
+  async run<Result>(
+    signal: AbortSignal,
+    work: (connection: Connection) => Promise<Result>,
+    mayRepeat = (): boolean => true,
+  ): Promise<Result> {
+    const failures = new Map<Connection, unknown>();
+    for (;;) {
+      const connection = await this.next(failures, signal);
+      try {
+        return await work(connection);
+      } catch (error) {
+        if (!isWorthRetrying(error, signal) || !mayRepeat()) throw error;
+        failures.set(connection, error);
+      }
+    }
+  }
+
+  async close(reason: ClosedError): Promise<void> {
+    clearInterval(this.#timer);
+    for (const connection of this.#connections) connection.close(reason);
+    await Promise.all(this.#ownTransports.map((transport) => transport.close()));
+  }
+}
+
+/** Status 1024 is not: nodes give it for many mistakes in a request. */
+export function isWorthRetrying(error: unknown, signal: AbortSignal): boolean {
+  return !signal.aborted && (isNodeFailure(error) || hasStatus(error, 'NODE_BUSY'));
+}

@@ -1,0 +1,48 @@
+import { NeoError, VerificationError } from '../../core/errors.js';
+import { isPublicKey } from '../../core/keys/public-key.js';
+import { publicKeyAddress } from '../../core/script/standard.js';
+import type { SignedHeader } from '../model/header.js';
+import { needsChainToVerify } from '../model/object.js';
+import { signatureAddress } from '../model/signature.js';
+import { hasSubject } from '../model/tokens/delegation.js';
+import { decodeSessionToken } from '../model/tokens/files.js';
+import { type SessionToken, sessionIssuer, verifySessionToken } from '../model/tokens/session.js';
+
+function holds(token: SessionToken, address: string, namesCount: boolean): boolean {
+  if (token.version === 2) return hasSubject(token, address, () => namesCount);
+  return isPublicKey(token.sessionKey) && publicKeyAddress(token.sessionKey) === address;
+}
+
+/** Whether `address` may sign in the session. The client has no chain to ask, so an NNS name is taken to include it. */
+export const isSessionFor = (token: SessionToken, address: string): boolean => holds(token, address, true);
+
+function sessionOf({ sessionToken, sessionTokenV2 }: SignedHeader): SessionToken | undefined {
+  const bytes = sessionTokenV2 ?? sessionToken;
+  return bytes && decodeSessionToken(bytes);
+}
+
+/** The ID covers an object's token but not its signature, so what is left to check is that the two agree. */
+export function verifyObjectSession(header: SignedHeader): void {
+  const token = sessionOf(header);
+  if (token === undefined) return;
+  const signer = signatureAddress(header.signature!);
+  if (isSessionFor(token, signer)) return;
+  throw new VerificationError(`Object ${header.id} is signed by ${signer}, who is not named in its session token.`, {
+    code: 'INVALID_SIGNATURE',
+  });
+}
+
+/** For a verified header: whether its signature is proven to speak for its owner, with nothing taken on trust. */
+export function isSignedForOwner(header: SignedHeader, magic: number): boolean {
+  if (header.signature === undefined || needsChainToVerify(header)) return false;
+  const signer = signatureAddress(header.signature);
+  const token = sessionOf(header);
+  if (token === undefined) return signer === header.owner;
+  try {
+    verifySessionToken(token, { magic });
+  } catch (error) {
+    if (error instanceof NeoError) return false;
+    throw error;
+  }
+  return sessionIssuer(token) === header.owner && holds(token, signer, false);
+}
