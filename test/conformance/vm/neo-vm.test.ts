@@ -89,7 +89,7 @@ function expectResult(vm: Vm, result, countsOnly: boolean) {
   }
   if (result.refs !== undefined) expect(vm.references.count).toBe(result.refs);
   if (result.state === 'HALT') {
-    const results = result.resultStack ?? result.evaluationStack;
+    const results = result.resultStack;
     if (!countsOnly || results !== undefined) expectItems(vm.stack.items.toReversed(), results);
     return;
   }
