@@ -1,0 +1,33 @@
+import { bytesToLatin1, latin1ToBytes } from '../core/bytes.js';
+import { type ObjectAddress, formatObjectAddress, idFromBytes, idToBytes } from '../neofs/model/ids.js';
+
+/** An ID's 32 bytes, one character each: it sorts as the bytes do, and serves as the key of a `Map`. */
+export type RawId = string;
+/** An object's container and ID, as two `RawId`s. */
+export type Key = string;
+
+export const ID_LENGTH = 32;
+export const KEY_LENGTH = 64;
+
+export const rawId = (id: string, what?: string): RawId => bytesToLatin1(idToBytes(id, what));
+export const textId = (id: RawId): string => idFromBytes(latin1ToBytes(id));
+export const containerOf = (key: Key): RawId => key.slice(0, ID_LENGTH);
+export const objectOf = (key: Key): RawId => key.slice(ID_LENGTH);
+
+export function keyOf({ container, object }: ObjectAddress): Key {
+  return rawId(container, 'The container ID') + rawId(object, 'The object ID');
+}
+
+/** The key of another object of the same container. */
+export function siblingKey(key: Key, object: string): Key {
+  return containerOf(key) + rawId(object);
+}
+
+export function addressOf(key: Key): ObjectAddress {
+  return { container: textId(containerOf(key)), object: textId(objectOf(key)) };
+}
+
+/** For messages. */
+export function nameOf(key: Key): string {
+  return formatObjectAddress(addressOf(key));
+}

@@ -1,0 +1,155 @@
+import { resolve } from 'node:path';
+import { InvalidInputError, quote } from '../core/errors.js';
+import { requireWholeNumber } from '../core/integer.js';
+import { type ErasureRule, MAX_ERASURE_PARTS } from './erasure/parts.js';
+import type { FileSystem } from './files/file-system.js';
+import { nodeFiles } from './files/node-files.js';
+import { MAX_DEPTH } from './tree/descriptor.js';
+
+/** `read-only` takes no writes and no removals. `degraded` is also read only when nothing else has the object. */
+export type ShardMode = 'read-write' | 'read-only' | 'degraded';
+
+/** A folder for objects, as a rule on a disk of its own. */
+export interface ShardOptions {
+  readonly path: string;
+  /** `read-write` unless given. */
+  readonly mode?: ShardMode | undefined;
+}
+
+/** A folder on a faster disk that takes puts first. They are as durable there as in a shard. */
+export interface WriteCacheOptions {
+  readonly path: string;
+  /** The most payload that it holds, in bytes. 1 GiB unless given. */
+  readonly maxSize?: number | undefined;
+  /** Larger objects go straight to a shard. 64 MiB unless given. */
+  readonly maxObjectSize?: number | undefined;
+  /** The most payload that is on its way to the shards at once. 64 MiB unless given. */
+  readonly maxBytesInFlight?: number | undefined;
+  /** Milliseconds between flushes. 1000 unless given; `Infinity` leaves it to `flush()`. */
+  readonly flushInterval?: number | undefined;
+}
+
+/** Hears of what happens in the background. `console` is one. */
+export interface StorageLogger {
+  info(message: string): void;
+  warn(message: string): void;
+  error(message: string): void;
+}
+
+/** How to open a store. It remembers its shards and its erasure rule, so `path` alone opens it again. */
+export interface StorageEngineOptions {
+  /** The store's folder. It holds the metabase and, unless `shards` says otherwise, the objects. */
+  readonly path: string;
+  /** `false` refuses a folder that is not a store yet. */
+  readonly create?: boolean | undefined;
+  /** Adds shards, sets their modes, or says where they have moved to. */
+  readonly shards?: readonly (string | ShardOptions)[] | undefined;
+  /** Without it, what an earlier cache still holds is flushed, and nothing more goes there. */
+  readonly writeCache?: WriteCacheOptions | undefined;
+  /** Codes new objects across the shards. `null` ends that. */
+  readonly erasure?: ErasureRule | null | undefined;
+  /** Levels of directories in a new shard, from 0 to 8. 1 unless given. */
+  readonly depth?: number | undefined;
+  /** Milliseconds between garbage collections. 10,000 unless given; `Infinity` leaves it to `collectGarbage()`. */
+  readonly gcInterval?: number | undefined;
+  /** Objects that the collector removes before it lets writers go on. 128 unless given. */
+  readonly gcBatchSize?: number | undefined;
+  readonly logger?: StorageLogger | undefined;
+}
+
+/** The key of options that are not public: tests replace the disk, and bring rare events forward. */
+export const INTERNALS = Symbol('internals');
+
+export interface Internals {
+  readonly files: FileSystem;
+  /** Changes that are gathered before the metabase is written. */
+  readonly checkpointSize: number;
+  /** A larger payload is not held in memory. */
+  readonly spoolSize: number;
+}
+
+export type CacheSettings = { readonly [Name in keyof WriteCacheOptions]-?: NonNullable<WriteCacheOptions[Name]> };
+
+export interface Settings extends Internals {
+  readonly path: string;
+  readonly create: boolean;
+  readonly shards: readonly { readonly path: string; readonly mode: ShardMode }[];
+  readonly writeCache: CacheSettings | undefined;
+  readonly erasure: ErasureRule | null | undefined;
+  readonly depth: number;
+  readonly gcInterval: number;
+  readonly gcBatchSize: number;
+  readonly log: (level: keyof StorageLogger, message: string) => void;
+}
+
+const MIB = 1024 * 1024;
+const MAX_INTERVAL = 2 ** 31 - 1;
+const SHARD_MODES: readonly ShardMode[] = ['read-write', 'read-only', 'degraded'];
+export const CACHE_DEFAULTS = {
+  maxSize: 1024 * MIB,
+  maxObjectSize: 64 * MIB,
+  maxBytesInFlight: 64 * MIB,
+  flushInterval: 1000,
+};
+
+export function folderOf(path: unknown, what: string): string {
+  if (typeof path === 'string' && path !== '' && !path.includes('\0')) return resolve(path);
+  throw new InvalidInputError(`${what} must be the path of a folder, not ${quote(path)}.`);
+}
+
+export function requireMode(mode: ShardMode): ShardMode {
+  if (SHARD_MODES.includes(mode)) return mode;
+  throw new InvalidInputError(`A shard's mode is one of ${SHARD_MODES.join(', ')}, not ${quote(mode)}.`);
+}
+
+function intervalOf(value: number, what: string): number {
+  return value === Infinity ? value : requireWholeNumber(value, what, 1, MAX_INTERVAL);
+}
+
+export function requireRule({ data, parity }: ErasureRule): ErasureRule {
+  requireWholeNumber(data, 'erasure.data', 1, MAX_ERASURE_PARTS - 1);
+  requireWholeNumber(parity, 'erasure.parity', 1, MAX_ERASURE_PARTS - data);
+  return { data, parity };
+}
+
+function cacheSettingsOf(cache: WriteCacheOptions): CacheSettings {
+  const size = (name: keyof typeof CACHE_DEFAULTS): number =>
+    requireWholeNumber(cache[name] ?? CACHE_DEFAULTS[name], `writeCache.${name}`, 1);
+  return {
+    path: folderOf(cache.path, 'writeCache.path'),
+    maxSize: size('maxSize'),
+    maxObjectSize: size('maxObjectSize'),
+    maxBytesInFlight: size('maxBytesInFlight'),
+    flushInterval: intervalOf(cache.flushInterval ?? CACHE_DEFAULTS.flushInterval, 'writeCache.flushInterval'),
+  };
+}
+
+export function settingsOf(options: StorageEngineOptions & { readonly [INTERNALS]?: Partial<Internals> }): Settings {
+  const path = folderOf(options?.path, 'path, in StorageEngine.open({ path }),');
+  const { shards = [], writeCache, erasure, logger } = options;
+  if (!(shards instanceof Array)) throw new InvalidInputError(`shards must be an array, not ${quote(shards)}.`);
+  return {
+    files: nodeFiles,
+    checkpointSize: 16_384,
+    spoolSize: 2 * MIB,
+    ...options[INTERNALS],
+    path,
+    create: options.create ?? true,
+    shards: shards.map((given) => {
+      const shard: ShardOptions = typeof given === 'string' ? { path: given } : given;
+      return { path: folderOf(shard?.path, "A shard's path"), mode: requireMode(shard.mode ?? 'read-write') };
+    }),
+    writeCache: writeCache && cacheSettingsOf(writeCache),
+    erasure: erasure && requireRule(erasure),
+    depth: requireWholeNumber(options.depth ?? 1, 'depth', 0, MAX_DEPTH),
+    gcInterval: intervalOf(options.gcInterval ?? 10_000, 'gcInterval'),
+    gcBatchSize: requireWholeNumber(options.gcBatchSize ?? 128, 'gcBatchSize', 1),
+    log(level, message) {
+      try {
+        logger?.[level](message);
+      } catch {
+        // A broken logger must not break off the work that it was told about.
+      }
+    },
+  };
+}

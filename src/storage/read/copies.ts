@@ -1,0 +1,95 @@
+import { createSha256, sha256 } from '#crypto';
+import { equalBytes, latin1ToBytes } from '../../core/bytes.js';
+import { DecodeError, NeoError, messageOf } from '../../core/errors.js';
+import { partSizeOf } from '../erasure/parts.js';
+import { corruptObject, diskError, isMissing } from '../errors.js';
+import { nameOf } from '../key.js';
+import { type Copy, type ObjectRecord, fileAddress, fileOf } from '../metabase/record.js';
+import type { Store } from '../store/store.js';
+import { storedObjectFrom } from '../stored-object.js';
+import type { OpenObject } from '../tree/file-tree.js';
+import type { ObjectReader } from '../tree/object-file.js';
+
+// Reading one file of an object.
+
+export const CHUNK_SIZE = 1024 * 1024;
+
+export async function openCopy(store: Store, record: ObjectRecord, copy: Copy, wanted: number): Promise<OpenObject> {
+  const volume = store.volumes[copy.slot]!;
+  const file = fileOf(record.key, copy);
+  const opened = await volume.tree.open(fileAddress(file), latin1ToBytes(file.id), copy, wanted);
+  const size = copy.part ? partSizeOf(record.header.size, copy.part) : record.header.size;
+  if (opened.head.payloadLength === size) return opened;
+  await opened.close();
+  throw new DecodeError(`its file holds ${opened.head.payloadLength} of its ${size} bytes`);
+}
+
+/** Counts a failed read against its volume, unless it was the file that was wrong, and not the disk. */
+export function noteFailure(store: Store, copy: Copy, error: unknown): void {
+  if (!(error instanceof NeoError) && !isMissing(error)) store.volumes[copy.slot]!.failed(error);
+}
+
+/** Says why a copy could not be read, naming its object. */
+export function readFailure(record: ObjectRecord, error: unknown): NeoError {
+  if (isMissing(error)) return corruptObject(nameOf(record.key), 'its file is missing', error);
+  if (error instanceof DecodeError)
+    return corruptObject(nameOf(record.key), messageOf(error).replace(/\.$/, ''), error);
+  return diskError(error, `read the object ${nameOf(record.key)}`);
+}
+
+export async function* chunksAt(reader: ObjectReader, offset: number, length: number): AsyncGenerator<Uint8Array> {
+  const end = offset + length;
+  const read = (position: number): Promise<Uint8Array> => {
+    const chunk = reader.readPayload(position, Math.min(CHUNK_SIZE, end - position));
+    chunk.catch(() => undefined);
+    return chunk;
+  };
+  let next: Promise<Uint8Array> | undefined;
+  try {
+    for (let position = offset; position < end; position += CHUNK_SIZE) {
+      const chunk = await (next ?? read(position));
+      // The disk works on the next chunk while this one is hashed and used.
+      next = position + CHUNK_SIZE < end ? read(position + CHUNK_SIZE) : undefined;
+      yield chunk;
+    }
+  } finally {
+    // The file is about to be closed, and its descriptor may then be another's.
+    await next?.catch(() => undefined);
+  }
+}
+
+export function requireHash(actual: Uint8Array, expected: Uint8Array | undefined): void {
+  if (!expected || !equalBytes(actual, expected)) throw new DecodeError('its payload does not match its hash');
+}
+
+/** Checks all of an open file: its header against its ID, and its payload against its header. */
+export async function scrub(reader: ObjectReader): Promise<void> {
+  const { size, payloadHash } = storedObjectFrom(reader.head).header;
+  if (size <= CHUNK_SIZE) return requireHash(sha256(await reader.readPayload(0, size)), payloadHash);
+  const hash = createSha256();
+  for await (const chunk of chunksAt(reader, 0, size)) hash.update(chunk);
+  requireHash(hash.digest(), payloadHash);
+}
+
+/** What is wrong with a copy, if anything. */
+export async function faultOf(store: Store, record: ObjectRecord, copy: Copy): Promise<NeoError | undefined> {
+  let opened: OpenObject | undefined;
+  try {
+    await scrub((opened = await openCopy(store, record, copy, Infinity)));
+    return undefined;
+  } catch (error) {
+    noteFailure(store, copy, error);
+    return readFailure(record, error);
+  } finally {
+    await opened?.close();
+  }
+}
+
+/** The parts that the object should have and has not, by the rule of its last part. */
+export function missingParts({ copies }: ObjectRecord): number {
+  const parts = copies.flatMap(({ part }) => part ?? []);
+  const rule = parts.at(-1);
+  if (rule === undefined || parts.length < copies.length) return 0;
+  const own = parts.filter(({ data, parity }) => data === rule.data && parity === rule.parity);
+  return rule.data + rule.parity - new Set(own.map(({ index }) => index)).size;
+}

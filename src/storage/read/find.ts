@@ -1,0 +1,51 @@
+import { setImmediate } from 'node:timers/promises';
+import { InvalidInputError, quote } from '../../core/errors.js';
+import { requireWholeNumber } from '../../core/integer.js';
+import { throwIfAborted } from '../../core/wait.js';
+import { MAX_SEARCH_PAGE, type SearchFilter, toConditions } from '../../neofs/model/search.js';
+import type { SearchPageOptions } from '../calls.js';
+import { rawId } from '../key.js';
+import { type SearchPage, searchPage } from '../metabase/search.js';
+import type { Store } from '../store/store.js';
+
+/** Milliseconds for which a search may hold the event loop. */
+const TIME_SLICE = 5;
+
+export function pageSizeOf(count: number | undefined): number {
+  return requireWholeNumber(count ?? MAX_SEARCH_PAGE, 'count', 1, MAX_SEARCH_PAGE);
+}
+
+/** Checks a query and runs it, with pauses. */
+export async function findPage(
+  store: Store,
+  container: string,
+  filters: readonly SearchFilter[],
+  { attributes = [], count, cursor }: SearchPageOptions,
+  signal: () => AbortSignal,
+): Promise<SearchPage> {
+  if (!(attributes instanceof Array) || attributes.some((name) => typeof name !== 'string')) {
+    throw new InvalidInputError(`attributes must be an array of names, not ${quote(attributes)}.`);
+  }
+  const conditions = toConditions(filters);
+  const query = {
+    container: rawId(container, 'The container ID'),
+    conditions,
+    attributes,
+    count: pageSizeOf(count),
+    cursor,
+  };
+  for (;;) {
+    const { metabase } = store;
+    const search = searchPage(store, query);
+    // A rebuild during a pause ends the metabase that the search was reading.
+    for (let since = performance.now(); store.metabase === metabase;) {
+      const step = search.next();
+      if (step.done) return step.value;
+      if (performance.now() - since < TIME_SLICE) continue;
+      await store.index.room();
+      await setImmediate();
+      throwIfAborted(signal());
+      since = performance.now();
+    }
+  }
+}

@@ -1,0 +1,176 @@
+import { createSha256, sha256 } from '#crypto';
+import { RecentMap } from '../../core/recent-map.js';
+import { NeoFsError } from '../../neofs/model/status.js';
+import { PART_INDEX_ATTRIBUTE } from '../erasure/parts.js';
+import { type Key, nameOf } from '../key.js';
+import { chainEndingIn, childrenOf } from '../metabase/family.js';
+import type { Copy, ObjectRecord } from '../metabase/record.js';
+import { refusalFor, stateOf } from '../metabase/states.js';
+import type { Store } from '../store/store.js';
+import { readCoded } from './coded.js';
+import { CHUNK_SIZE, chunksAt, noteFailure, openCopy, readFailure, requireHash, scrub } from './copies.js';
+
+interface Segment {
+  readonly key: Key;
+  readonly size: number;
+}
+
+interface Reading {
+  readonly offset: number;
+  readonly length: number;
+  /** Whether the result will be checked against a hash. A copy is then chosen only once it has proved sound. */
+  readonly checked: boolean;
+}
+
+const sizeOf = (segments: readonly Segment[]): number => segments.reduce((sum, { size }) => sum + size, 0);
+const segmentOf = ({ key, header }: ObjectRecord): Segment => ({ key, size: header.size });
+const placesOf = ({ copies }: ObjectRecord): string => copies.map(({ slot, part }) => `${slot}${part?.id}`).join();
+
+/** Gives payloads, from whatever holds them: a file, erasure-coded parts, or the parts of a split object. */
+export class PayloadReader {
+  readonly #store: Store;
+  /** By the last part, whose ID fixes the whole chain. */
+  readonly #chains = new RecentMap<Key, { segments?: readonly Segment[] }>(64);
+
+  constructor(store: Store) {
+    this.#store = store;
+  }
+
+  /** The last chunk comes only once the hash is right, so a wrong payload is never whole. */
+  async *whole(record: ObjectRecord): AsyncGenerator<Uint8Array> {
+    const { size, payloadHash } = record.header;
+    const quick = size <= CHUNK_SIZE ? await this.#readSmall(record) : undefined;
+    if (quick !== undefined) {
+      if (size > 0) yield quick;
+      return;
+    }
+    const hash = createSha256();
+    let received = 0;
+    let last: Uint8Array | undefined;
+    for await (const chunk of this.#read(record, { offset: 0, length: size, checked: true })) {
+      hash.update(chunk);
+      if ((received += chunk.length) < size) yield chunk;
+      else last = chunk;
+    }
+    try {
+      requireHash(hash.digest(), payloadHash);
+    } catch (error) {
+      throw readFailure(record, error);
+    }
+    if (last !== undefined) yield last;
+  }
+
+  /** Reads no more than it must, so no hash can be checked. */
+  range(record: ObjectRecord, offset: number, length: number): AsyncGenerator<Uint8Array> {
+    return this.#read(record, { offset, length, checked: false });
+  }
+
+  /** The common case without the general machinery, which takes over if anything is amiss. */
+  async #readSmall(record: ObjectRecord): Promise<Uint8Array | undefined> {
+    const [copy] = record.copies;
+    if (copy === undefined || copy.part || this.#store.volumes[copy.slot]!.mode === 'degraded') return undefined;
+    const { size, payloadHash } = record.header;
+    try {
+      const opened = await openCopy(this.#store, record, copy, size);
+      const payload = await opened.readPayload(0, size).finally(() => opened.close());
+      requireHash(sha256(payload), payloadHash);
+      return payload;
+    } catch {
+      return undefined;
+    }
+  }
+
+  async *#read(record: ObjectRecord, reading: Reading): AsyncGenerator<Uint8Array> {
+    if (record.copies.length === 0) return yield* this.#readSplit(record, reading);
+    let { offset, length } = reading;
+    for (let current = record; ;) {
+      let failure: unknown;
+      const sources = this.#sourcesOf(current);
+      for (const source of sources) {
+        const rest = { offset, length, checked: reading.checked && (sources.length > 1 || Array.isArray(source)) };
+        try {
+          const chunks = Array.isArray(source)
+            ? readCoded(this.#store, current, source, rest)
+            : this.#readCopy(current, source, rest);
+          for await (const chunk of chunks) {
+            offset += chunk.length;
+            length -= chunk.length;
+            yield chunk;
+          }
+          return;
+        } catch (error) {
+          failure ??= error;
+        }
+      }
+      // The object may have been flushed or collected since it was looked up.
+      const latest = this.#store.metabase.record(record.key);
+      const state = stateOf(this.#store, record.key, latest?.header);
+      if (latest === undefined || state !== 'available') throw refusalFor(record.key, state);
+      if (latest.copies.length === 0 || placesOf(latest) === placesOf(current)) throw readFailure(record, failure);
+      current = latest;
+    }
+  }
+
+  /** Whole copies, then the parts of each rule. What is on a degraded volume comes last. */
+  #sourcesOf({ copies }: ObjectRecord): (Copy | Copy[])[] {
+    const isDegraded = ({ slot }: Copy): number => Number(this.#store.volumes[slot]!.mode === 'degraded');
+    const sorted = copies.toSorted((left, right) => isDegraded(left) - isDegraded(right));
+    const rules = new Map<number, Copy[]>();
+    for (const copy of sorted) if (copy.part) rules.set(copy.part.data, [...(rules.get(copy.part.data) ?? []), copy]);
+    return [...sorted.filter(({ part }) => part === undefined), ...rules.values()];
+  }
+
+  async *#readCopy(record: ObjectRecord, copy: Copy, { offset, length, checked }: Reading): AsyncGenerator<Uint8Array> {
+    try {
+      const opened = await openCopy(this.#store, record, copy, length);
+      try {
+        if (checked) await scrub(opened);
+        yield* chunksAt(opened, offset, length);
+      } finally {
+        await opened.close();
+      }
+    } catch (error) {
+      noteFailure(this.#store, copy, error);
+      throw error;
+    }
+  }
+
+  async *#readSplit(parent: ObjectRecord, { offset, length, checked }: Reading): AsyncGenerator<Uint8Array> {
+    let start = 0;
+    for (const { key, size } of this.#segmentsOf(parent)) {
+      const [from, to] = [Math.max(offset - start, 0), Math.min(offset + length - start, size)];
+      start += size;
+      if (from >= to) continue;
+      const part = this.#store.metabase.record(key);
+      if (part === undefined) throw this.#incomplete(parent);
+      yield* this.#read(part, { offset: from, length: to - from, checked });
+    }
+  }
+
+  #segmentsOf(parent: ObjectRecord): readonly Segment[] {
+    const { metabase } = this.#store;
+    const { size } = parent.header;
+    const { lastParts, codedParts } = childrenOf(metabase, parent.key);
+    for (const last of lastParts) {
+      const known = this.#chains.obtain(last.key, () => ({}));
+      const segments = known.segments ?? chainEndingIn(metabase, last).map(segmentOf);
+      if (sizeOf(segments) === size) return (known.segments = segments);
+    }
+    // A NeoFS node's parts do not state their rule, but its data parts, in order, are the payload.
+    const segments: Segment[] = [];
+    while (sizeOf(segments) < size) {
+      const next = codedParts.find(
+        ({ header }) =>
+          header.attributes.get(PART_INDEX_ATTRIBUTE) === String(segments.length) &&
+          header.size === (segments[0] ?? header).size,
+      );
+      if (next === undefined) throw this.#incomplete(parent);
+      segments.push(segmentOf(next));
+    }
+    return segments;
+  }
+
+  #incomplete({ key }: ObjectRecord): NeoFsError {
+    return new NeoFsError('OBJECT_NOT_FOUND', `a part of ${nameOf(key)} is missing`);
+  }
+}

@@ -1,0 +1,214 @@
+import { messageOf } from '../../core/errors.js';
+import { throwIfAborted } from '../../core/wait.js';
+import { settleAll } from '../concurrency/settle.js';
+import { servedBy } from '../erasure/parts.js';
+import { KEY_LENGTH, type Key, type RawId } from '../key.js';
+import { removalSteps } from '../metabase/family.js';
+import { chainOf, epochKey } from '../metabase/metabase.js';
+import { type FileName, fileAddress, fileOf } from '../metabase/record.js';
+import { isDead, isLocked, isMarked, stateOf } from '../metabase/states.js';
+import { Table } from '../metabase/tables.js';
+import type { Store } from '../store/store.js';
+import type { Volume } from '../store/volume.js';
+import { targetOf } from '../stored-object.js';
+import type { Obstacle } from '../write/admission.js';
+
+/** What a garbage collection removed. */
+export interface Collected {
+  /** Physical objects. */
+  readonly objects: number;
+  /** Of their payloads. */
+  readonly bytes: number;
+}
+
+interface Run {
+  objects: number;
+  bytes: number;
+  readonly failures: unknown[];
+  readonly signal?: AbortSignal | undefined;
+}
+
+/** After this long, an upload that has not ended counts as given up. */
+const UPLOAD_PATIENCE = 60 * 60 * 1000;
+
+/** Removes what is deleted or expired. It works in batches, each alone in the gate, and writers go on between them. */
+export class Collector {
+  readonly #store: Store;
+  /** Chains whose stored parts an unfinished upload has taken for its own, and since when. */
+  readonly #borrowed = new Map<string, number>();
+
+  constructor(store: Store) {
+    this.#store = store;
+  }
+
+  /** Objects that start alike share parts, and nothing on disk says so until the second one's last part is there. */
+  noteUpload(chain: string, endsIt: boolean, wasStored: boolean): void {
+    if (endsIt) this.#borrowed.delete(chain);
+    else if (wasStored || this.#borrowed.has(chain)) this.#borrowed.set(chain, Date.now());
+  }
+
+  /** Goes on past what cannot be removed, and then fails with the first reason. */
+  async collect(signal?: AbortSignal): Promise<Collected> {
+    const store = this.#store;
+    const run: Run = { objects: 0, bytes: 0, failures: [], signal };
+    for (const [chain, since] of this.#borrowed) if (Date.now() - since > UPLOAD_PATIENCE) this.#borrowed.delete(chain);
+    if (store.metabase.strays().length > 0) await this.#batch(run, () => this.#removeStrays(run));
+    for (const container of [...store.deletedContainers]) await this.#collectContainer(run, container);
+    await this.#collectListed(run, Table.garbage);
+    // Twice, since a tombstone has to wait for its target, which may come after it.
+    for (let pass = 0; pass < 2; pass++) await this.#collectListed(run, Table.expirations, epochKey(store.epoch));
+    if (run.failures.length > 0) throw run.failures[0];
+    return { objects: run.objects, bytes: run.bytes };
+  }
+
+  /** Collects now what stands in the way of a put. */
+  async clear(obstacle: Obstacle): Promise<void> {
+    const run: Run = { objects: 0, bytes: 0, failures: [] };
+    if ('container' in obstacle) await this.#collectContainer(run, obstacle.container);
+    else await this.#collectAll(run, obstacle.parents);
+    if (run.failures.length > 0) throw run.failures[0];
+  }
+
+  async #batch<Result>(run: Run, work: () => Promise<Result>): Promise<Result> {
+    throwIfAborted(run.signal, 'The garbage collection');
+    // On a full disk the metabase cannot be written, and collecting is the way out.
+    await this.#store.index.room().catch(() => undefined);
+    return this.#store.index.gate.exclusive(work);
+  }
+
+  /** The entries of a table end with a key. Those from `end` on are left. */
+  async #collectListed(run: Run, table: string, end?: string): Promise<void> {
+    for (let after: string | undefined; ;) {
+      const found = this.#store.metabase.store.suffixes(table, this.#store.settings.gcBatchSize, after);
+      const entries = found.filter((entry) => end === undefined || entry < end);
+      if (entries.length === 0) return;
+      await this.#collectAll(
+        run,
+        entries.map((entry) => entry.slice(-KEY_LENGTH)),
+      );
+      after = entries.at(-1);
+    }
+  }
+
+  async #collectAll(run: Run, keys: readonly Key[]): Promise<void> {
+    const store = this.#store;
+    for (let isDone = false; !isDone;) {
+      isDone = await this.#batch(run, async () => {
+        const doomed = [...new Set(keys.flatMap((key) => this.#nextToRemove(key)))];
+        if (doomed.length > 0 && (await this.#remove(run, doomed.slice(0, store.settings.gcBatchSize)))) return false;
+        await Promise.all(keys.map((key) => this.#retire(key).catch((error: unknown) => run.failures.push(error))));
+        return true;
+      });
+    }
+  }
+
+  /** The objects of a dead family's first unfinished step. */
+  #nextToRemove(key: Key): Key[] {
+    const store = this.#store;
+    const { metabase } = store;
+    const header = metabase.record(key)?.header;
+    if (header === undefined || !isDead(stateOf(store, key, header))) return [];
+    if (header.type === 'TOMBSTONE' && !this.#isGone(targetOf({ key, header }))) return [];
+    const steps = removalSteps(store, key);
+    const isHeld = (member: Key): boolean =>
+      isLocked(store, member) ||
+      (this.#borrowed.size > 0 && this.#borrowed.has(chainOf(member, metabase.record(member)!.header) ?? ''));
+    if (steps.flat().some(isHeld)) return [];
+    const step = steps.find((members) => members.some((member) => metabase.record(member)!.copies.length > 0));
+    return step?.filter((member) => this.#removableFiles(member).length > 0) ?? [];
+  }
+
+  #removableFiles(key: Key): FileName[] {
+    const copies = this.#store.metabase.record(key)?.copies ?? [];
+    return copies.filter(({ slot }) => this.#store.volumes[slot]!.isWritable).map((copy) => fileOf(key, copy));
+  }
+
+  /** Whether no file can bring back the object with this key, or any object of the container with this ID. */
+  #isGone(prefix: Key | RawId | undefined): boolean {
+    if (prefix === undefined) return true;
+    const { metabase, knowsAllFiles } = this.#store;
+    return (
+      knowsAllFiles && metabase.store.suffixes(Table.objects + prefix, 1).length + metabase.strays(prefix).length === 0
+    );
+  }
+
+  async #retire(key: Key): Promise<void> {
+    if (!this.#isGone(key)) return;
+    if (isMarked(this.#store, key)) await this.#store.setMark(key, false);
+    if (this.#store.metabase.store.get(Table.garbage + key)) this.#store.metabase.store.delete(Table.garbage + key);
+  }
+
+  async #collectContainer(run: Run, container: RawId): Promise<void> {
+    const store = this.#store;
+    for (let after: RawId | undefined, isDone = false; !isDone;) {
+      isDone = await this.#batch(run, async () => {
+        if (!store.deletedContainers.has(container)) return true;
+        const ids = store.metabase.store.suffixes(Table.objects + container, store.settings.gcBatchSize, after);
+        await this.#remove(
+          run,
+          ids.map((id) => container + id),
+        );
+        after = ids.at(-1);
+        if (ids.length > 0) return false;
+        await this.#removeStrays(run, container);
+        if (this.#isGone(container))
+          await store.setContainerMark(container, false).catch((error: unknown) => run.failures.push(error));
+        return true;
+      });
+    }
+  }
+
+  async #removeStrays(run: Run, prefix?: RawId): Promise<void> {
+    const { metabase, volumes } = this.#store;
+    for (const file of metabase.strays(prefix)) {
+      if (!volumes[file.slot]!.isWritable) continue;
+      try {
+        // A later put may have made it a true copy.
+        if (!metabase.hasFile(file)) await this.#store.removeFile(file);
+        metabase.setStray(file, false);
+      } catch (error) {
+        run.failures.push(error);
+      }
+    }
+  }
+
+  /** Whether any file went. */
+  async #remove(run: Run, keys: readonly Key[]): Promise<boolean> {
+    const store = this.#store;
+    const records = keys.flatMap((key) => store.metabase.record(key) ?? []).filter(({ copies }) => copies.length > 0);
+    const files = keys.flatMap((key) => this.#removableFiles(key));
+    const slots = new Set(files.map(({ slot }) => slot));
+    await settleAll(
+      [...slots].map((slot) =>
+        this.#reclaim(
+          store.volumes[slot]!,
+          files.filter((file) => file.slot === slot),
+        ),
+      ),
+    );
+    const outcomes = await Promise.allSettled(files.map((file) => store.removeFile(file)));
+    for (const outcome of outcomes)
+      if (outcome.status === 'rejected' && run.failures.length === 0) run.failures.push(outcome.reason);
+    for (const { key, header } of records) {
+      if (store.metabase.record(key)?.copies.length) continue;
+      run.objects++;
+      run.bytes += header.size;
+    }
+    return outcomes.some(({ status }) => status === 'fulfilled');
+  }
+
+  async #reclaim(volume: Volume, files: readonly FileName[]): Promise<void> {
+    const { metabase, settings } = this.#store;
+    const { slot, isCache: cached, tree } = volume;
+    try {
+      for await (const { object: stored, extent } of tree.reclaimer.beforeRemoving(files.map(fileAddress))) {
+        const { object, part } = servedBy(stored);
+        const copy = { slot, cached, ...extent, part };
+        if (metabase.hasFile(fileOf(object.key, copy))) metabase.addCopies(object, [copy]);
+      }
+    } catch (error) {
+      // On a full disk above all, the names must go even so.
+      settings.log('warn', `Cannot rewrite a combined file in ${volume.listing.path}: ${messageOf(error)}`);
+    }
+  }
+}

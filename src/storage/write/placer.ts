@@ -1,0 +1,133 @@
+import { ignoreFailure, settleAll } from '../concurrency/settle.js';
+import { canBeCoded } from '../erasure/parts.js';
+import { type Copy, fileOf, isCopyIn } from '../metabase/record.js';
+import type { Store } from '../store/store.js';
+import { type Volume, rankShards } from '../store/volume.js';
+import { type StoredObject, isClaim } from '../stored-object.js';
+import { type ReadyFile, codedParts, wholeCopy } from './drafting.js';
+import { Draft, type Payload, VolumeFailure } from './payload.js';
+import { noPlaceLeft } from './spool.js';
+
+/** Runs inside the gate, around the step that gives the files their names. It may decline to take that step. */
+export type Guard<Result> = (publish: () => Promise<void>) => Promise<Result>;
+
+/** Decides which volumes get an object, writes it there, and turns to others when one fails. */
+export class Placer {
+  readonly #store: Store;
+  readonly #cache: Volume | undefined;
+  /** Of the puts that are on their way into the cache. */
+  #reservedBytes = 0;
+
+  constructor(store: Store) {
+    this.#store = store;
+    const path = store.settings.writeCache?.path;
+    this.#cache = store.volumes.find(({ listing, isCache }) => isCache && listing.path === path);
+  }
+
+  /** The write cache, if a payload of this size may go there now. */
+  cacheFor(size: number): Volume | undefined {
+    if (!this.#cache?.isWritable) return undefined;
+    const { maxSize, maxObjectSize } = this.#store.settings.writeCache!;
+    const used = this.#store.metabase.summary.cachedBytes + this.#reservedBytes;
+    return size <= maxObjectSize && used + size <= maxSize ? this.#cache : undefined;
+  }
+
+  shardsFor(id: Uint8Array): readonly Volume[] {
+    return rankShards(
+      this.#store.volumes.filter(({ isWritable, isCache }) => isWritable && !isCache),
+      id,
+    );
+  }
+
+  /** The new files replace all that the object had. The caller holds the object's mutex. */
+  async place<Result>(
+    object: StoredObject,
+    payload: Payload,
+    mayCache: boolean,
+    guard: Guard<Result>,
+  ): Promise<Result> {
+    const { size } = object.header;
+    const failures: VolumeFailure[] = [];
+    for (;;) {
+      // Locks and tombstones go to every shard at once, so that losing one shard undoes neither.
+      const cache = mayCache && failures.length === 0 && !isClaim(object.header) ? this.cacheFor(size) : undefined;
+      const drafts: Draft[] = [];
+      if (cache) this.#reservedBytes += size;
+      try {
+        const files = cache
+          ? [await wholeCopy(object, payload, cache, drafts)]
+          : await this.#prepare(object, payload, failures, drafts);
+        return await this.#store.index.gate.shared(() => guard(() => this.#publish(object, files)));
+      } catch (error) {
+        if (!(error instanceof VolumeFailure)) throw error;
+        failures.push(error);
+      } finally {
+        if (cache) this.#reservedBytes -= size;
+        for (const draft of drafts) await draft.discard();
+      }
+    }
+  }
+
+  #prepare(object: StoredObject, payload: Payload, failures: VolumeFailure[], drafts: Draft[]): Promise<ReadyFile[]> {
+    const shards = this.shardsFor(object.head.id).filter((shard) => !failures.some(({ volume }) => volume === shard));
+    const rule = this.#store.erasure;
+    if (rule && canBeCoded(object.header) && shards.length >= rule.data + rule.parity) {
+      return codedParts(object, payload, rule, shards.slice(0, rule.data + rule.parity), drafts);
+    }
+    // What cannot be coded is copied, to survive as many losses. With too few shards for that, a put is refused.
+    const needed = isClaim(object.header) ? 1 : 1 + (rule?.parity ?? 0);
+    if (shards.length < needed) throw noPlaceLeft(failures, needed);
+    const chosen = isClaim(object.header) ? shards : shards.slice(0, needed);
+    return settleAll(chosen.map((shard) => wholeCopy(object, payload, shard, drafts)));
+  }
+
+  async #publish(object: StoredObject, files: readonly ReadyFile[]): Promise<void> {
+    const store = this.#store;
+    const { key } = object;
+    let copies: Copy[];
+    try {
+      copies =
+        files.length === 1
+          ? [await this.#name(object, files[0]!)]
+          : await settleAll(files.map((file) => this.#name(object, file)));
+    } catch (error) {
+      await Promise.all(files.map((file) => this.#withdraw(object, file)));
+      throw error;
+    }
+    const earlier = store.metabase.record(key)?.copies ?? [];
+    store.metabase.addCopies(object, copies);
+    const isReplaced = (old: Copy): boolean =>
+      store.volumes[old.slot]!.isWritable && !copies.some((copy) => isCopyIn(fileOf(key, copy), old));
+    // The put has succeeded. A file that will not go stays on record, and is tried again with its object.
+    if (earlier.length > 0)
+      await Promise.all(
+        earlier.filter(isReplaced).map((old) => store.removeFile(fileOf(key, old)).catch(ignoreFailure)),
+      );
+  }
+
+  async #name({ key }: StoredObject, { volume, address, id, size, part, content }: ReadyFile): Promise<Copy> {
+    const { slot, isCache: cached, tree } = volume;
+    const announced = this.#store.index.journal.announce(fileOf(key, { slot, part }));
+    const written =
+      content instanceof Draft
+        ? tree.writer.publish(content.path, address, announced).then(() => ({ offset: 0 }))
+        : tree.writer.write({ address, id, size, chunks: content, announced });
+    try {
+      const { offset } = await written;
+      volume.succeeded();
+      return { slot, cached, offset, size, part };
+    } catch (error) {
+      // The journal's failure is not the volume's, and no other volume would fare better.
+      await announced;
+      volume.failed(error);
+      throw new VolumeFailure(volume, error);
+    }
+  }
+
+  /** Takes back a name that a failed put may have made. If even that fails, the collector has to. */
+  async #withdraw({ key }: StoredObject, { volume, address, part }: ReadyFile): Promise<void> {
+    const file = fileOf(key, { slot: volume.slot, part });
+    if (this.#store.metabase.hasFile(file)) return;
+    await volume.tree.remove(address).catch(() => this.#store.metabase.setStray(file, true));
+  }
+}

@@ -1,0 +1,177 @@
+import { createSha256, sha256 } from '#crypto';
+import { plainBytes } from '../../core/bytes.js';
+import { throwIfAborted } from '../../core/wait.js';
+import { type ByteSource, chunksOf, knownSize } from '../../neofs/model/byte-source.js';
+import { type ObjectHeader, type SignedHeader, encodeObjectHeader } from '../../neofs/model/header.js';
+import { type ObjectAddress, idFromBytes } from '../../neofs/model/ids.js';
+import { signObjectHeader, verifiedPayload } from '../../neofs/model/object.js';
+import type { NeoFsSignature, NeoFsSigner } from '../../neofs/model/signature.js';
+import type { HeaderTemplate } from '../../neofs/model/slicer.js';
+import { NeoFsError } from '../../neofs/model/status.js';
+import { nameOf } from '../key.js';
+import { chainOf } from '../metabase/metabase.js';
+import { isMarked } from '../metabase/states.js';
+import { fromCaller } from '../operations.js';
+import { faultOf, missingParts } from '../read/copies.js';
+import type { Store } from '../store/store.js';
+import { type StoredObject, storedObjectOf, targetOf } from '../stored-object.js';
+import { encodeHead } from '../tree/object-layout.js';
+import type { Collector } from '../upkeep/collector.js';
+import { checkAttributes, checkSignedHeader, obstacleTo } from './admission.js';
+import { type Payload, payloadInMemory } from './payload.js';
+import type { Guard, Placer } from './placer.js';
+import { Spool } from './spool.js';
+
+/** How much of a payload has been taken in. */
+export interface PutProgress {
+  readonly bytes: number;
+  /** Where the source tells its size. */
+  readonly total: number | undefined;
+}
+
+export interface Intake {
+  readonly source: ByteSource;
+  /** Made only when asked for: a payload in memory has nothing to wait for. */
+  readonly signal: () => AbortSignal;
+  readonly onProgress?: ((progress: PutProgress) => void) | undefined;
+}
+
+const SOME_HASH = new Uint8Array(32).fill(1);
+const USUAL_SIGNATURE: NeoFsSignature = {
+  scheme: 'ECDSA_RFC6979_SHA256',
+  key: new Uint8Array(33),
+  value: new Uint8Array(64),
+};
+
+/** Takes objects in: gathers the payload, checks it, and has it placed. */
+export class Writer {
+  readonly #store: Store;
+  readonly #placer: Placer;
+  readonly #collector: Collector;
+
+  constructor(store: Store, placer: Placer, collector: Collector) {
+    this.#store = store;
+    this.#placer = placer;
+    this.#collector = collector;
+  }
+
+  /** Makes an object of a payload. */
+  async create(template: HeaderTemplate, signer: NeoFsSigner | undefined, intake: Intake): Promise<ObjectAddress> {
+    checkAttributes(template);
+    const { source, onProgress } = intake;
+    const finish = async (size: number, payloadHash: Uint8Array, payload: Payload): Promise<ObjectAddress> => {
+      const header: ObjectHeader = { ...template, size, payloadHash };
+      const signature = signer && (await signObjectHeader(header, signer)).signature;
+      return this.#commit(storedObjectOf(header, signature, encodeObjectHeader(header)), payload);
+    };
+    if (source instanceof Uint8Array && source.length <= this.#store.settings.spoolSize) {
+      onProgress?.({ bytes: source.length, total: source.length });
+      return finish(source.length, sha256(source), payloadInMemory(plainBytes(source)));
+    }
+    const total = knownSize(source);
+    const likely = (size: number): StoredObject => {
+      const header = { ...template, size: Math.max(size, total ?? 0), payloadHash: SOME_HASH };
+      return storedObjectOf(header, signer && USUAL_SIGNATURE, encodeObjectHeader(header));
+    };
+    // A header that cannot be is refused before the source is touched.
+    const spool = this.#spool(likely(0), total, (size) => encodeHead(likely(size).head).length);
+    try {
+      const hash = createSha256();
+      const payload = await spool.fill(fromCaller(chunksOf(source, 'The payload', intake.signal())), (bytes) => {
+        hash.update(bytes);
+        onProgress?.({ bytes: spool.size, total });
+      });
+      throwIfAborted(intake.signal());
+      return await finish(spool.size, hash.digest(), payload);
+    } finally {
+      await spool.discard();
+    }
+  }
+
+  /** Stores a ready object. */
+  async accept(signed: SignedHeader, magic: number | undefined, intake: Intake): Promise<ObjectAddress> {
+    checkSignedHeader(signed, magic);
+    const object = storedObjectOf(signed, signed.signature);
+    // For a quick refusal. The check that counts comes with the commit.
+    obstacleTo(this.#store, object);
+    const { source, onProgress } = intake;
+    const signal =
+      source instanceof Uint8Array && source.length <= this.#store.settings.spoolSize ? undefined : intake.signal();
+    const spool = this.#spool(object, signed.size, () => encodeHead(object.head).length);
+    try {
+      const chunks = verifiedPayload(signed, fromCaller(chunksOf(source, 'The payload', signal)));
+      const payload = await spool.fill(chunks, () => onProgress?.({ bytes: spool.size, total: signed.size }));
+      throwIfAborted(signal);
+      return await this.#commit(object, payload);
+    } finally {
+      await spool.discard();
+    }
+  }
+
+  /** Writes an object that is stored already anew, from a payload that has been checked. */
+  async rewrite(object: StoredObject, chunks: AsyncIterable<Uint8Array>): Promise<void> {
+    const spool = this.#spool(object, undefined, () => encodeHead(object.head).length);
+    try {
+      await this.#placer.place(object, await spool.fill(chunks), false, async (publish) => {
+        // It may have been collected meanwhile, and must then stay gone.
+        if (this.#store.metabase.record(object.key)?.copies.length) await publish();
+      });
+    } finally {
+      await spool.discard();
+    }
+  }
+
+  /** The cache is spooled to only when `cacheSize` is known to fit. */
+  #spool({ head }: StoredObject, cacheSize: number | undefined, headLength: (size: number) => number): Spool {
+    return new Spool({
+      memoryLimit: this.#store.settings.spoolSize,
+      headLength,
+      volumes: () => [this.#placer.cacheFor(cacheSize ?? Infinity) ?? [], this.#placer.shardsFor(head.id)].flat(),
+    });
+  }
+
+  async #commit(object: StoredObject, payload: Payload): Promise<ObjectAddress> {
+    const store = this.#store;
+    await store.index.room();
+    await store.objects.run(object.key, async () => {
+      while (!(await this.#attempt(object, payload)));
+    });
+    return { container: object.header.container, object: idFromBytes(object.head.id) };
+  }
+
+  /** `false` when the store changed under it. */
+  async #attempt(object: StoredObject, payload: Payload): Promise<boolean> {
+    const store = this.#store;
+    const { key, header } = object;
+    const obstacle = obstacleTo(store, object);
+    if (obstacle !== undefined) {
+      await this.#collector.clear(obstacle);
+      if (obstacleTo(store, object) === undefined) return false;
+      throw new NeoFsError(
+        'OBJECT_REMOVED',
+        `${nameOf(key)} belongs to something deleted that cannot be collected yet`,
+      );
+    }
+    const record = store.metabase.record(key);
+    const isStored = record !== undefined && record.copies.length > 0;
+    const chain = chainOf(key, header);
+    if (chain !== undefined) this.#collector.noteUpload(chain, header.split?.parent !== undefined, isStored);
+
+    const commit = async (publish: () => Promise<void>): Promise<boolean> => {
+      if (obstacleTo(store, object) !== undefined) return false;
+      await publish();
+      if (isMarked(store, key)) await store.claims.run(key, () => store.setMark(key, false));
+      return true;
+    };
+    const target = targetOf(object);
+    const guard: Guard<boolean> =
+      target === undefined ? commit : (publish) => store.claims.run(target, () => commit(publish));
+    // A put vouches for the object, so a copy that is there already has to prove itself, or be replaced.
+    const faults = isStored ? await Promise.all(record.copies.map((copy) => faultOf(store, record, copy))) : [];
+    if (!isStored || faults.some(Boolean) || missingParts(record) > 0)
+      return this.#placer.place(object, payload, !isStored, guard);
+    return store.index.gate.shared(
+      async () => Boolean(store.metabase.record(key)?.copies.length) && guard(async () => {}),
+    );
+  }
+}
