@@ -16,7 +16,7 @@ export interface NotaryPayment {
   readonly to?: AccountId;
   readonly amount: bigint;
   /** The block until which it is locked. It counts only when the deposit is the sender's own. */
-  readonly until: number;
+  readonly till: number;
 }
 
 /** The native contract that holds deposits for notary requests. */
@@ -27,7 +27,7 @@ export class NotaryContract {
   readonly calls = {
     deposit: ({ from, to = from, amount, till }: NotaryPayment): ContractCall =>
       nep17TransferCall(GAS, { from, to: this.hash, amount, data: [hash160(to), till] }),
-    lockDepositUntil: (account: AccountId, until: number): ContractCall =>
+    lockDepositUntil: (account: AccountId, till: number): ContractCall =>
       this.#contract.call(
         'lockDepositUntil',
         [hash160(account), till],
