@@ -41,7 +41,7 @@ if (values.json) {
 } else {
   console.log(`${machine}\n\n| Work | Ours | Beside | Theirs | Ratio | Target | Met |\n|---|---|---|---|---|---|---|`);
   for (const { work, beside, unit, ours, theirs, ratio, target, met } of rows) {
-    const goal = 'atLeast' in target ? `at least ${target.atLeast}` : `at most ${target.atMost}`;
+    const goal = 'atLeast' in target ? `at least ${figure(target.atLeast)}` : `at most ${figure(target.atMost)}`;
     const cells = [work, `${figure(ours)} ${unit}`, beside, `${figure(theirs)} ${unit}`, figure(ratio), goal];
     console.log(`| ${cells.join(' | ')} | ${met ? 'yes' : 'no'} |`);
   }

@@ -42,6 +42,7 @@ export function toScriptHash(account: AccountId): Hash160 {
   if (typeof account !== 'string') {
     throw new InvalidInputError(`An account is an address or a Hash160 string, not ${quote(account)}.`, { code });
   }
+  if (/^0x[0-9a-f]{40}$/.test(account)) return account as Hash160;
   const text = account.trim();
   return /^(0x|[0-9a-f]{40}$)/i.test(text) ? parseHash160(text) : decodedAddresses.obtain(text, decodeAddress);
 }

@@ -1,4 +1,4 @@
-import { ripemd160, sha256 } from '#crypto';
+import { reversedSha256Hex, ripemd160, sha256 } from '#crypto';
 import { hexToBytes, requireBytes, reversedHex } from './bytes.js';
 import { InvalidInputError, quote } from './errors.js';
 
@@ -48,6 +48,11 @@ export function hashToBytes(hash: Hash160): Uint8Array {
 /** The account or contract that a script stands for. */
 export function hashScript(script: Uint8Array): Hash160 {
   return hash160FromBytes(ripemd160(sha256(script)));
+}
+
+/** SHA-256 of the data, in display order. */
+export function hash256Of(data: Uint8Array): Hash256 {
+  return `0x${reversedSha256Hex(data)}`;
 }
 
 export function doubleSha256(data: Uint8Array): Uint8Array {

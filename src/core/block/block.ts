@@ -1,7 +1,16 @@
-import { sha256 } from '#crypto';
-import { type Codec, type FieldCodecs, checked, decode, encode, list, mapped, struct } from '../codec/codec.js';
+import {
+  type Codec,
+  type FieldCodecs,
+  checked,
+  decode,
+  encode,
+  hashEncoded,
+  list,
+  mapped,
+  struct,
+} from '../codec/codec.js';
 import { hash160, hash256, uint32, uint64, uint64UpTo, uint8 } from '../codec/fields.js';
-import { type Hash160, type Hash256, hash256FromBytes } from '../hash.js';
+import type { Hash160, Hash256 } from '../hash.js';
 import { toBigInt } from '../integer.js';
 import { type Transaction, transactionCodec } from '../transaction/transaction.js';
 import { type Witness, witnessCodec } from '../transaction/witness.js';
@@ -102,5 +111,5 @@ export function encodeBlockHeader(header: BlockHeader): Uint8Array {
 
 /** The hash of a block, from the block or its header. */
 export function hashBlock(header: Omit<BlockHeader, 'witness'>): Hash256 {
-  return hash256FromBytes(sha256(encode(codecsOf(header).unsignedHeader, header, 'block header')));
+  return hashEncoded(codecsOf(header).unsignedHeader, header, 'block header');
 }

@@ -1,5 +1,6 @@
 import { requireBytes } from '../bytes.js';
 import { quote } from '../errors.js';
+import { type Hash256, hash256Of } from '../hash.js';
 import { BinaryReader } from './reader.js';
 import { BinaryWriter } from './writer.js';
 
@@ -19,10 +20,19 @@ export function decode<Value>(codec: Codec<Value>, bytes: Uint8Array, subject: s
   return value;
 }
 
-export function encode<Value>(codec: Codec<Value>, value: Value, subject: string): Uint8Array {
+function written<Value>(codec: Codec<Value>, value: Value, subject: string): BinaryWriter {
   const writer = new BinaryWriter(subject);
   codec.write(writer, value, 'it');
-  return writer.toBytes();
+  return writer;
+}
+
+export function encode<Value>(codec: Codec<Value>, value: Value, subject: string): Uint8Array {
+  return written(codec, value, subject).drain((bytes) => bytes.slice());
+}
+
+/** SHA-256 of a value's bytes: the ID of a transaction, a block or a notary request. */
+export function hashEncoded<Value>(codec: Codec<Value>, value: Value, subject: string): Hash256 {
+  return written(codec, value, subject).drain(hash256Of);
 }
 
 function requireObject(writer: BinaryWriter, value: unknown, field: string): void {
@@ -32,6 +42,7 @@ function requireObject(writer: BinaryWriter, value: unknown, field: string): voi
 }
 
 /** Fields, in the order declared. */
+// @__NO_SIDE_EFFECTS__
 export function struct<Value extends object>(fields: FieldCodecs<Value>): Codec<Value> {
   const names = Object.keys(fields);
   const codecs = Object.values<Codec<unknown>>(fields);
@@ -53,6 +64,7 @@ export function struct<Value extends object>(fields: FieldCodecs<Value>): Codec<
 }
 
 /** A count, then that many items. */
+// @__NO_SIDE_EFFECTS__
 export function list<Item>(item: Codec<Item>, max: number): Codec<readonly Item[]> {
   return {
     read(reader, field) {
@@ -74,6 +86,7 @@ type Variants<Value extends { readonly type: string }> = {
 };
 
 /** A tag byte, then the fields of the variant that it names. */
+// @__NO_SIDE_EFFECTS__
 export function union<Value extends { readonly type: string }>(variants: Variants<Value>): Codec<Value> {
   const entries = Object.entries<readonly [number, FieldCodecs<object>]>(variants).map(([type, [tag, fields]]) => ({
     type,
@@ -97,6 +110,7 @@ export function union<Value extends { readonly type: string }>(variants: Variant
 }
 
 /** Adds a rule that holds in both directions. `problemOf` says what is wrong, or gives `undefined`. */
+// @__NO_SIDE_EFFECTS__
 export function checked<Value>(codec: Codec<Value>, problemOf: (value: Value) => string | undefined): Codec<Value> {
   return {
     read(reader, field) {
@@ -115,6 +129,7 @@ export function checked<Value>(codec: Codec<Value>, problemOf: (value: Value) =>
 }
 
 /** The same bytes as another kind of value. */
+// @__NO_SIDE_EFFECTS__
 export function mapped<Wire, Value>(
   codec: Codec<Wire>,
   fromWire: (wire: Wire) => Value,

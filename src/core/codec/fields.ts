@@ -23,6 +23,7 @@ export const uint16: Codec<number> = /* @__PURE__ */ unsigned('uint16', 0xffff);
 export const uint32: Codec<number> = /* @__PURE__ */ unsigned('uint32', 0xffff_ffff);
 
 /** Eight bytes that hold a value from 0 to `max`. */
+// @__NO_SIDE_EFFECTS__
 export function uint64UpTo(max: bigint): Codec<bigint> {
   return {
     read(reader, field) {
@@ -60,6 +61,7 @@ function checkBytes(writer: BinaryWriter, value: Uint8Array, field: string, min:
   return value;
 }
 
+// @__NO_SIDE_EFFECTS__
 export function fixedBytes(length: number): Codec<Uint8Array> {
   return {
     read: (reader) => reader.bytes(length),
@@ -67,6 +69,7 @@ export function fixedBytes(length: number): Codec<Uint8Array> {
   };
 }
 
+// @__NO_SIDE_EFFECTS__
 export function varBytes(max: number): Codec<Uint8Array> {
   return {
     read: (reader) => reader.varBytes(max),
@@ -80,6 +83,7 @@ function textBytes(writer: BinaryWriter, value: string, field: string, max: numb
 }
 
 /** UTF-8 of at most `max` bytes, after its length. */
+// @__NO_SIDE_EFFECTS__
 export function varString(max: number): Codec<string> {
   return {
     read: (reader) => bytesToUtf8(reader.varBytes(max)),
@@ -88,6 +92,7 @@ export function varString(max: number): Codec<string> {
 }
 
 /** UTF-8, padded with zeros to `length` bytes. */
+// @__NO_SIDE_EFFECTS__
 export function paddedString(length: number): Codec<string> {
   return {
     read: (reader) => bytesToUtf8(reader.bytes(length)).replace(/\0+$/, ''),
@@ -100,6 +105,7 @@ export function paddedString(length: number): Codec<string> {
 }
 
 /** One byte that stands for a name. */
+// @__NO_SIDE_EFFECTS__
 export function enumeration<Name extends string>(codes: Readonly<Record<Name, number>>): Codec<Name> {
   return {
     read(reader, field) {

@@ -1,15 +1,20 @@
-import { hexByteAt } from '../bytes.js';
+import { NO_BYTES, hexByteAt } from '../bytes.js';
 import { InvalidInputError } from '../errors.js';
+
+// Allocating a buffer costs more than writing a transaction into it, so one is handed from writer to writer.
+const SPARE_BYTES = 640;
+let spare: Uint8Array | undefined;
 
 /** Writes Neo's little-endian binary format. It trusts its arguments: codecs check them. */
 export class BinaryWriter {
-  #bytes = new Uint8Array(256);
+  #bytes: Uint8Array = spare ?? new Uint8Array(SPARE_BYTES);
   readonly #subject: string;
   length = 0;
 
   /** `subject` names what is written in errors, as in "transaction". */
   constructor(subject = 'value') {
     this.#subject = subject;
+    spare = undefined;
   }
 
   invalid(problem: string): InvalidInputError {
@@ -70,6 +75,15 @@ export class BinaryWriter {
 
   toBytes(): Uint8Array {
     return this.#bytes.slice(0, this.length);
+  }
+
+  /** Lends what was written to `use`, which must not keep it, and leaves the writer empty. */
+  drain<Result>(use: (written: Uint8Array) => Result): Result {
+    const result = use(this.#bytes.subarray(0, this.length));
+    if (this.#bytes.length === SPARE_BYTES) spare = this.#bytes;
+    this.#bytes = NO_BYTES;
+    this.length = 0;
+    return result;
   }
 }
 

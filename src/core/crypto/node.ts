@@ -11,6 +11,14 @@ export function sha256(data: Uint8Array): Uint8Array {
   return plainBytes(crypto.hash('sha256', data, 'buffer'));
 }
 
+const digest = Buffer.alloc(32);
+
+/** By way of a string, which is several times cheaper to get from the runtime than a buffer. */
+export function reversedSha256Hex(data: Uint8Array): string {
+  digest.write(crypto.hash('sha256', data, 'binary'), 'binary');
+  return digest.reverse().toString('hex');
+}
+
 export function ripemd160(data: Uint8Array): Uint8Array {
   return plainBytes(crypto.hash('ripemd160', data, 'buffer'));
 }

@@ -4,6 +4,7 @@ import { ripemd160 as nobleRipemd160 } from '@noble/hashes/legacy.js';
 import { scryptAsync } from '@noble/hashes/scrypt.js';
 import { sha256 as nobleSha256, sha512 } from '@noble/hashes/sha2.js';
 import { randomBytes as nobleRandomBytes } from '@noble/hashes/utils.js';
+import { reversedHex } from '../bytes.js';
 import {
   type DigestName,
   type IncrementalHash,
@@ -20,6 +21,10 @@ const digestOf = (message: Uint8Array, digest: DigestName): Uint8Array =>
 
 export function sha256(data: Uint8Array): Uint8Array {
   return nobleSha256(data);
+}
+
+export function reversedSha256Hex(data: Uint8Array): string {
+  return reversedHex(nobleSha256(data));
 }
 
 export function ripemd160(data: Uint8Array): Uint8Array {

@@ -56,6 +56,7 @@ export interface ObjectShape<Value> extends Shape<Value> {
 }
 
 /** Unknown keys are passed over. A field that reads as `undefined` is left out of the value. */
+// @__NO_SIDE_EFFECTS__
 export function object<Value extends object>(fields: FieldShapes<Value>): ObjectShape<Value> {
   const entries = Object.entries<Shape<unknown> | readonly [string, Shape<unknown>]>(fields).map(([name, field]) =>
     'read' in field ? { name, key: name, shape: field } : { name, key: field[0], shape: field[1] },
@@ -81,6 +82,7 @@ export function object<Value extends object>(fields: FieldShapes<Value>): Object
   };
 }
 
+// @__NO_SIDE_EFFECTS__
 export function array<Item>(item: Shape<Item>): Shape<readonly Item[]> {
   return {
     read(json) {
@@ -92,6 +94,7 @@ export function array<Item>(item: Shape<Item>): Shape<readonly Item[]> {
 }
 
 /** A missing field and `null` both read as `undefined`, which is not written. */
+// @__NO_SIDE_EFFECTS__
 export function optional<Value>(shape: Shape<Value>): Shape<Value | undefined> {
   return {
     read: (json) => (json === undefined || json === null ? undefined : shape.read(json)),
@@ -100,6 +103,7 @@ export function optional<Value>(shape: Shape<Value>): Shape<Value | undefined> {
 }
 
 /** A missing field and `null` both read as `null`, which is written. */
+// @__NO_SIDE_EFFECTS__
 export function nullable<Value>(shape: Shape<Value>): Shape<Value | null> {
   return {
     read: (json) => (json === undefined || json === null ? null : shape.read(json)),
@@ -108,6 +112,7 @@ export function nullable<Value>(shape: Shape<Value>): Shape<Value | null> {
 }
 
 /** A missing field and `null` both read as `fallback`. */
+// @__NO_SIDE_EFFECTS__
 export function withDefault<Value>(shape: Shape<Value>, fallback: Value): Shape<Value> {
   return {
     read: (json) => (json === undefined || json === null ? fallback : shape.read(json)),
@@ -116,6 +121,7 @@ export function withDefault<Value>(shape: Shape<Value>, fallback: Value): Shape<
 }
 
 /** The same JSON as another kind of value. */
+// @__NO_SIDE_EFFECTS__
 export function converted<Wire, Value>(
   shape: Shape<Wire>,
   fromWire: (wire: Wire) => Value,
@@ -125,11 +131,13 @@ export function converted<Wire, Value>(
 }
 
 /** For a shape that holds itself. */
+// @__NO_SIDE_EFFECTS__
 export function lazy<Value>(shapeOf: () => Shape<Value>): Shape<Value> {
   return { read: (json) => shapeOf().read(json), write: (value) => shapeOf().write(value) };
 }
 
 /** Objects told apart by their `type`. */
+// @__NO_SIDE_EFFECTS__
 export function tagged<Value extends { readonly type: string }>(variants: {
   readonly [Type in Value['type']]: FieldShapes<Omit<Value & { type: Type }, 'type'>>;
 }): ObjectShape<Value> {

@@ -49,6 +49,7 @@ export const integer: Shape<number> = {
   write: (value) => value,
 };
 
+// @__NO_SIDE_EFFECTS__
 export function oneOf<const Name extends string>(names: readonly Name[]): Shape<Name> {
   return {
     read(json) {

@@ -1,6 +1,5 @@
-import { sha256 } from '#crypto';
-import { type Codec, encode, struct } from '../codec/codec.js';
-import { type Hash256, hash256FromBytes } from '../hash.js';
+import { type Codec, hashEncoded, struct } from '../codec/codec.js';
+import type { Hash256 } from '../hash.js';
 import * as json from '../json/values.js';
 import { transactionJson } from './json.js';
 import { type Transaction, transactionCodec } from './transaction.js';
@@ -27,5 +26,5 @@ export const notaryRequestJson: json.ObjectShape<NotaryRequest> = json.object<No
 
 /** What the request's own witness signs. It covers both transactions with their witnesses. */
 export function hashNotaryRequest(request: Omit<NotaryRequest, 'witness'>): Hash256 {
-  return hash256FromBytes(sha256(encode(signedPartCodec, request, 'notary request')));
+  return hashEncoded(signedPartCodec, request, 'notary request');
 }

@@ -1,7 +1,6 @@
-import { sha256 } from '#crypto';
-import { type Codec, type FieldCodecs, checked, decode, encode, list, struct } from '../codec/codec.js';
+import { type Codec, type FieldCodecs, checked, decode, encode, hashEncoded, list, struct } from '../codec/codec.js';
 import { uint32, uint64UpTo, uint8, varBytes } from '../codec/fields.js';
-import { type Hash256, hash256FromBytes } from '../hash.js';
+import type { Hash256 } from '../hash.js';
 import { type TransactionAttribute, attributeCodec } from './attribute.js';
 import { type TransactionSigner, transactionSignerCodec } from './signer.js';
 import { type Witness, witnessCodec } from './witness.js';
@@ -103,5 +102,5 @@ export function encodeTransaction(transaction: Transaction): Uint8Array {
 
 /** A transaction's ID. Witnesses are not part of it. */
 export function hashTransaction(transaction: Omit<Transaction, 'witnesses'>): Hash256 {
-  return hash256FromBytes(sha256(encode(unsignedTransactionCodec, transaction, 'transaction')));
+  return hashEncoded(unsignedTransactionCodec, transaction, 'transaction');
 }

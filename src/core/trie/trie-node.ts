@@ -53,7 +53,7 @@ export function encodeNode(node: TrieNode): Uint8Array {
   } else {
     for (const child of node.children) writeChild(writer, child);
   }
-  return writer.toBytes();
+  return writer.drain((bytes) => bytes.slice());
 }
 
 export function hashNode(node: TrieNode): Uint8Array {

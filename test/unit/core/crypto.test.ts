@@ -28,6 +28,7 @@ describe.each([
     const sha256 = 'ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad';
     expect(crypto.sha256(utf8ToBytes('abc'))).toStrictEqual(hexToBytes(sha256));
     expect(bytesToHex(crypto.ripemd160(utf8ToBytes('abc')))).toBe('8eb208f7e05d987a9b044a8e98c6b087f15a0bfc');
+    expect(crypto.reversedSha256Hex(utf8ToBytes('abc'))).toBe(sha256.match(/../g).reverse().join(''));
     const hash = crypto.createSha256();
     for (const piece of ['a', '', 'bc']) hash.update(utf8ToBytes(piece));
     expect(bytesToHex(hash.digest())).toBe(sha256);
