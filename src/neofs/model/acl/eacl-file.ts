@@ -32,13 +32,16 @@ export function eaclToJson(table: EaclTable): string {
   return stringifyJson(eaclShape.write(eaclToWire(table))!, 2);
 }
 
+const TABLE = 'the eACL table';
+
+export function eaclFromBinary(encoded: Uint8Array): EaclTable {
+  return eaclFromWire(decodeMessage(EACLTable, encoded, TABLE));
+}
+
 /** Reads a table in either form of neofs-cli, binary or JSON. */
 export function decodeEacl(source: string | Uint8Array): EaclTable {
-  const what = 'the eACL table';
-  return eaclFromWire(
-    readCliFile(source, what, {
-      binary: (encoded) => decodeMessage(EACLTable, encoded, what),
-      json: (json) => readJson(eaclShape, json, what),
-    }),
-  );
+  return readCliFile(source, TABLE, {
+    binary: eaclFromBinary,
+    json: (json) => eaclFromWire(readJson(eaclShape, json, TABLE)),
+  });
 }

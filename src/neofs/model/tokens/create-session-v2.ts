@@ -6,7 +6,7 @@ import { type NeoFsSigner, signData, toSchemeSigner } from '../signature.js';
 import { compareContexts, repeatsWildcard, sessionV2Problem } from './delegation.js';
 import { type LifetimeOptions, type TokenLifetime, invalidToken, toLifetime } from './lifetime.js';
 import { type SessionContext, type SessionTokenV2, sessionV2Body } from './session-v2.js';
-import { type SessionVerb, verbs } from './verbs.js';
+import { verbs } from './verbs.js';
 
 /** What a new version 2 session token says. */
 export interface SessionTokenV2Options {
@@ -55,15 +55,18 @@ function subjectOf(subject: string): string {
 
 /** Nodes take contexts in one order only, with nothing said twice. */
 function canonical(given: readonly SessionContext[]): SessionContext[] {
-  const merged = new Map<string | undefined, Set<SessionVerb>>();
+  const merged = new Map<string | undefined, Set<number>>();
   for (const context of given) {
     const container = context.container === undefined ? undefined : parseId(context.container, 'The container ID');
-    merged.set(container, new Set([...(merged.get(container) ?? []), ...context.verbs]));
+    merged.set(
+      container,
+      new Set([...(merged.get(container) ?? []), ...context.verbs.map((verb) => verbs.codeOf(verb))]),
+    );
   }
   const contexts = [...merged]
     .map(([container, allowed]) => ({
       ...(container && { container }),
-      verbs: [...allowed].sort((left, right) => verbs.codeOf(left) - verbs.codeOf(right)),
+      verbs: [...allowed].sort((left, right) => left - right).map((code) => verbs.nameOf(code)),
     }))
     .sort(compareContexts);
   return contexts.filter((context) => !repeatsWildcard(context, contexts));

@@ -66,7 +66,8 @@ type Context = Pick<SessionTokenV1, 'verb' | 'container' | 'objects'>;
 // Nodes check the version digit, and not the variant.
 const UUID_V4 = /^[\da-f]{8}-[\da-f]{4}-4[\da-f]{3}-[\da-f]{4}-[\da-f]{12}$/;
 
-const uuidText = (bytes: Uint8Array): string => bytesToHex(bytes).replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-');
+export const uuidText = (bytes: Uint8Array): string =>
+  bytesToHex(bytes).replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-');
 const malformed = (problem: string): DecodeError => new DecodeError(`Cannot read the session token: ${problem}.`);
 
 function contextToWire({ verb, container, objects }: Context): Pick<SessionToken_Body, 'object' | 'container'> {
