@@ -1,5 +1,5 @@
 import { InvalidInputError, quote } from '../core/errors.js';
-import { toBigInt } from '../core/integer.js';
+import { MAX_VM_INTEGER, toBigInt } from '../core/integer.js';
 
 /** An amount or a fee in fractions. Contracts fault on a negative one, without saying which value it was. */
 export function requireAmount(amount: bigint, what = 'An amount'): bigint {
@@ -9,8 +9,9 @@ export function requireAmount(amount: bigint, what = 'An amount'): bigint {
     });
   }
   const value = toBigInt(amount, what);
-  if (value >= 0n) return value;
-  throw new InvalidInputError(`${what} cannot be negative, as ${value} is.`, { code: 'INVALID_AMOUNT' });
+  if (value >= 0n && value <= MAX_VM_INTEGER) return value;
+  const problem = value < 0n ? 'it cannot be negative' : 'it must be below 2^255';
+  throw new InvalidInputError(`${what} of ${quote(value)} is out of range: ${problem}.`, { code: 'INVALID_AMOUNT' });
 }
 
 export function requireText(text: string, what: string): string {
