@@ -19,12 +19,6 @@ export interface StoragePutOptions extends StorageWriteOptions {
   readonly signer?: NeoFsSigner | undefined;
 }
 
-/** Options of {@link StorageEngine.putObject}. */
-export interface StoragePutObjectOptions extends StorageWriteOptions {
-  /** The FS chain's magic, without which a signature in the N3 scheme cannot be checked. */
-  readonly magic?: number | undefined;
-}
-
 /** Options of {@link StorageEngine.patch}. */
 export interface StoragePatchOptions extends Patch, StorageWriteOptions {
   /** Owns and signs the new object. Without one it is unsigned, and nobody's. */

@@ -106,14 +106,10 @@ export class StorageEngine {
   }
 
   /** Stores a ready object once its ID, signature, length and hash are right. A lock or tombstone takes effect. */
-  putObject(
-    header: SignedHeader,
-    source: ByteSource,
-    options: calls.StoragePutObjectOptions = {},
-  ): Promise<ObjectAddress> {
-    const { magic, onProgress } = options;
+  putObject(header: SignedHeader, source: ByteSource, options: calls.StorageWriteOptions = {}): Promise<ObjectAddress> {
+    const { onProgress } = options;
     return this.#operations.run('store the object', options, (signal) =>
-      this.#writer.accept(header, magic, { source, signal, onProgress }),
+      this.#writer.accept(header, { source, signal, onProgress }),
     );
   }
 

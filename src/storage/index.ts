@@ -4,7 +4,6 @@ export type {
   SearchPageOptions,
   StorageListOptions,
   StoragePatchOptions,
-  StoragePutObjectOptions,
   StoragePutOptions,
   StorageSearchOptions,
   StorageWriteOptions,

@@ -54,6 +54,8 @@ export interface StorageEngineOptions {
   readonly gcInterval?: number | undefined;
   /** Objects that the collector removes before it lets writers go on. 128 unless given. */
   readonly gcBatchSize?: number | undefined;
+  /** The FS chain's magic, without which `putObject` cannot check a signature in the N3 scheme. */
+  readonly magic?: number | undefined;
   readonly logger?: StorageLogger | undefined;
 }
 
@@ -79,6 +81,7 @@ export interface Settings extends Internals {
   readonly depth: number;
   readonly gcInterval: number;
   readonly gcBatchSize: number;
+  readonly magic: number | undefined;
   readonly log: (level: keyof StorageLogger, message: string) => void;
 }
 
@@ -126,7 +129,7 @@ function cacheSettingsOf(cache: WriteCacheOptions): CacheSettings {
 
 export function settingsOf(options: StorageEngineOptions & { readonly [INTERNALS]?: Partial<Internals> }): Settings {
   const path = folderOf(options?.path, 'path, in StorageEngine.open({ path }),');
-  const { shards = [], writeCache, erasure, logger } = options;
+  const { shards = [], writeCache, erasure, magic, logger } = options;
   if (!(shards instanceof Array)) throw new InvalidInputError(`shards must be an array, not ${quote(shards)}.`);
   return {
     files: nodeFiles,
@@ -144,6 +147,7 @@ export function settingsOf(options: StorageEngineOptions & { readonly [INTERNALS
     depth: requireWholeNumber(options.depth ?? 1, 'depth', 0, MAX_DEPTH),
     gcInterval: intervalOf(options.gcInterval ?? 10_000, 'gcInterval'),
     gcBatchSize: requireWholeNumber(options.gcBatchSize ?? 128, 'gcBatchSize', 1),
+    magic: magic === undefined ? magic : requireWholeNumber(magic, 'magic', 0, 0xffff_ffff),
     log(level, message) {
       try {
         logger?.[level](message);

@@ -89,8 +89,8 @@ export class Writer {
   }
 
   /** Stores a ready object. */
-  async accept(signed: SignedHeader, magic: number | undefined, intake: Intake): Promise<ObjectAddress> {
-    checkSignedHeader(signed, magic);
+  async accept(signed: SignedHeader, intake: Intake): Promise<ObjectAddress> {
+    checkSignedHeader(signed, this.#store.settings.magic);
     const object = storedObjectOf(signed, signed.signature);
     // For a quick refusal. The check that counts comes with the commit.
     obstacleTo(this.#store, object);
