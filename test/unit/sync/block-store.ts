@@ -5,13 +5,6 @@ import { LocalNode } from '@org/neo-sdk/storage';
 import { key } from '../../support/keys.js';
 import { MAGIC } from './signed-chain.js';
 
-/** A chain as `uploadBlocks` sees it. */
-export const providerOf = (blocks: Block[], network = MAGIC) => ({
-  getVersion: async () => ({ protocol: { network } }),
-  getBlockCount: async () => blocks.length,
-  getBlock: async (index: number) => blocks[index],
-});
-
 /** An empty container for blocks on a node that stops with the test. */
 export async function startBlockStore({
   attributes = { Magic: String(MAGIC) } as object,

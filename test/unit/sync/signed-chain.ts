@@ -57,3 +57,10 @@ export async function signedChain(length: number, transactionsOf = (index: numbe
   while (blocks.length < length) blocks.push(await signed(blockAfter(blocks.at(-1), transactionsOf(blocks.length))));
   return blocks;
 }
+
+/** A chain as `uploadBlocks` sees it. */
+export const providerOf = (blocks: Block[], network = MAGIC) => ({
+  getVersion: async () => ({ protocol: { network } }),
+  getBlockCount: async () => blocks.length,
+  getBlock: async (index: number) => blocks[index],
+});

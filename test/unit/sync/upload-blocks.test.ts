@@ -2,9 +2,9 @@ import { expect, test, vi } from 'vitest';
 import { NetworkError } from '@org/neo-sdk';
 import { fetchBlocks, uploadBlocks } from '@org/neo-sdk/sync';
 import { idToBytes } from '../../../src/neofs/model/ids.js';
-import { providerOf, startBlockStore } from './block-store.js';
+import { startBlockStore } from './block-store.js';
 import { collect } from './collect.js';
-import { signedChain } from './signed-chain.js';
+import { providerOf, signedChain } from './signed-chain.js';
 
 const chain = await signedChain(25);
 
