@@ -1,0 +1,166 @@
+import type { Block } from '../../../core/block/block.js';
+import { type Hash160, type Hash256, ZERO_HASH160 } from '../../../core/hash.js';
+import type { Invocation, Trigger } from '../../../core/rpc/application-log.js';
+import type { TransactionSigner } from '../../../core/transaction/signer.js';
+import type { Transaction } from '../../../core/transaction/transaction.js';
+import type { LoadOptions, ScriptContext } from '../../../vm/context.js';
+import { VmFault } from '../../../vm/fault.js';
+import { PICO_GAS_PER_DATOSHI } from '../../../vm/gas-meter.js';
+import { VmArray, type VmItem } from '../../../vm/items.js';
+import { Vm } from '../../../vm/vm.js';
+import { Refusal } from '../refusal.js';
+import type { Contract } from '../state/contract.js';
+import { policyValue } from '../state/policy.js';
+import type { State } from '../state/state.js';
+import type { CallTree, History, LogEntry, Observers } from './types.js';
+
+const MAX_NOTIFICATIONS = 512;
+
+/** What the engine knows of each script that it has loaded. */
+export interface Scope {
+  readonly callFlags: number;
+  /** Whom the script sees as its caller. */
+  readonly caller: Hash160;
+  readonly contract: Contract | undefined;
+  readonly method: string | undefined;
+  readonly trace: ((offset: number) => void) | undefined;
+  readonly calls: CallTree[];
+}
+
+export interface ScriptOptions extends Omit<LoadOptions<Scope>, 'data'> {
+  readonly callFlags: number;
+  readonly caller?: Hash160;
+  readonly contract?: Contract;
+  readonly method?: string;
+}
+
+export interface Environment extends Observers {
+  readonly trigger: Trigger;
+  readonly history: History;
+  /** The engine changes it in place. */
+  readonly state: State;
+  /** The block being made. Witnesses are verified outside any. */
+  readonly block?: Block;
+  readonly transaction?: Transaction;
+  /** The hash of what is signed: the transaction, or else a block or a notary request. */
+  readonly containerHash: () => Hash256;
+  readonly gasLimit?: bigint;
+}
+
+/** The two instructions that leave the VM. */
+export interface Host {
+  syscall(engine: Engine, id: number): void;
+  callToken(engine: Engine, index: number): void;
+}
+
+export interface RaisedEvent {
+  readonly contract: Hash160;
+  readonly name: string;
+  readonly args: VmArray;
+}
+
+/** One run of a script against the chain. */
+export class Engine {
+  readonly vm: Vm<Scope>;
+  readonly state: State;
+  /** The last block before the one being made. */
+  readonly height: number;
+  /** In picoGAS. A change by the committee holds from the next run. */
+  readonly feeFactor: number;
+  readonly events: RaisedEvent[] = [];
+  readonly logs: LogEntry[] = [];
+  readonly invocations: Invocation[] = [];
+  readonly invocationCounts = new Map<Hash160, number>();
+  readonly callTree: CallTree[] = [];
+  /** An oracle's callback runs with those of the request. */
+  signers: readonly TransactionSigner[];
+  recordedArgumentBytes = 0;
+  randomCount = 0;
+  /** What a stand-in threw, and the exception that it became. */
+  standInError: { readonly error: unknown; readonly exception: VmItem } | undefined;
+  readonly #storagePrice: number;
+
+  constructor(
+    readonly environment: Environment,
+    host: Host,
+  ) {
+    const { state, block, history, transaction, gasLimit, trace } = environment;
+    this.state = state;
+    this.height = block === undefined ? history.height : block.index - 1;
+    this.signers = transaction?.signers ?? [];
+    this.feeFactor = policyValue(state, 'execFeeFactor');
+    this.#storagePrice = policyValue(state, 'storagePrice');
+    this.vm = new Vm<Scope>({
+      gasLimit,
+      feeFactor: this.feeFactor,
+      onSyscall: (id) => host.syscall(this, id),
+      onCallToken: (index) => host.callToken(this, index),
+      onStep: trace && ((context, offset) => context.data.trace?.(offset)),
+    });
+  }
+
+  /** The script on top. */
+  get context(): ScriptContext<Scope> {
+    return this.vm.context!;
+  }
+
+  get scope(): Scope {
+    return this.context.data;
+  }
+
+  get block(): Block {
+    const { block } = this.environment;
+    if (block === undefined) throw new VmFault('there is no block while a witness is verified');
+    return block;
+  }
+
+  get transaction(): Transaction {
+    const { transaction } = this.environment;
+    if (transaction === undefined) throw new VmFault('no transaction provided');
+    return transaction;
+  }
+
+  load(script: Uint8Array, options: ScriptOptions): void {
+    const { callFlags, contract, method, caller = this.vm.context?.hash ?? ZERO_HASH160 } = options;
+    const siblings = this.vm.context?.data.calls ?? this.callTree;
+    const trace = contract !== undefined && contract.id > 0 ? this.environment.trace?.(contract) : undefined;
+    const calls: CallTree[] = [];
+    const context = this.vm.load(script, { ...options, data: { callFlags, caller, contract, method, trace, calls } });
+    siblings.push({ hash: context.hash, calls });
+  }
+
+  /** The top of the stack gets the first argument. */
+  pushArguments(args: readonly VmItem[]): void {
+    for (let index = args.length - 1; index >= 0; index--) this.vm.stack.push(args[index]!);
+  }
+
+  /** `purpose` follows "GAS limit exceeded" in the log. */
+  chargePicoGas(amount: number | bigint, purpose = ''): void {
+    try {
+      this.vm.chargePicoGas(amount);
+    } catch (cause) {
+      throw new Refusal((cause as VmFault).message + purpose, { cause });
+    }
+  }
+
+  chargeDatoshi(amount: bigint, purpose?: string): void {
+    this.chargePicoGas(amount * PICO_GAS_PER_DATOSHI, purpose);
+  }
+
+  /** Takes a price in the units of the opcodes' prices. */
+  chargeUnits(price: number): void {
+    this.chargePicoGas(price * this.feeFactor);
+  }
+
+  /** In datoshi. */
+  storageFee(bytes: number): number {
+    return bytes * this.#storagePrice;
+  }
+
+  notify(contract: Hash160, name: string, args: VmItem[] | VmArray): void {
+    if (this.environment.trigger === 'Application' && this.events.length === MAX_NOTIFICATIONS) {
+      throw new Refusal(`notification count shouldn't exceed ${MAX_NOTIFICATIONS}`);
+    }
+    this.events.push({ contract, name, args: args instanceof VmArray ? args : new VmArray(args) });
+  }
+}

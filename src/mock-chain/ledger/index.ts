@@ -1,0 +1,26 @@
+export type {
+  CallTree,
+  FaultFrame,
+  LogEntry,
+  Observers,
+  Outcome,
+  Receipt,
+  StorageChange,
+  TestOutcome,
+} from './engine/types.js';
+export { type InvokeOptions, type InvokeVerifyOptions, Ledger, type Policy } from './ledger.js';
+export { ORACLE_RESPONSE_SCRIPT } from './natives/oracle.js';
+export type { LedgerSettings, Role } from './settings.js';
+export {
+  ContractException,
+  type StandIn,
+  type StandInContext,
+  type StandInMethod,
+  compileStandIn,
+} from './stand-in/stand-in.js';
+export type { Candidate } from './state/committee.js';
+export type { NotaryDeposit } from './state/deposits.js';
+export type { OracleRequest } from './state/oracle-requests.js';
+export { storageKey } from './state/state.js';
+export { type FeeOptions, payerOf } from './verification/fees.js';
+export type { VerifyOptions } from './verification/transaction.js';

@@ -1,0 +1,358 @@
+import { type Block, hashBlock } from '../../core/block/block.js';
+import { merkleRoot } from '../../core/block/merkle.js';
+import { NO_BYTES } from '../../core/bytes.js';
+import type { ContractState } from '../../core/contract/state.js';
+import { InvalidInputError, messageOf, quote } from '../../core/errors.js';
+import { type Hash160, type Hash256, ZERO_HASH160, ZERO_HASH256 } from '../../core/hash.js';
+import { comparePublicKeys } from '../../core/keys/public-key.js';
+import type { Trigger } from '../../core/rpc/application-log.js';
+import { standardRpcError } from '../../core/rpc/errors.js';
+import { type Transaction, hashTransaction } from '../../core/transaction/transaction.js';
+import type { Witness } from '../../core/transaction/witness.js';
+import type { Trie } from '../../core/trie/trie.js';
+import { attributesOf } from './attributes.js';
+import { type ExecutedBlock, executeBlock, genesisBlock } from './blocks.js';
+import type { Environment } from './engine/engine.js';
+import { testOutcomeOf } from './engine/outcome.js';
+import type { History, Observers, Receipt, TestOutcome } from './engine/types.js';
+import { fitsInt64 } from './formats/operands.js';
+import { MAX_LISTED_CANDIDATES } from './natives/neo.js';
+import { createEngine, runScript } from './run.js';
+import { type LedgerSettings, ROLES, type Role, checkSettings } from './settings.js';
+import type { StandIn } from './stand-in/stand-in.js';
+import { quorumAccount } from './state/accounts.js';
+import { gasBooks, holdingOf, issue, neoBooks, unclaimedGas } from './state/balances.js';
+import {
+  type Candidate,
+  committeeAccount,
+  committeeFor,
+  committeeOf,
+  eligibleCandidates,
+  keysOf,
+  validatorsAmong,
+} from './state/committee.js';
+import { MAX_NOT_VALID_BEFORE_DELTA, type NotaryDeposit, depositOf } from './state/deposits.js';
+import { designatedNodes } from './state/designations.js';
+import { type OracleRequest, pendingRequests } from './state/oracle-requests.js';
+import { PersistentMap } from './state/persistent-map.js';
+import { attributeFee, isTraceable, policyValue } from './state/policy.js';
+import { allContracts, contractById } from './state/registry.js';
+import { State } from './state/state.js';
+import { verifyBlock } from './verification/block.js';
+import { type FeeOptions, fundsFor, networkFee } from './verification/fees.js';
+import { type VerifyOptions, isStillValid, verifyForPool } from './verification/transaction.js';
+import {
+  type ChainView,
+  MAX_VERIFICATION_GAS,
+  NO_VERIFY_METHOD,
+  UNKNOWN_CONTRACT,
+  WRONG_SIGNATURE,
+  loadWitness,
+  runWitness,
+} from './verification/witness.js';
+
+const BOOKS = { GAS: gasBooks, NEO: neoBooks };
+const NO_WITNESS: Witness = { invocation: NO_BYTES, verification: NO_BYTES };
+
+export interface InvokeOptions extends Observers {
+  /** Its script and signers, and what `GetScriptContainer` shows. */
+  readonly transaction: Transaction;
+  /** Stands for the transaction's own hash. */
+  readonly hash?: Hash256;
+  readonly gasLimit: bigint;
+  readonly trigger?: Trigger;
+  /** Fields of the block that it seems to run in. By default that is the next, one block time after the last. */
+  readonly block?: Partial<Block>;
+}
+
+export interface InvokeVerifyOptions extends Omit<InvokeOptions, 'trigger'> {
+  readonly contract: Hash160;
+  readonly invocation: Uint8Array;
+}
+
+/** The settings that the committee can change. */
+export interface Policy {
+  readonly feePerByte: bigint;
+  readonly notaryFeePerKey: bigint;
+  readonly blockTime: number;
+  readonly maxTraceableBlocks: number;
+  readonly maxValidUntilBlockIncrement: number;
+  readonly maxNotValidBeforeDelta: number;
+}
+
+interface Indexes {
+  /** The blocks before the last, by height in hex and by hash. */
+  readonly ancestors: PersistentMap<Ledger>;
+  readonly receipts: PersistentMap<Receipt>;
+  /** By a hash that a Conflicts attribute names, then a signer: the last block with such a transaction. */
+  readonly conflicts: PersistentMap<number>;
+  readonly standIns: PersistentMap<StandIn>;
+}
+
+const conflictKey = (hash: Hash256, account: Hash160): string => account + hash.slice(2);
+
+/**
+ * The chain as of one block. It never changes: adding a block gives a new ledger that shares the rest with this one,
+ * so keeping a ledger is a snapshot, and using it again is a revert.
+ */
+export class Ledger implements History {
+  readonly height: number;
+  readonly block: Block;
+  readonly blockHash: Hash256;
+  /** Of the last block itself: what ran before and after its transactions. */
+  readonly log: ExecutedBlock['log'];
+  /** Of the last block's transactions. */
+  readonly receipts: readonly Receipt[];
+  readonly #state: State;
+  readonly #indexes: Indexes;
+
+  private constructor(
+    readonly settings: LedgerSettings,
+    executed: ExecutedBlock,
+    indexes: Indexes,
+  ) {
+    this.height = executed.block.index;
+    this.block = executed.block;
+    this.blockHash = executed.blockHash;
+    this.log = executed.log;
+    this.receipts = executed.receipts;
+    this.#state = executed.state;
+    this.#indexes = indexes;
+  }
+
+  static genesis(given: LedgerSettings): Ledger {
+    const settings = checkSettings(given);
+    const nothing = (): undefined => undefined;
+    const noHistory = { settings, height: -1, at: nothing, receipt: nothing, standIn: nothing };
+    const block = genesisBlock(settings);
+    const empty = new PersistentMap<never>();
+    const indexes = { ancestors: empty, receipts: empty, conflicts: empty, standIns: empty };
+    return new Ledger(settings, executeBlock(block, hashBlock(block), noHistory, new State(), {}), indexes);
+  }
+
+  /** Every contract's storage. Its root hash is the state root. */
+  get storage(): Trie {
+    return this.#state.storage;
+  }
+
+  at(heightOrHash: number | Hash256): Ledger | undefined {
+    if (heightOrHash === this.height || heightOrHash === this.blockHash) return this;
+    return this.#indexes.ancestors.get(typeof heightOrHash === 'number' ? heightOrHash.toString(16) : heightOrHash);
+  }
+
+  receipt(hash: Hash256): Receipt | undefined {
+    return this.#indexes.receipts.get(hash);
+  }
+
+  standIn(contract: Hash160): StandIn | undefined {
+    return this.#indexes.standIns.get(contract);
+  }
+
+  contract(hashOrId: Hash160 | number): ContractState | undefined {
+    return typeof hashOrId === 'number' ? contractById(this.#state, hashOrId) : this.#state.contract(hashOrId);
+  }
+
+  contracts(): ContractState[] {
+    return allContracts(this.#state);
+  }
+
+  balanceOf(token: 'GAS' | 'NEO', account: Hash160): bigint {
+    return BOOKS[token].balanceOf(this.#state, account);
+  }
+
+  unclaimedGas(account: Hash160): bigint {
+    return unclaimedGas(this.#state, holdingOf(this.#state, account), this.height + 1);
+  }
+
+  get committee(): Uint8Array[] {
+    return keysOf(committeeOf(this.#state)).sort(comparePublicKeys);
+  }
+
+  get committeeAccount(): Hash160 {
+    return committeeAccount(this.#state);
+  }
+
+  /** Who signs the next block. */
+  get nextBlockValidators(): Uint8Array[] {
+    return validatorsAmong(committeeOf(this.#state), this.settings);
+  }
+
+  get validators(): Uint8Array[] {
+    return this.nextBlockValidators;
+  }
+
+  /** Who will be the validators once the next block is added. They differ only after an election. */
+  get upcomingValidators(): Uint8Array[] {
+    return validatorsAmong(committeeFor(this.height + 1, this.#state, this.settings), this.settings);
+  }
+
+  candidates(): Candidate[] {
+    return eligibleCandidates(this.#state).slice(0, MAX_LISTED_CANDIDATES);
+  }
+
+  designated(role: Role): Uint8Array[] {
+    return designatedNodes(this.#state, ROLES[role]);
+  }
+
+  get policy(): Policy {
+    const state = this.#state;
+    return {
+      feePerByte: BigInt(policyValue(state, 'feePerByte')),
+      notaryFeePerKey: attributeFee(state, 'NotaryAssisted'),
+      blockTime: policyValue(state, 'blockTime'),
+      maxTraceableBlocks: policyValue(state, 'maxTraceableBlocks'),
+      maxValidUntilBlockIncrement: policyValue(state, 'maxValidUntilBlockIncrement'),
+      maxNotValidBeforeDelta: Number(state.getInteger(MAX_NOT_VALID_BEFORE_DELTA)),
+    };
+  }
+
+  notaryDeposit(account: Hash160): NotaryDeposit | undefined {
+    return depositOf(this.#state, account);
+  }
+
+  oracleRequests(): OracleRequest[] {
+    return pendingRequests(this.#state);
+  }
+
+  /** The next block, with an empty witness. */
+  draftBlock({
+    transactions,
+    timestamp,
+    nonce = 0n,
+  }: Pick<Block, 'transactions' | 'timestamp'> & { nonce?: bigint }): Block {
+    return {
+      version: 0,
+      previousHash: this.blockHash,
+      merkleRoot: merkleRoot(transactions.map(hashTransaction)),
+      timestamp,
+      nonce,
+      index: this.height + 1,
+      primaryIndex: 0,
+      nextConsensus: quorumAccount(this.upcomingValidators),
+      witness: NO_WITNESS,
+      transactions,
+    };
+  }
+
+  /** Runs the next block, trusting its witness and its transactions. */
+  append(block: Block, observers: Observers = {}): Ledger {
+    if (block.previousHash !== this.blockHash || block.index !== this.height + 1) {
+      throw new InvalidInputError(`Block ${quote(block.index)} does not follow block ${this.height} of this chain.`);
+    }
+    const executed = executeBlock(block, hashBlock(block), this, this.#state, observers);
+    let { receipts, conflicts } = this.#indexes;
+    for (const receipt of executed.receipts) {
+      receipts = receipts.set(receipt.hash, receipt);
+      for (const { hash } of attributesOf(receipt.transaction, 'Conflicts')) {
+        for (const { account } of receipt.transaction.signers)
+          conflicts = conflicts.set(conflictKey(hash, account), block.index);
+      }
+    }
+    const ancestors = this.#indexes.ancestors.set(this.height.toString(16), this).set(this.blockHash, this);
+    return new Ledger(this.settings, executed, { ...this.#indexes, ancestors, receipts, conflicts });
+  }
+
+  /** Runs a block from elsewhere, after a node's checks. */
+  importBlock(block: Block, observers?: Observers): Ledger {
+    verifyBlock(this.#view, block, hashBlock(block));
+    return this.append(block, observers);
+  }
+
+  /** Runs a script and keeps nothing of it. */
+  invoke(options: InvokeOptions): TestOutcome {
+    return testOutcomeOf(runScript(options.transaction.script, this.#testEnvironment(options)), this.#state);
+  }
+
+  /** Runs a contract's `verify` as a witness would, and keeps nothing of it. */
+  invokeVerify({ contract, invocation, ...options }: InvokeVerifyOptions): TestOutcome {
+    const gasLimit = options.gasLimit < MAX_VERIFICATION_GAS ? options.gasLimit : MAX_VERIFICATION_GAS;
+    const engine = createEngine(this.#testEnvironment({ ...options, gasLimit, trigger: 'Verification' }));
+    try {
+      loadWitness(engine, contract, { invocation, verification: NO_BYTES });
+    } catch (cause) {
+      const problem = messageOf(cause);
+      if (problem === UNKNOWN_CONTRACT) throw standardRpcError('RPC_UNKNOWN_CONTRACT', problem);
+      if (problem === NO_VERIFY_METHOD) throw standardRpcError('RPC_INVALID_VERIFICATION_FUNCTION', problem);
+      throw standardRpcError('RPC_INTERNAL_ERROR', `can't prepare verification VM: ${problem}`, { cause });
+    }
+    engine.vm.run();
+    return testOutcomeOf(engine, this.#state);
+  }
+
+  networkFee(transaction: Transaction, options: FeeOptions = {}): bigint {
+    return networkFee(this.#view, transaction, options);
+  }
+
+  /** Every rule but those of a pool: repeats, conflicts within it, its size, and the sum of each payer's fees. */
+  verifyTransaction(transaction: Transaction, options: VerifyOptions = {}): void {
+    verifyForPool(this.#view, transaction, options);
+  }
+
+  /** For a transaction that was verified at an earlier block. */
+  isStillValid(transaction: Transaction, options: VerifyOptions = {}): boolean {
+    return isStillValid(this.#view, transaction, options);
+  }
+
+  /** For what is signed but is no transaction, such as a notary request. */
+  verifyWitness(account: Hash160, witness: Witness, hash: Hash256): void {
+    const { problem } = runWitness(this.#view, { account, witness, hash, gasLimit: MAX_VERIFICATION_GAS });
+    if (problem === undefined) return;
+    throw standardRpcError(problem === WRONG_SIGNATURE ? 'RPC_INVALID_SIGNATURE' : 'RPC_VERIFICATION_FAILED', problem);
+  }
+
+  fundsFor(transaction: Transaction): bigint {
+    return fundsFor(this.#state, transaction);
+  }
+
+  /** The same block with another balance. The supply and the votes follow, and NEO first pays what it has earned. */
+  withBalance(token: 'GAS' | 'NEO', account: Hash160, amount: bigint): Ledger {
+    if (typeof amount !== 'bigint' || amount < 0n || !fitsInt64(amount)) {
+      throw new InvalidInputError(`A balance must be a bigint from 0 to 2^63 - 1, not ${quote(amount)}.`);
+    }
+    const state = this.#state.fork();
+    const earned = issue(state, BOOKS[token], account, amount - this.balanceOf(token, account), this.height + 1);
+    issue(state, gasBooks, account, earned, this.height + 1);
+    return new Ledger(this.settings, { ...this, state }, this.#indexes);
+  }
+
+  /** The same block, with the host functions of the stand-in that is or will be deployed as `contract`. */
+  withStandIn(contract: Hash160, standIn: StandIn): Ledger {
+    const standIns = this.#indexes.standIns.set(contract, standIn);
+    return new Ledger(this.settings, { ...this, state: this.#state }, { ...this.#indexes, standIns });
+  }
+
+  get #view(): ChainView {
+    const hasConflict = (hash: Hash256, account: Hash160): boolean => {
+      const index = this.#indexes.conflicts.get(conflictKey(hash, account));
+      return index !== undefined && isTraceable(this.#state, index, this.height);
+    };
+    return { history: this, state: this.#state, hasConflict };
+  }
+
+  #testEnvironment({ transaction, hash, gasLimit, trigger = 'Application', block, trace }: InvokeOptions): Environment {
+    const next: Block = {
+      version: 0,
+      previousHash: ZERO_HASH256,
+      merkleRoot: ZERO_HASH256,
+      timestamp: this.block.timestamp + policyValue(this.#state, 'blockTime'),
+      nonce: 0n,
+      index: this.height + 1,
+      primaryIndex: 0,
+      nextConsensus: ZERO_HASH160,
+      witness: NO_WITNESS,
+      transactions: [],
+      ...block,
+    };
+    const containerHash = (): Hash256 => (hash ??= hashTransaction(transaction));
+    return {
+      trigger,
+      history: this,
+      state: this.#state.fork(),
+      block: next,
+      transaction,
+      containerHash,
+      gasLimit,
+      trace,
+    };
+  }
+}

@@ -1,0 +1,61 @@
+import type { Block } from '../../../core/block/block.js';
+import { merkleRoot } from '../../../core/block/merkle.js';
+import type { Hash256 } from '../../../core/hash.js';
+import { RpcError, standardRpcError } from '../../../core/rpc/errors.js';
+import { type Transaction, hashTransaction } from '../../../core/transaction/transaction.js';
+import { bare } from '../state/contract.js';
+import { fundsFor, payerOf } from './fees.js';
+import { verifyForBlock } from './transaction.js';
+import { type ChainView, MAX_VERIFICATION_GAS, WRONG_SIGNATURE, runWitness } from './witness.js';
+
+const invalid = (problem: string): RpcError => standardRpcError('RPC_VERIFICATION_FAILED', problem);
+
+function checkHeader(chain: ChainView, block: Block, hash: Hash256): void {
+  const { height } = chain.history;
+  const previous = chain.history.at(height)!;
+  if (block.index <= height) {
+    const problem = `already exists in blockchain: block with index ${block.index} is already on chain`;
+    throw standardRpcError('RPC_ALREADY_EXISTS', problem);
+  }
+  if (block.index > height + 1) throw invalid(`expected ${height + 1}, got ${block.index}: invalid block index`);
+  if (block.previousStateRoot !== undefined) throw invalid('state root setting mismatch: false != true');
+  if (block.previousHash !== previous.blockHash) {
+    throw invalid(`previous header ${block.index} (${bare(block.previousHash)}) was not found: key not found`);
+  }
+  if (block.timestamp <= previous.block.timestamp) throw invalid('block is not newer than the previous one');
+  const account = previous.block.nextConsensus;
+  const { problem } = runWitness(chain, { account, witness: block.witness, hash, gasLimit: MAX_VERIFICATION_GAS });
+  if (problem === WRONG_SIGNATURE) throw standardRpcError('RPC_INVALID_SIGNATURE', problem);
+  if (problem !== undefined) throw invalid(problem);
+}
+
+/** Each transaction is checked against the state before the block, and all that one payer owes against its funds. */
+function checkTransactions(chain: ChainView, transactions: readonly Transaction[], hashes: readonly Hash256[]): void {
+  const seen = new Set<Hash256>();
+  const owed = new Map<string, bigint>();
+  transactions.forEach((transaction, index) => {
+    const hash = hashes[index]!;
+    const payer = payerOf(transaction);
+    const total = (owed.get(payer) ?? 0n) + transaction.systemFee + transaction.networkFee;
+    try {
+      verifyForBlock(chain, transaction, {});
+      if (seen.has(hash)) throw standardRpcError('RPC_ALREADY_IN_POOL', 'already exists in mempool');
+      if (total > fundsFor(chain.state, transaction))
+        throw standardRpcError('RPC_INSUFFICIENT_FUNDS', 'insufficient funds');
+    } catch (cause) {
+      if (!(cause instanceof RpcError)) throw cause;
+      const problem = `transaction ${bare(hash)} failed to verify: ${cause.data}`;
+      throw new RpcError(cause.rpcCode, cause.rpcMessage, problem, { cause });
+    }
+    seen.add(hash);
+    owed.set(payer, total);
+  });
+}
+
+/** What a node checks before it takes a block from another. */
+export function verifyBlock(chain: ChainView, block: Block, hash: Hash256): void {
+  checkHeader(chain, block, hash);
+  const hashes = block.transactions.map(hashTransaction);
+  if (merkleRoot(hashes) !== block.merkleRoot) throw invalid('invalid block: MerkleRoot mismatch');
+  checkTransactions(chain, block.transactions, hashes);
+}
