@@ -39,6 +39,8 @@ export abstract class Machine<Data = unknown> {
   stack = new EvaluationStack(this.references);
   /** What was thrown and is not caught yet. */
   exception: VmItem | undefined;
+  /** Whether an exception, and not a return, last moved control between frames. */
+  protected unwound = false;
   readonly #feeFactor: number;
 
   constructor({ gasLimit, feeFactor = 0 }: MachineOptions) {
@@ -105,6 +107,7 @@ export abstract class Machine<Data = unknown> {
       for (const item of results.items) callerStack.items.push(item);
       this.stack = callerStack;
     }
+    this.unwound = false;
     this.#unload(frame);
   }
 
@@ -114,6 +117,7 @@ export abstract class Machine<Data = unknown> {
     const frame = this.frames.findLast((candidate) => openTryBlock(candidate) !== undefined);
     if (frame === undefined) throw unhandled(exception);
     while (this.frames.at(-1) !== frame) this.#unload(this.frames.pop()!);
+    this.unwound = true;
     this.stack = frame.context.stack;
     const block = openTryBlock(frame)!;
     if (block.phase === 'try' && block.catchOffset !== undefined) {

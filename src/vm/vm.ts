@@ -26,7 +26,7 @@ export interface FaultRecord<Data> {
   readonly trace: readonly { readonly context: ScriptContext<Data>; readonly offset: number }[];
 }
 
-/** Leaves a hook whose frame an exception has unloaded. The script goes on at the handler. */
+/** Leaves a hook that an exception has passed through. The script goes on at the handler. */
 class Unwound extends VmFault {}
 
 /** NeoVM under the rules of Gorgon. One instance makes one run. */
@@ -68,11 +68,11 @@ export class Vm<Data = unknown> extends Machine<Data> {
    */
   runNested(load: () => void): void {
     const depth = this.frames.length;
-    const hostFrame = this.frames.at(-1);
+    this.unwound = false;
     load();
     this.#runAbove(depth);
     if (this.fault !== undefined) throw new VmFault(this.fault.message);
-    if (this.frames[depth - 1] !== hostFrame) throw new Unwound('an exception passed through this call');
+    if (this.unwound) throw new Unwound('an exception passed through this call');
   }
 
   syscall(id: number): void {
