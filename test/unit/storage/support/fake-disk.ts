@@ -1,0 +1,186 @@
+import { mkdirSync, readFileSync, readdirSync, statSync, unlinkSync, writeFileSync } from 'node:fs';
+import { basename, dirname, join, relative, sep } from 'node:path';
+import { setImmediate } from 'node:timers/promises';
+import type { FileSystem } from '../../../../src/storage/files/file-system.js';
+
+class File {
+  static count = 0;
+  readonly identity = String(File.count++);
+  bytes: Uint8Array = new Uint8Array();
+  synced: Uint8Array = this.bytes;
+  links = 0;
+}
+
+class Directory {
+  entries = new Map<string, { name: string; node: File | Directory }>();
+  synced = new Map(this.entries);
+}
+
+export const systemError = (code: string, path = '') => Object.assign(new Error(`${code}: ${path}`), { code });
+const isLmdb = (path: string) => /\.mdb(-lock)?$/.test(path);
+
+/**
+ * A disk in memory that knows what has been synced, and so what a power cut would leave. lmdb cannot be sent through
+ * it: its files are in the real folder `root`, and a power cut keeps them as they were last committed.
+ */
+export class FakeDisk implements FileSystem {
+  /** Sees each call before it acts, and fails it by throwing. */
+  before: (call: string, path: string) => void | Promise<void> = () => {};
+  hardLinks = true;
+  ignoresCase = false;
+  bytesRead = 0;
+  openFiles = 0;
+  top = new Directory();
+  readonly root: string;
+
+  constructor(root: string) {
+    this.root = root;
+  }
+
+  /** What is left if the power goes now. `keeps` decides for each unsynced name and file whether it was lucky. */
+  powerCut(keeps: (what: 'name' | 'data') => boolean = () => false): (root: string) => FakeDisk {
+    const files = new Map<File, File>();
+    const survive = (node: File | Directory) => {
+      if (node instanceof File) {
+        const file = files.get(node) ?? new File();
+        if (!files.has(node)) file.bytes = file.synced = keeps('data') ? node.bytes : node.synced;
+        file.links++;
+        return files.set(node, file).get(node);
+      }
+      const directory = new Directory();
+      for (const key of new Set([...node.synced.keys(), ...node.entries.keys()])) {
+        const entry = (keeps('name') ? node.entries : node.synced).get(key);
+        if (entry) directory.entries.set(key, { name: entry.name, node: survive(entry.node) });
+      }
+      directory.synced = new Map(directory.entries);
+      return directory;
+    };
+    const top = survive(this.top) as Directory;
+    const index = join(this.root, 'index');
+    const names = top.entries.has('index') ? readdirSync(index).filter((name) => name.endsWith('.mdb')) : [];
+    const metabases = names.map((name) => [name, readFileSync(join(index, name))] as const);
+    return (root) => {
+      for (const [name, { node }] of top.entries) if (node instanceof Directory) mkdirSync(join(root, name));
+      for (const [name, bytes] of metabases) writeFileSync(join(root, 'index', name), bytes);
+      return Object.assign(new FakeDisk(root), { top, hardLinks: this.hardLinks, ignoresCase: this.ignoresCase });
+    };
+  }
+
+  async open(path, mode) {
+    await this.#enter(mode === 'create' ? 'create' : 'open', path);
+    if (mode === 'create' && !this.#lookUp(path)) this.#name(path, new File());
+    const file = this.#find(path) as File;
+    if (mode === 'create') file.bytes = new Uint8Array();
+    this.openFiles++;
+    return {
+      read: async (position, length) => {
+        await this.#enter('read', path);
+        const bytes = file.bytes.slice(position, position + length);
+        this.bytesRead += bytes.length;
+        return bytes;
+      },
+      write: async (position, chunks) => {
+        const write = (data) => {
+          const bytes = new Uint8Array(Math.max(file.bytes.length, position + data.length));
+          bytes.set(file.bytes);
+          bytes.set(data, position);
+          file.bytes = bytes;
+        };
+        const data = Buffer.concat(chunks);
+        // Half of it lands before the call can fail.
+        write(data.subarray(0, data.length >> 1));
+        await this.#enter('write', path);
+        write(data);
+      },
+      sync: async () => {
+        const { bytes } = file;
+        await this.#enter('sync', path);
+        file.synced = bytes;
+      },
+      stats: async () => this.#statsOf(file),
+      close: async () => void this.openFiles--,
+    };
+  }
+
+  async stats(path) {
+    await this.#enter('stats', path);
+    return isLmdb(path) ? { size: statSync(path).size, identity: path, links: 1 } : this.#statsOf(this.#find(path));
+  }
+
+  async *list(path) {
+    await this.#enter('list', path);
+    const entries = [...(this.#find(path) as Directory).entries.values()];
+    yield* entries.map(({ name, node }) => ({ name, isDirectory: node instanceof Directory }));
+    if (basename(path) === 'index') yield* readdirSync(path).map((name) => ({ name, isDirectory: false }));
+  }
+
+  async link(existing, path) {
+    await this.#enter('link', path);
+    if (!this.hardLinks) throw systemError('EPERM', path);
+    if (this.#lookUp(path)) throw systemError('EEXIST', path);
+    this.#name(path, this.#find(existing));
+  }
+
+  async rename(from, to) {
+    await this.#enter('rename', to);
+    this.#name(to, this.#find(from));
+    this.#name(from, undefined);
+  }
+
+  async unlink(path) {
+    await this.#enter('unlink', path);
+    if (isLmdb(path)) return unlinkSync(path);
+    this.#find(path);
+    this.#name(path, undefined);
+  }
+
+  async makeDirectory(path) {
+    await this.#enter('makeDirectory', path);
+    if (this.#lookUp(path)) throw systemError('EEXIST', path);
+    this.#name(path, new Directory());
+    if (dirname(path) === this.root) mkdirSync(path, { recursive: true });
+  }
+
+  async syncDirectory(path) {
+    if (path === dirname(this.root)) return;
+    const directory = this.#find(path) as Directory;
+    // Only what was there when the call began is sure to be synced.
+    const entries = new Map(directory.entries);
+    await this.#enter('syncDirectory', path);
+    directory.synced = entries;
+  }
+
+  async #enter(call, path) {
+    await setImmediate();
+    await this.before(call, path);
+  }
+
+  #statsOf(node) {
+    return { size: node.bytes?.length ?? 0, identity: node.identity, links: node.links };
+  }
+
+  #keyOf(name: string) {
+    return this.ignoresCase ? name.toLowerCase() : name;
+  }
+
+  #lookUp(path): File | Directory | undefined {
+    const steps = relative(this.root, path).split(sep).filter(Boolean);
+    return steps.reduce((node, step) => node?.entries?.get(this.#keyOf(step))?.node, this.top);
+  }
+
+  #find(path) {
+    const node = this.#lookUp(path);
+    if (node === undefined) throw systemError('ENOENT', path);
+    return node;
+  }
+
+  #name(path, node: File | Directory | undefined) {
+    const { entries } = this.#find(dirname(path)) as Directory;
+    const key = this.#keyOf(basename(path));
+    const old = entries.get(key)?.node;
+    if (old instanceof File) old.links--;
+    if (node instanceof File) node.links++;
+    if (node) entries.set(key, { name: basename(path), node });
+    else entries.delete(key);
+  }
+}
