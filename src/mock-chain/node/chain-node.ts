@@ -1,0 +1,166 @@
+import type { Block } from '../../core/block/block.js';
+import type { Hash256 } from '../../core/hash.js';
+import { RpcError } from '../../core/rpc/errors.js';
+import type { NotaryRequest } from '../../core/transaction/notary-request.js';
+import type { Transaction } from '../../core/transaction/transaction.js';
+import type { Inspector } from '../debug/inspector.js';
+import type { Ledger, Observers } from '../ledger/index.js';
+import { fittingTransactions, sealBlock } from './blocks.js';
+import { Impersonation } from './impersonation.js';
+import { Mempool, type PoolChange, type PoolEntry, poolEntry } from './mempool.js';
+import { type NotaryEntry, NotaryService } from './notary-service.js';
+
+const MEMPOOL_CAPACITY = 50_000;
+
+export type NodeEvent =
+  | { readonly kind: 'block'; readonly ledger: Ledger }
+  | { readonly kind: 'mempool'; readonly change: PoolChange; readonly transaction: Transaction }
+  | { readonly kind: 'notary'; readonly change: PoolChange; readonly request: NotaryRequest };
+
+export interface NodeSettings {
+  readonly autoMine: boolean;
+  readonly maxGasInvoke: bigint;
+}
+
+export interface NodeSnapshot {
+  readonly ledger: Ledger;
+  readonly waiting: readonly PoolEntry[];
+  readonly notaryRequests: readonly NotaryEntry[];
+  readonly time: number;
+}
+
+/** All that a node does around its ledger: it pools transactions, makes blocks and announces both. */
+export class ChainNode {
+  readonly listeners = new Set<(event: NodeEvent) => void>();
+  readonly impersonation = new Impersonation();
+  readonly mempool: Mempool = new Mempool(MEMPOOL_CAPACITY, (change, { transaction }) =>
+    this.#announce({ kind: 'mempool', change, transaction }),
+  );
+  readonly notary: NotaryService = new NotaryService((change, { request }) =>
+    this.#announce({ kind: 'notary', change, request }),
+  );
+  #ledger: Ledger;
+  #clockOffset = 0;
+
+  constructor(
+    ledger: Ledger,
+    readonly settings: NodeSettings,
+    readonly inspector: Inspector,
+  ) {
+    this.#ledger = ledger;
+  }
+
+  get ledger(): Ledger {
+    return this.#ledger;
+  }
+
+  /** The chain's clock, in milliseconds since 1970. */
+  get time(): number {
+    return Date.now() + this.#clockOffset;
+  }
+
+  set time(time: number) {
+    this.#clockOffset = time - Date.now();
+  }
+
+  /** Goes on from a new state, and drops the waiting transactions that it no longer allows. */
+  adopt(ledger: Ledger): void {
+    this.#ledger = ledger;
+    this.mempool.retain(
+      ({ transaction }) =>
+        ledger.isStillValid(transaction, { impersonated: this.impersonation.accountsIn(transaction) }),
+      ledger,
+    );
+    this.notary.pool.retain(({ transaction }) => ledger.isStillValid(transaction, { partial: true }), ledger);
+  }
+
+  networkFee(transaction: Transaction): bigint {
+    return this.#ledger.networkFee(transaction, { impersonated: this.impersonation.accountsIn(transaction) });
+  }
+
+  submitTransaction(transaction: Transaction): Hash256 {
+    const hash = this.#pool(transaction);
+    this.#mineWaiting();
+    return hash;
+  }
+
+  submitNotaryRequest(request: NotaryRequest): Hash256 {
+    const { hash, mainHash } = this.notary.accept(request, this.#ledger);
+    this.#relayDue(this.notary.groups().get(mainHash)!);
+    this.#mineWaiting();
+    return hash;
+  }
+
+  submitBlock(block: Block): void {
+    this.#addBlock((observers) => this.#ledger.importBlock(block, observers));
+    this.#mineWaiting();
+  }
+
+  mine(timestamp?: number): void {
+    this.#mineBlock(timestamp);
+    this.#mineWaiting();
+  }
+
+  /** Sends a transaction, and mines until it has left the pool, whatever the mode of mining. */
+  mineTransaction(transaction: Transaction): Hash256 {
+    const hash = this.submitTransaction(transaction);
+    while (this.mempool.get(hash) !== undefined) this.mine();
+    return hash;
+  }
+
+  snapshot(): NodeSnapshot {
+    const { ledger, time, mempool, notary } = this;
+    return { ledger, time, waiting: [...mempool.entries], notaryRequests: [...notary.pool.entries] };
+  }
+
+  revert({ ledger, time, waiting, notaryRequests }: NodeSnapshot): void {
+    this.#ledger = ledger;
+    this.time = time;
+    this.mempool.restore(waiting);
+    this.notary.pool.restore(notaryRequests);
+  }
+
+  #pool(transaction: Transaction): Hash256 {
+    const impersonated = this.impersonation.accountsIn(transaction);
+    this.inspector.observe((observers) => this.#ledger.verifyTransaction(transaction, { impersonated, ...observers }));
+    const entry = poolEntry(transaction);
+    this.mempool.add(entry, this.#ledger);
+    return entry.hash;
+  }
+
+  #mineWaiting(): void {
+    while (this.settings.autoMine && this.mempool.entries.length > 0) this.#mineBlock();
+  }
+
+  #mineBlock(timestamp = Math.max(this.time, this.#ledger.block.timestamp + 1)): void {
+    const ledger = this.#ledger;
+    const block = sealBlock(ledger, fittingTransactions(this.mempool.entries, ledger), timestamp);
+    this.#addBlock((observers) => ledger.append(block, observers));
+  }
+
+  #addBlock(run: (observers: Observers) => Ledger): void {
+    const ledger = this.inspector.observe(run);
+    this.adopt(ledger);
+    this.#announce({ kind: 'block', ledger });
+    for (const group of this.notary.groups().values()) this.#relayDue(group);
+    for (const receipt of ledger.receipts) this.inspector.noteMined(receipt);
+  }
+
+  #relayDue(group: readonly NotaryEntry[]): void {
+    if (this.mempool.get(group[0]!.mainHash) !== undefined && group.every(this.#isEarly)) return;
+    for (const transaction of this.notary.due(group, this.#ledger)) {
+      try {
+        this.#pool(transaction);
+      } catch (error) {
+        // As on a notary node, a refused transaction is tried again after the next block.
+        if (!(error instanceof RpcError)) throw error;
+      }
+    }
+  }
+
+  readonly #isEarly = ({ fallbackHeight }: NotaryEntry): boolean => fallbackHeight > this.#ledger.height;
+
+  #announce(event: NodeEvent): void {
+    for (const listener of this.listeners) listener(event);
+  }
+}

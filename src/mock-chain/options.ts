@@ -1,0 +1,82 @@
+import { InvalidInputError, quote } from '../core/errors.js';
+import { requireWholeNumber } from '../core/integer.js';
+import { DEFAULT_COVERAGE_FOLDER } from './debug/coverage-files.js';
+import type { FaultReport } from './debug/fault-report.js';
+import type { ContractLog } from './debug/inspector.js';
+import type { NodeSettings } from './node/chain-node.js';
+import type { GenesisSettings } from './node/genesis.js';
+
+const PRIVATE_NETWORK_MAGIC = 56_753;
+const DEFAULT_BLOCK_TIME = 1000;
+const MAX_BLOCK_TIME = 30_000;
+const DEFAULT_MAX_GAS_INVOKE = 100n * 10n ** 8n;
+/** The genesis block of every Neo N3 network has this time. */
+const GENESIS_TIME = 1_468_595_301_000;
+
+/** Settings of a mock chain. */
+export interface MockChainOptions {
+  /** Mines a block this often, in milliseconds, up to 30,000. Transactions then wait for it. */
+  readonly blockInterval?: number | undefined;
+  /** Whether each transaction is mined at once. On unless `blockInterval` is given. With neither, call `mine()`. */
+  readonly autoMine?: boolean | undefined;
+  /** Whether the NeoFS name service is contract 1, with the `neofs` root. On unless given. */
+  readonly nns?: boolean | undefined;
+  /** The network's number. 56753 unless given. */
+  readonly magic?: number | undefined;
+  /** Where the chain's clock starts, in milliseconds since 1970. Now unless given. */
+  readonly startTime?: number | undefined;
+  /** The most that a read or a dry run may spend, in fractions of GAS. 100 GAS unless given. */
+  readonly maxGasInvoke?: bigint | undefined;
+  /** Collects contract coverage, and saves it on `close()` into this folder. `true` means `coverage/contracts`. */
+  readonly coverage?: boolean | string | undefined;
+  /** Hears of every FAULT, in dry runs too. */
+  readonly onFault?: ((report: FaultReport) => void) | undefined;
+  /** Hears what contracts pass to `Runtime.Log`, in dry runs too. */
+  readonly onLog?: ((log: ContractLog) => void) | undefined;
+}
+
+const TYPES: Record<keyof MockChainOptions, readonly string[]> = {
+  blockInterval: ['number'],
+  autoMine: ['boolean'],
+  nns: ['boolean'],
+  magic: ['number'],
+  startTime: ['number'],
+  maxGasInvoke: ['bigint'],
+  coverage: ['boolean', 'string'],
+  onFault: ['function'],
+  onLog: ['function'],
+};
+
+function checkTypes(options: MockChainOptions): void {
+  for (const [name, value] of Object.entries(options)) {
+    if (!Object.hasOwn(TYPES, name)) {
+      throw new InvalidInputError(
+        `A mock chain has no option ${quote(name)}. It has ${Object.keys(TYPES).join(', ')}.`,
+      );
+    }
+    const types = TYPES[name as keyof MockChainOptions];
+    if (value !== undefined && !types.includes(typeof value)) {
+      throw new InvalidInputError(`${name} must be a ${types.join(' or a ')}, not ${quote(value)}.`);
+    }
+  }
+}
+
+export interface ChainSettings {
+  readonly genesis: GenesisSettings;
+  readonly node: NodeSettings;
+  readonly coverageFolder: string | undefined;
+}
+
+export function settingsOf(options: MockChainOptions): ChainSettings {
+  checkTypes(options);
+  const { blockInterval, startTime, coverage, nns = true, maxGasInvoke = DEFAULT_MAX_GAS_INVOKE } = options;
+  if (startTime !== undefined) requireWholeNumber(startTime, 'startTime, in milliseconds,', GENESIS_TIME + 1);
+  if (maxGasInvoke <= 0n) throw new InvalidInputError(`maxGasInvoke must be above zero, not ${maxGasInvoke}.`);
+  const magic = requireWholeNumber(options.magic ?? PRIVATE_NETWORK_MAGIC, 'magic', 0, 0xffff_ffff);
+  const blockTime = requireWholeNumber(blockInterval ?? DEFAULT_BLOCK_TIME, 'blockInterval', 1, MAX_BLOCK_TIME);
+  return {
+    genesis: { magic, blockTime, nns, startTime },
+    node: { autoMine: options.autoMine ?? blockInterval === undefined, maxGasInvoke },
+    coverageFolder: coverage === true ? DEFAULT_COVERAGE_FOLDER : coverage || undefined,
+  };
+}

@@ -1,0 +1,118 @@
+import { once } from 'node:events';
+import { type IncomingMessage, type ServerResponse, createServer } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import type { Duplex } from 'node:stream';
+import { type WebSocket, WebSocketServer } from 'ws';
+import { NetworkError, messageOf } from '../../core/errors.js';
+import { type Json, stringifyJson } from '../../core/json/text.js';
+import { standardRpcError } from '../../core/rpc/errors.js';
+import { answerMessage, errorReply } from './messages.js';
+import type { RpcServer } from './server.js';
+import { Subscriber } from './subscriber.js';
+
+const HOST = '127.0.0.1';
+const MAX_MESSAGE_BYTES = 1024 * 1024;
+const MAX_SOCKETS = 64;
+const MAX_UNSENT_BYTES = 4 * 1024 * 1024;
+const LOCAL_ORIGIN = /^https?:\/\/(([\w-]+\.)*localhost|127\.0\.0\.1|\[::1\])(:\d+)?$/;
+
+export interface Listener {
+  readonly port: number;
+  close(): Promise<void>;
+}
+
+/** Programs send no origin. Of web pages, only those served from this machine may drive the chain. */
+const isWelcome = ({ headers: { origin } }: IncomingMessage): boolean =>
+  origin === undefined || LOCAL_ORIGIN.test(origin);
+
+function serveHttp(server: RpcServer, request: IncomingMessage, response: ServerResponse): void {
+  const reply = (body: string, status = 200): void =>
+    void response.writeHead(status, { 'content-type': 'application/json; charset=utf-8' }).end(body);
+  if (!isWelcome(request)) {
+    return reply(
+      errorReply(standardRpcError('RPC_ACCESS_DENIED', 'only pages on localhost may call the mock chain')),
+      403,
+    );
+  }
+  const { origin, 'access-control-request-headers': wantedHeaders = '' } = request.headers;
+  if (origin !== undefined) response.setHeader('access-control-allow-origin', origin).setHeader('vary', 'origin');
+  if (request.method === 'OPTIONS') {
+    response.setHeader('access-control-allow-methods', 'POST').setHeader('access-control-allow-headers', wantedHeaders);
+    return void response.setHeader('access-control-max-age', '7200').writeHead(204).end();
+  }
+  if (request.method !== 'POST') {
+    return reply(
+      errorReply(
+        standardRpcError('RPC_INVALID_PARAMS', `invalid method '${request.method}', please retry with 'POST'`),
+      ),
+    );
+  }
+  const chunks: Buffer[] = [];
+  let size = 0;
+  request.on('data', (chunk: Buffer) => {
+    size += chunk.length;
+    if (size <= MAX_MESSAGE_BYTES) chunks.push(chunk);
+    else if (!response.headersSent) {
+      reply(
+        errorReply(
+          standardRpcError('RPC_PARSE_ERROR', `request body too large: the limit is ${MAX_MESSAGE_BYTES} bytes`),
+        ),
+      );
+    }
+  });
+  request.on('end', () => size <= MAX_MESSAGE_BYTES && reply(answerMessage(server, Buffer.concat(chunks))));
+}
+
+/** A client that falls behind is told once that it has missed events, and its requests wait until it has caught up. */
+function serveSocket(server: RpcServer, socket: WebSocket): void {
+  let behind = false;
+  const notification = (method: string, params: readonly Json[]): string =>
+    stringifyJson({ jsonrpc: '2.0', method, params });
+  const subscriber = new Subscriber(server.node, (method, params) => {
+    if (behind) return;
+    if (socket.bufferedAmount <= MAX_UNSENT_BYTES) return socket.send(notification(method, params));
+    behind = true;
+    socket.send(notification('event_missed', []), () => (behind = false));
+  });
+  socket.on('message', (message: Buffer) => {
+    socket.send(answerMessage(server, message, subscriber), () => socket.isPaused && socket.resume());
+    if (socket.bufferedAmount > MAX_UNSENT_BYTES) socket.pause();
+  });
+  socket.on('close', () => subscriber.close());
+  // `ws` has begun to close the connection, with the status that names the cause.
+  socket.on('error', () => subscriber.close());
+}
+
+/** Serves JSON-RPC on 127.0.0.1: by POST, and over a WebSocket at `/ws`. */
+export async function listen(server: RpcServer, port: number): Promise<Listener> {
+  const sockets = new WebSocketServer({ noServer: true, maxPayload: MAX_MESSAGE_BYTES });
+  const http = createServer((request, response) => serveHttp(server, request, response));
+  // Longer than a client keeps an idle connection, so that the client is the one to close it.
+  http.keepAliveTimeout = 120_000;
+  http.on('upgrade', (request: IncomingMessage, stream: Duplex, head: Buffer) => {
+    const refuse = (status: string): void =>
+      void stream
+        .on('error', () => stream.destroy())
+        .end(`HTTP/1.1 ${status}\r\nconnection: close\r\n\r\n`, () => stream.destroy());
+    if (!isWelcome(request)) return refuse('403 Forbidden');
+    if (request.url?.split('?')[0] !== '/ws') return refuse('404 Not Found');
+    if (sockets.clients.size >= MAX_SOCKETS) return refuse('503 Service Unavailable');
+    sockets.handleUpgrade(request, stream, head, (socket) => serveSocket(server, socket));
+  });
+  try {
+    await once(http.listen(port, HOST), 'listening');
+  } catch (cause) {
+    throw new NetworkError(`Cannot listen on ${HOST}:${port}: ${messageOf(cause)}. Port 0 takes a free one.`, {
+      cause,
+    });
+  }
+  return {
+    port: (http.address() as AddressInfo).port,
+    async close() {
+      const closed = once(http.close(), 'close');
+      for (const socket of sockets.clients) socket.terminate();
+      http.closeAllConnections();
+      await closed;
+    },
+  };
+}

@@ -1,0 +1,67 @@
+import { ADDRESS_VERSION, toAddress } from '../../../core/address.js';
+import { bytesToHex, equalBytes } from '../../../core/bytes.js';
+import { MAX_BLOCK_TRANSACTIONS } from '../../node/blocks.js';
+import * as read from '../params.js';
+import { MAX_ITERATOR_ITEMS } from './invocations.js';
+import type { Methods } from './method.js';
+
+const HARDFORKS = ['Aspidochelone', 'Basilisk', 'Cockatrice', 'Domovoi', 'Echidna', 'Faun', 'Gorgon'];
+const INITIAL_GAS = 52_000_000 * 1e8;
+
+export const networkMethods: Methods = {
+  getconnectioncount: () => 0,
+  getpeers: () => ({ unconnected: [], connected: [], bad: [] }),
+
+  getversion: (_params, { node, ledger: { settings, policy } }) => ({
+    tcpport: 0,
+    nonce: 0,
+    useragent: '/neo-sdk-mock-chain/',
+    protocol: {
+      addressversion: ADDRESS_VERSION,
+      network: settings.magic,
+      msperblock: policy.blockTime,
+      maxtraceableblocks: policy.maxTraceableBlocks,
+      maxvaliduntilblockincrement: policy.maxValidUntilBlockIncrement,
+      maxtransactionsperblock: MAX_BLOCK_TRANSACTIONS,
+      memorypoolmaxtransactions: node.mempool.capacity,
+      validatorscount: settings.validatorsCount,
+      initialgasdistribution: INITIAL_GAS,
+      hardforks: HARDFORKS.map((name) => ({ name, blockheight: 0 })),
+      standbycommittee: settings.committee.map(bytesToHex),
+      seedlist: [],
+      p2psigextensions: true,
+    },
+    application: { saveinvocations: true },
+    rpc: { maxiteratorresultitems: MAX_ITERATOR_ITEMS, sessionenabled: true },
+  }),
+
+  validateaddress([address]) {
+    const value = read.text(address);
+    const account = read.tryAccount(value);
+    return { address: address!, isvalid: account !== undefined && toAddress(account) === value };
+  },
+
+  getcommittee: (_params, { ledger }) => ledger.committee.map(bytesToHex),
+
+  getcandidates(_params, { ledger }) {
+    const validators = ledger.nextBlockValidators;
+    return ledger.candidates().map(({ publicKey, votes }) => ({
+      publickey: bytesToHex(publicKey),
+      votes: String(votes),
+      active: validators.some((validator) => equalBytes(validator, publicKey)),
+    }));
+  },
+
+  getnextblockvalidators(_params, { ledger }) {
+    const candidates = ledger.candidates();
+    return ledger.nextBlockValidators.map((key) => ({
+      publickey: bytesToHex(key),
+      votes: Number(candidates.find(({ publicKey }) => equalBytes(publicKey, key))?.votes ?? -1),
+    }));
+  },
+
+  getunclaimedgas([accountParam], { ledger }) {
+    const account = read.account(accountParam);
+    return { address: toAddress(account), unclaimed: String(ledger.unclaimedGas(account)) };
+  },
+};

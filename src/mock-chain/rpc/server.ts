@@ -1,0 +1,39 @@
+import { messageOf, quote } from '../../core/errors.js';
+import type { Json } from '../../core/json/text.js';
+import { RpcError, standardRpcError } from '../../core/rpc/errors.js';
+import type { ChainNode } from '../node/chain-node.js';
+import { blockMethods } from './methods/blocks.js';
+import { invocationMethods } from './methods/invocations.js';
+import type { Method } from './methods/method.js';
+import { networkMethods } from './methods/network.js';
+import { stateMethods } from './methods/state.js';
+import { tokenMethods } from './methods/tokens.js';
+import { transactionMethods } from './methods/transactions.js';
+import { Sessions } from './sessions.js';
+import type { Subscriber } from './subscriber.js';
+
+const METHODS = new Map<string, Method>(
+  [blockMethods, invocationMethods, networkMethods, stateMethods, tokenMethods, transactionMethods].flatMap((group) =>
+    Object.entries(group),
+  ),
+);
+
+/** neo-go's JSON-RPC methods over a node, whatever carries the calls. */
+export class RpcServer {
+  readonly #sessions = new Sessions();
+
+  constructor(readonly node: ChainNode) {}
+
+  /** Gives the result. Whatever goes wrong is thrown as an `RpcError`. */
+  call(method: string, params: readonly Json[], subscriber?: Subscriber): Json {
+    try {
+      if (subscriber !== undefined && (method === 'subscribe' || method === 'unsubscribe'))
+        return subscriber[method](params);
+      const run = METHODS.get(method);
+      if (run === undefined) throw standardRpcError('RPC_METHOD_NOT_FOUND', `method ${quote(method)} not supported`);
+      return run(params, { node: this.node, ledger: this.node.ledger, sessions: this.#sessions });
+    } catch (cause) {
+      throw cause instanceof RpcError ? cause : standardRpcError('RPC_INTERNAL_ERROR', messageOf(cause), { cause });
+    }
+  }
+}

@@ -1,0 +1,26 @@
+import { copyFile, mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { basename, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { readContract } from '@org/neo-sdk/testing';
+import { expect, onTestFinished, test } from 'vitest';
+import { neoGoCli } from '../nodes/neo-go.js';
+
+const cwd = fileURLToPath(new URL('../../../examples/contract-tests/vault', import.meta.url));
+
+/** The compiler writes the paths of the machine that it ran on. */
+const portable = (path: string) => /github\.com\/.*/.exec(path)?.[0] ?? basename(path);
+
+test("the example's compiled vault is current", async () => {
+  const output = await mkdtemp(join(tmpdir(), 'vault-'));
+  onTestFinished(() => rm(output, { recursive: true }));
+  const [nef, manifest, debug] = ['nef', 'manifest.json', 'debug.json'].map((end) => join(output, `vault.${end}`));
+  const outputs = ['-o', nef, '-m', manifest, '-d', debug];
+  await neoGoCli(['contract', 'compile', '-i', 'vault.go', '-c', 'vault.yml', ...outputs], { cwd });
+  if (process.env.UPDATE_FIXTURES) {
+    const info = JSON.parse(await readFile(debug, 'utf8'));
+    await writeFile(join(cwd, basename(debug)), JSON.stringify({ ...info, documents: info.documents.map(portable) }));
+    for (const file of [nef, manifest]) await copyFile(file, join(cwd, basename(file)));
+  }
+  expect(await readContract(join(cwd, 'vault.nef'))).toEqual(await readContract(nef));
+});

@@ -1,0 +1,72 @@
+import { mkdtemp, rm, writeFile } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { encodeManifest, encodeNef, utf8ToBytes } from '@org/neo-sdk';
+import { parseDebugInfo, readContract } from '@org/neo-sdk/testing';
+import { zipSync } from 'fflate';
+import { expect, onTestFinished, test } from 'vitest';
+import { fuzz } from '../../support/fuzz.js';
+import { readVault, start } from '../mock-chain/scene.js';
+
+/** In the form of NEP-19, as the C# compiler fills it in. */
+const text = JSON.stringify({
+  hash: `0x${'ab'.repeat(20)}`,
+  'document-root': 'C:\\src\\token\\',
+  documents: ['Token.cs', '/usr/lib/Base.cs'],
+  methods: [
+    {
+      id: 'Demo.Token.Mint(int)',
+      name: 'Demo.Token,Mint',
+      range: '4-30',
+      'sequence-points': ['9[1]3:5-3:9', '4[0]12:9-14:10', '20[0]16707566:0-16707566:0'],
+    },
+    { id: '_initialize', name: ',_initialize', range: '31-33' },
+  ],
+});
+const archive = zipSync({ 'Token.debug.json': utf8ToBytes(text) });
+
+test.each([
+  ['text', text],
+  ['an archive', archive],
+  ['UTF-16', Buffer.from(`\ufeff${text}\r\n`, 'utf16le')],
+])('debug info reads from %s', (_form, source) => {
+  expect(parseDebugInfo(source).methods).toEqual([
+    {
+      name: 'Demo.Token.Mint',
+      start: 4,
+      end: 30,
+      sequencePoints: [
+        { offset: 4, file: 'C:\\src\\token/Token.cs', line: 12, column: 9 },
+        { offset: 9, file: '/usr/lib/Base.cs', line: 3, column: 5 },
+      ],
+    },
+    { name: '_initialize', start: 31, end: 33, sequencePoints: [] },
+  ]);
+});
+
+test.each([
+  [text.replace('9[1]', '9[2]'), 'names document 2 of 2'],
+  [text.replace('4-30', '4'), 'at methods[0].range: expected a range'],
+  [archive.subarray(0, 40), 'its archive is damaged'],
+  [zipSync({ 'a.txt': new Uint8Array(1) }), 'holds 0 JSON files'],
+  [zipSync({ 'a.json': new Uint8Array(2 ** 25 + 1) }, { level: 1 }), 'longer than 33554432 bytes'],
+])('wrong debug info is refused, case %#', (source, message) => {
+  expect(() => parseDebugInfo(source)).toThrow(message);
+});
+
+test("a contract's files are found by the NEF's name, and debug info of another build is refused", async () => {
+  const folder = await mkdtemp(join(tmpdir(), 'contract-'));
+  onTestFinished(() => rm(folder, { recursive: true }));
+  const { nef, manifest } = await readVault();
+  const path = join(folder, 'Token.nef');
+  await expect(readContract(path)).rejects.toThrow('There is no file');
+  await expect(readContract(folder)).rejects.toThrow('it is not a file');
+  await writeFile(path, encodeNef(nef));
+  await expect(readContract(path)).rejects.toThrow('There is no Token.manifest.json');
+  await writeFile(join(folder, 'manifest.json'), encodeManifest(manifest));
+  expect(await readContract(path)).toEqual({ nef, manifest });
+  await writeFile(join(folder, 'Token.nefdbgnfo'), archive);
+  await expect((await start()).chain.deploy(await readContract(path))).rejects.toThrow('the same build');
+});
+
+fuzz('debug info', [text, archive], parseDebugInfo);
