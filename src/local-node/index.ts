@@ -1,0 +1,5 @@
+export * from '../storage/index.js';
+export type { Fault, NodeMethod } from './calls/faults.js';
+export { type ListenOptions, LocalNode } from './local-node.js';
+export type { LocalNodeOptions } from './options.js';
+export type { AccessChain, AccessOverrides } from './state/overrides.js';

@@ -1,0 +1,174 @@
+import { ClosedError, InvalidInputError, quote } from '../core/errors.js';
+import { requireWholeNumber } from '../core/integer.js';
+import { MAX_HEADER_BYTES } from '../neofs/model/header.js';
+import type { NeoFsTransport } from '../neofs/model/transport.js';
+import { KeyedMutex } from '../storage/concurrency/keyed-mutex.js';
+import { StorageEngine } from '../storage/index.js';
+import { SessionKeys } from './access/session-keys.js';
+import { TokenVerifier } from './access/token-verifier.js';
+import { Dispatcher } from './calls/dispatcher.js';
+import type { Fault } from './calls/faults.js';
+import { type GrpcPort, openGrpcPort } from './calls/grpc-server.js';
+import { routesOf } from './calls/routes.js';
+import type { NodeContext } from './node-context.js';
+import { type LocalNodeOptions, settingsOf } from './options.js';
+import { ContainerStore } from './state/container-store.js';
+import { NodeFolder } from './state/folder.js';
+import { type AccessOverrides, OverrideStore } from './state/overrides.js';
+
+/** Where a `LocalNode` takes gRPC calls. */
+export interface ListenOptions {
+  /** A free one, unless given. */
+  readonly port?: number | undefined;
+  /** `127.0.0.1` unless given. The port has no TLS, and anyone who reaches it may create containers. */
+  readonly host?: string | undefined;
+}
+
+const GRPC_MESSAGE_BYTES = 4 * 1024 * 1024;
+// No network is ever seen in epoch 0, and clients take it for "unknown".
+const FIRST_EPOCH = 1n;
+
+/**
+ * A NeoFS network of one node, over a `StorageEngine`, with the checks and statuses of a real one.
+ *
+ * @example
+ * ```ts
+ * await using node = await LocalNode.open({ path: './data' });
+ * const fs = await NeoFsClient.connect({ transport: node.transport, signer: alice });
+ * ```
+ */
+export class LocalNode implements AsyncDisposable {
+  /** Reaches the node from this process, with no socket. */
+  readonly transport: NeoFsTransport;
+  /** Access policy rules that are checked before a container's own. */
+  readonly overrides: AccessOverrides;
+  /** The engine under the node, for statistics and upkeep. It checks no one's access. */
+  readonly storage: StorageEngine;
+  /** The node's 33-byte key, which it keeps for the life of its folder. */
+  readonly publicKey: Uint8Array;
+  /** The address of that key. A version 2 session that names it lets the node cut and sign objects. */
+  readonly address: string;
+  readonly #context: NodeContext;
+  readonly #folder: NodeFolder;
+  readonly #dispatcher: Dispatcher;
+  readonly #mutex = new KeyedMutex();
+  #port: GrpcPort | undefined;
+  #closing: Promise<void> | undefined;
+
+  private constructor(context: NodeContext, folder: NodeFolder) {
+    const maxMessageSize = Math.max(GRPC_MESSAGE_BYTES, context.maxObjectSize + MAX_HEADER_BYTES);
+    const dispatcher = new Dispatcher(routesOf(context), maxMessageSize);
+    this.#context = context;
+    this.#folder = folder;
+    this.#dispatcher = dispatcher;
+    this.transport = {
+      unary: dispatcher.unary.bind(dispatcher),
+      serverStream: dispatcher.serverStream.bind(dispatcher),
+      clientStream: dispatcher.clientStream.bind(dispatcher),
+    };
+    this.overrides = context.overrides;
+    this.storage = context.engine;
+    this.publicKey = context.account.publicKey.slice();
+    this.address = context.account.address;
+  }
+
+  /** Opens the node in a folder, which only one process can hold, or a temporary one. */
+  static async open(options: LocalNodeOptions = {}): Promise<LocalNode> {
+    const settings = settingsOf(options);
+    const folder = await NodeFolder.locate(options.path);
+    let engine: StorageEngine | undefined;
+    try {
+      engine = await StorageEngine.open({ ...options.storage, path: folder.objects, magic: settings.magic });
+      const account = await folder.prepare();
+      if (engine.epoch < FIRST_EPOCH) await engine.setEpoch(FIRST_EPOCH);
+      const context: NodeContext = {
+        ...settings,
+        engine,
+        account,
+        containers: await ContainerStore.open(folder.containers, engine),
+        overrides: await OverrideStore.open(folder.overrides),
+        sessionKeys: new SessionKeys(),
+        tokens: new TokenVerifier(settings),
+      };
+      return new LocalNode(context, folder);
+    } catch (error) {
+      await engine?.close().catch(() => undefined);
+      await folder.release();
+      throw error;
+    }
+  }
+
+  /** The gRPC endpoint, once `listen` has given it. */
+  get url(): string | undefined {
+    return this.#context.url;
+  }
+
+  /** The current epoch. It starts at 1, and moves only by `advanceEpoch`. */
+  get epoch(): bigint {
+    return this.#context.engine.epoch;
+  }
+
+  #inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
+    if (this.#closing) throw new ClosedError('The local node is closed.');
+    return this.#mutex.run('', work);
+  }
+
+  /** Opens the gRPC port, and gives its endpoint, as `grpc://127.0.0.1:8080`. */
+  async listen({ port = 0, host = '127.0.0.1' }: ListenOptions = {}): Promise<string> {
+    requireWholeNumber(port, 'The port', 0, 65_535);
+    if (typeof host !== 'string' || !/^[\w.:[\]-]+$/.test(host)) {
+      throw new InvalidInputError(`The host must be an IP address or a name, not ${quote(host)}.`);
+    }
+    return this.#inTurn(async () => {
+      if (this.#port) throw new InvalidInputError(`The node already listens on ${this.#port.url}.`);
+      this.#port = await openGrpcPort(this.#dispatcher, host, port);
+      return (this.#context.url = this.#port.url);
+    });
+  }
+
+  /** Lets epochs pass, which expires objects, locks, tombstones and tokens. Gives the new epoch. */
+  async advanceEpoch(count = 1): Promise<bigint> {
+    const step = BigInt(requireWholeNumber(count, 'The number of epochs'));
+    return this.#inTurn(async () => {
+      await this.#context.engine.setEpoch(this.epoch + step);
+      return this.epoch;
+    });
+  }
+
+  /**
+   * Makes coming calls go wrong. Gives a function that withdraws the fault.
+   *
+   * @example
+   * ```ts
+   * node.injectFault({ method: 'object.get', afterMessages: 2, disconnect: true });
+   * ```
+   */
+  injectFault(fault: Fault): () => void {
+    return this.#dispatcher.faults.add(fault);
+  }
+
+  /** Forgets the keys of all sessions, as a restart does. */
+  dropSessions(): void {
+    this.#context.sessionKeys.clear();
+  }
+
+  /** Breaks off the calls under way and frees the port and the folder. Whatever was acknowledged is on disk. */
+  close(): Promise<void> {
+    return (this.#closing ??= this.#mutex.run('', async () => {
+      const idle = this.#dispatcher.shutDown();
+      this.#port?.close();
+      await idle;
+      await this.#context.overrides.close();
+      try {
+        await this.#context.engine.close();
+      } finally {
+        await this.#folder.release();
+      }
+    }));
+  }
+
+  /** The same as `close`. */
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+}
