@@ -155,9 +155,7 @@ export class LocalNode implements AsyncDisposable {
   /** Breaks off the calls under way and frees the port and the folder. Whatever was acknowledged is on disk. */
   close(): Promise<void> {
     return (this.#closing ??= this.#mutex.run('', async () => {
-      const idle = this.#dispatcher.shutDown();
-      this.#port?.close();
-      await idle;
+      await Promise.all([this.#dispatcher.shutDown(), this.#port?.close()]);
       await this.#context.overrides.close();
       try {
         await this.#context.engine.close();

@@ -1,14 +1,17 @@
 import type * as grpc from '@grpc/grpc-js';
+import { once } from 'node:events';
+import { type AddressInfo, type Socket, createServer } from 'node:net';
 import { setImmediate } from 'node:timers/promises';
 import { plainBytes } from '../../core/bytes.js';
 import { NetworkError, messageOf } from '../../core/errors.js';
 import { throwIfAborted, untilAborted } from '../../core/wait.js';
+import { systemCodeOf } from '../../storage/errors.js';
 import type { Dispatcher } from './dispatcher.js';
 
 /** A listening port. */
 export interface GrpcPort {
   readonly url: string;
-  close(): void;
+  close(): Promise<void>;
 }
 
 const UNAVAILABLE: grpc.status = 14;
@@ -47,7 +50,7 @@ async function* requestsOf(
 ): AsyncGenerator<Uint8Array, void> {
   // The stream has to outlive this loop, to carry an early answer.
   yield* call.iterator({ destroyOnReturn: false }) as AsyncIterable<Uint8Array>;
-  // A cancellation can first show as a clean end, and half an upload must not be taken for a whole one.
+  // A reset or a lost connection can first show as a clean end, and half an upload must not pass for a whole one.
   await setImmediate();
   throwIfAborted(signal);
 }
@@ -93,18 +96,32 @@ export async function openGrpcPort(dispatcher: Dispatcher, host: string, port: n
       void stream(dispatcher, path, call);
     server.register(path, { unary, clientStream, serverStream }[kind], toBuffer, plainBytes, kind);
   }
-  const authority = host.includes(':') && !host.startsWith('[') ? `[${host}]` : host;
+  // The socket is ours, because grpc-js prints a failure to bind on the console and hides its code.
+  const injector = server.createConnectionInjector(ServerCredentials.createInsecure());
+  const sockets = new Set<Socket>();
+  const listener = createServer({ noDelay: true }, (socket) => {
+    sockets.add(socket.once('close', () => sockets.delete(socket)));
+    injector.injectConnection(socket);
+  });
+  const address = host.replace(/^\[(.*)\]$/, '$1');
+  const authority = address.includes(':') ? `[${address}]` : address;
   try {
-    const bound = await new Promise<number>((resolve, reject) => {
-      const credentials = ServerCredentials.createInsecure();
-      server.bindAsync(`${authority}:${port}`, credentials, (error, chosen) =>
-        error ? reject(error) : resolve(chosen),
-      );
-    });
-    return { url: `grpc://${authority}:${bound}`, close: () => server.forceShutdown() };
+    await once(listener.listen(port, address), 'listening');
   } catch (cause) {
     server.forceShutdown();
-    const problem = /EADDRINUSE/.test(messageOf(cause)) ? 'the port is in use. Choose another, or 0' : messageOf(cause);
+    const problem =
+      systemCodeOf(cause) === 'EADDRINUSE' ? 'the port is in use. Choose another, or 0' : messageOf(cause);
     throw new NetworkError(`Cannot listen on ${authority}:${port}: ${problem}.`, { code: 'LISTEN_FAILED', cause });
   }
+  // A connection that cannot be accepted, as when descriptors run out, must not end the process.
+  listener.on('error', () => undefined);
+  return {
+    url: `grpc://${authority}:${(listener.address() as AddressInfo).port}`,
+    async close() {
+      const closed = new Promise((resolve) => listener.close(resolve));
+      server.forceShutdown();
+      for (const socket of sockets) socket.destroy();
+      await closed;
+    },
+  };
 }
