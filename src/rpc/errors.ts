@@ -74,4 +74,3 @@ export function ignoreUnknown(error: unknown): undefined {
 // Nodes from before the standard codes give one number for every refusal, and the cause in words.
 export const isAlreadyKnown = ({ rpcCode, message }: RpcError): boolean =>
   rpcCode === -501 || rpcCode === -503 || (rpcCode === -500 && /AlreadyExists|AlreadyInPool/.test(message));
-

@@ -1,3 +1,4 @@
+export { type StateProof, verifyStateProof } from '../core/trie/proof.js';
 export { Actor, type SentTransaction } from './actor/actor.js';
 export type { TransactionWork } from './actor/dry-run.js';
 export { type FeePolicy, computeNetworkFee, getFeePolicy } from './actor/network-fee.js';

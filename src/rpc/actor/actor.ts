@@ -31,8 +31,8 @@ export interface SentTransaction {
   wait(options?: WaitOptions): Promise<Receipt>;
 }
 
-/** For each replaced transaction, the hashes of its whole line of replacements, which they all share. */
-const replacements = /* @__PURE__ */ new WeakMap<Transaction, Set<Hash256>>();
+/** A transaction and its replacements share one record of all their hashes and network fees. */
+const replacements = /* @__PURE__ */ new WeakMap<Transaction, Map<Hash256, bigint>>();
 
 const conflictsOf = ({ attributes }: Transaction): Hash256[] =>
   attributes.flatMap((attribute) => (attribute.type === 'Conflicts' ? [attribute.hash] : []));
@@ -97,7 +97,7 @@ export class Actor {
     throwIfAborted(options.signal, 'Sending');
     await relay(transaction, rpc.sendRawTransaction(transaction, options));
     const hashes = (): Hash256[] => [
-      ...new Set([hash, ...conflictsOf(transaction), ...(replacements.get(transaction) ?? [])]),
+      ...new Set([hash, ...conflictsOf(transaction), ...(replacements.get(transaction)?.keys() ?? [])]),
     ];
     return {
       hash,
@@ -117,26 +117,26 @@ export class Actor {
   }
 
   /** Sends a transaction that outbids a pending one and conflicts with it, so that only one of them can be mined. */
-  replace(
+  async replace(
     pending: SentTransaction | Transaction,
     work: TransactionWork,
     options: TransactionOptions = {},
   ): Promise<SentTransaction> {
     const old = 'transaction' in pending ? pending.transaction : pending;
-    const line = replacements.get(old) ?? new Set<Hash256>();
+    const line = replacements.get(old) ?? new Map([[hashTransaction(old), old.networkFee]]);
+    replacements.set(old, line);
     const prepare = async (signal: AbortSignal): Promise<Transaction> => {
-      // Those that `old` replaced are named too: a node that still holds one could mine it beside the new one.
-      const rivals = [hashTransaction(old), ...conflictsOf(old)];
+      // Every earlier attempt is named: a node that still holds one could mine it beside the new one.
+      const rivals = [...new Set([...line.keys(), ...conflictsOf(old)])];
       await this.#checkReplaceable(old, rivals, signal);
-      const attributes = [
-        ...rivals.map((hash) => ({ type: 'Conflicts', hash }) as const),
-        ...(options.attributes ?? []),
-      ];
-      const transaction = await this.#prepare(work, { ...options, attributes, signal }, old.networkFee + 1n);
-      replacements.set(old, line.add(hashTransaction(transaction)));
-      return transaction;
+      const conflicts = rivals.map((hash) => ({ type: 'Conflicts', hash }) as const);
+      const highestBid = [...line.values()].reduce((highest, fee) => (fee > highest ? fee : highest));
+      const attributes = [...conflicts, ...(options.attributes ?? [])];
+      return this.#prepare(work, { ...options, attributes, signal }, highestBid + 1n);
     };
-    return this.#send(options, prepare, (signed) => replacements.set(signed, line));
+    return this.#send(options, prepare, (signed) =>
+      replacements.set(signed, line.set(hashTransaction(signed), signed.networkFee)),
+    );
   }
 
   /** Replaces a pending transaction with one that does nothing. */

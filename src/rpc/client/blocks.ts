@@ -84,7 +84,17 @@ export abstract class BlockMethods extends NetworkMethods {
     hash: string,
     options: WaitOptions & { readonly trigger?: Trigger } = {},
   ): Promise<ApplicationLog> {
-    return this.call('getapplicationlog', [parseHash256(hash), options.trigger], applicationLogJson, options);
+    const log = await this.call(
+      'getapplicationlog',
+      [parseHash256(hash), options.trigger],
+      applicationLogJson,
+      options,
+    );
+    if (log.executions.every(({ invocations }) => invocations !== undefined)) return log;
+    // neo-go writes null both for no calls and for no record of them. Without its settings, they stay unknown.
+    const version = await this.getCachedVersion(options).catch(() => undefined);
+    if (!version?.application?.saveInvocations) return log;
+    return { ...log, executions: log.executions.map((execution) => ({ invocations: [], ...execution })) };
   }
 
   // The binary form is a third of the JSON's size, and the same on every node.

@@ -8,7 +8,7 @@ import { ChainTip } from '../events/chain-tip.js';
 import { EventHub } from '../events/hub.js';
 import type { NotificationFilter } from '../events/notifications.js';
 import { firstMined, requireHalt } from '../events/receipts.js';
-import type { EventStreams } from '../events/streams.js';
+import { type EventStreams, sourceOf } from '../events/streams.js';
 import { type SubscribeOptions, type Subscription, subscribe } from '../events/subscription.js';
 import {
   type Watch,
@@ -55,12 +55,13 @@ export class RpcClient extends InvocationMethods implements AsyncDisposable {
    * Starts one of neo-go's streams, over a WebSocket. It resubscribes after a broken connection, but what happened
    * meanwhile is lost: `watchBlocks` and `watchNotifications` lose nothing.
    */
-  subscribe<Name extends keyof EventStreams>(
+  async subscribe<Name extends keyof EventStreams>(
     stream: Name,
     filter: EventStreams[Name]['filter'] = {},
     options: SubscribeOptions = {},
   ): Promise<Subscription<EventStreams[Name]['event']>> {
-    return subscribe(this.#hub, this.lifetime, stream, filter, options);
+    const source = await sourceOf(stream, filter, () => this.getCachedVersion(options));
+    return subscribe(this.#hub, this.lifetime, source, options);
   }
 
   /** The chain's height: at once, and then whenever it has changed. A slow reader skips heights. */

@@ -25,6 +25,7 @@ export interface PeerLists {
 /** A validator or a candidate, with its votes in NEO. */
 export interface ValidatorInfo {
   readonly publicKey: Uint8Array;
+  /** -1 for a validator that is no candidate. */
   readonly votes: bigint;
   /** Whether it is a validator. Newer nodes say so only of candidates. */
   readonly active?: boolean;

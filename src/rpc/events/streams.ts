@@ -4,12 +4,14 @@ import { blockHeaderJson, blockJson } from '../../core/block/json.js';
 import { InvalidInputError, quote } from '../../core/errors.js';
 import { type Hash256, parseHash256 } from '../../core/hash.js';
 import { requireWholeNumber } from '../../core/integer.js';
+import type { Json } from '../../core/json/text.js';
 import * as json from '../../core/json/values.js';
 import { type Execution, executionJson } from '../../core/rpc/application-log.js';
 import { transactionJson } from '../../core/transaction/json.js';
 import { type NotaryRequest, notaryRequestJson } from '../../core/transaction/notary-request.js';
 import type { Transaction } from '../../core/transaction/transaction.js';
 import { heightParam } from '../client/references.js';
+import type { NodeVersion } from '../client/version.js';
 import { type Criteria, type Filter, compileFilter, equalTo } from './filter.js';
 import {
   type ChainNotification,
@@ -60,7 +62,7 @@ export interface EventStreams {
   };
 }
 
-export interface Stream<Fields, Event> {
+interface Stream<Fields, Event> {
   readonly shape: json.Shape<Event>;
   readonly compile: (fields: Fields) => Filter<Event>;
 }
@@ -133,6 +135,33 @@ const STREAMS: { readonly [Name in keyof EventStreams]: StreamOf<Name> } = {
   ),
 };
 
-export function streamNamed<Name extends keyof EventStreams>(name: Name): StreamOf<Name> {
-  return STREAMS[choice(name, 'The stream', Object.keys(STREAMS)) as Name];
+/** What to subscribe to on the node, and the wanted events in each of its messages. */
+export interface Source<Event> {
+  readonly params: readonly Json[];
+  readonly eventsOf: (payload: Json | undefined) => readonly Event[];
+}
+
+export async function sourceOf<Name extends keyof EventStreams>(
+  name: Name,
+  fields: EventStreams[Name]['filter'],
+  getVersion: () => Promise<NodeVersion>,
+): Promise<Source<EventOf<Name>>> {
+  const { shape, compile } = STREAMS[choice(name, 'The stream', Object.keys(STREAMS)) as Name];
+  const { json: filter, matches } = compile(fields);
+  const what = `an event of ${name}`;
+  // With SaveInvocations on, neo-go v0.122 announces no event of a transaction that called a contract.
+  if (name === 'notification_from_execution' && (await getVersion()).application?.saveInvocations) {
+    return {
+      params: ['transaction_executed', { state: 'HALT' }],
+      eventsOf(payload) {
+        const { state, container, notifications } = json.readJson(STREAMS.transaction_executed.shape, payload, what);
+        const events = notifications.map((event) => ({ ...event, container }) as EventOf<Name>);
+        return state === 'HALT' ? events.filter(matches) : [];
+      },
+    };
+  }
+  return {
+    params: filter === undefined ? [name] : [name, filter],
+    eventsOf: (payload) => [json.readJson(shape, payload, what)].filter(matches),
+  };
 }

@@ -1,14 +1,13 @@
 import { ClosedError, NeoError } from '../../core/errors.js';
 import { requireWholeNumber } from '../../core/integer.js';
-import { readJson } from '../../core/json/shape.js';
 import { type WaitOptions, abortErrorOf, withDeadline } from '../../core/wait.js';
 import type { Lifetime } from '../client/lifetime.js';
 import type { EventHub } from './hub.js';
-import { type EventStreams, streamNamed } from './streams.js';
+import type { Source } from './streams.js';
 
 /** Settings of a subscription. `signal` ends it at any time, and `timeout` bounds the wait for it to start. */
 export interface SubscribeOptions extends WaitOptions {
-  /** How many unread events are kept: 1,024 unless given. One more ends the subscription with an error. */
+  /** How many unread events are kept: 10,000 unless given. One more ends the subscription with an error. */
   readonly bufferSize?: number;
   /** Called when events may have been lost: after a reconnect, or when the node says so. Throwing ends the subscription. */
   readonly onMissed?: () => void;
@@ -19,18 +18,15 @@ export interface Subscription<Event> extends AsyncIterable<Event>, AsyncDisposab
   close(): Promise<void>;
 }
 
-export async function subscribe<Name extends keyof EventStreams>(
+export async function subscribe<Event>(
   hub: EventHub,
   lifetime: Lifetime,
-  name: Name,
-  fields: EventStreams[Name]['filter'],
-  { bufferSize = 1024, onMissed, ...options }: SubscribeOptions,
-): Promise<Subscription<EventStreams[Name]['event']>> {
-  const { shape, compile } = streamNamed(name);
-  const filter = compile(fields);
+  { params, eventsOf }: Source<Event>,
+  { bufferSize = 10_000, onMissed, ...options }: SubscribeOptions,
+): Promise<Subscription<Event>> {
   requireWholeNumber(bufferSize, 'bufferSize', 1);
   const { signal, release } = lifetime.start({ signal: options.signal }, 'The subscription');
-  const unread: EventStreams[Name]['event'][] = [];
+  const unread: Event[] = [];
   const readers: (() => void)[] = [];
   let ending: { readonly error?: unknown } | undefined;
 
@@ -53,17 +49,17 @@ export async function subscribe<Name extends keyof EventStreams>(
     return end(error);
   };
 
-  const { ready, remove } = hub.add(filter.json === undefined ? [name] : [name, filter.json], {
+  const { ready, remove } = hub.add(params, {
     onEvent: (payload) =>
       guarded(() => {
-        const event = readJson(shape, payload, `the event ${name}`);
-        if (!filter.matches(event)) return;
-        if (unread.length === bufferSize) {
-          const problem = `More than ${bufferSize} events of ${name} were unread, so the subscription ended.`;
-          throw new NeoError('SUBSCRIPTION_OVERFLOW', `${problem} Read faster, or raise bufferSize.`);
+        for (const event of eventsOf(payload)) {
+          if (unread.length === bufferSize) {
+            const problem = `More than ${bufferSize} events were unread, so the subscription ended.`;
+            throw new NeoError('SUBSCRIPTION_OVERFLOW', `${problem} Read faster, or raise bufferSize.`);
+          }
+          unread.push(event);
+          wakeReaders();
         }
-        unread.push(event);
-        wakeReaders();
       }),
     onMissed: () => guarded(() => onMissed?.()),
     onRefused: (error) => void end(error),

@@ -91,7 +91,9 @@ export class Failover {
           });
         } catch (error) {
           if (error instanceof RpcError && deliveries > 1 && RELAYS.includes(method) && !isAlreadyKnown(error)) {
-            throw new NetworkError(`One attempt got no reply, and the next was refused: ${error.message}`, { cause: error });
+            throw new NetworkError(`One attempt got no reply, and the next was refused: ${error.message}`, {
+              cause: error,
+            });
           }
           if (!(error instanceof NeoError) || error instanceof RpcError || error.code === 'REPLY_TOO_LARGE')
             throw error;
