@@ -66,11 +66,15 @@ async function* byPages<Transfer extends TransferRecord>(
   until: number,
 ): AsyncIterable<Transfer> {
   for (let page = 0; ; page++) {
-    const transfers = await fetch([since, until, PAGE_SIZE, page]);
-    yield* transfers;
-    if (transfers.length < PAGE_SIZE) return;
-    // Pages count from the newest transfer, so later ones must not join.
-    if (page === 0) until = transfers[0]!.timestamp;
+    // neo-go can miss transfers at the very end of a span, so the span goes one further.
+    const fetched = await fetch([since, Math.min(until + 1, Number.MAX_SAFE_INTEGER), PAGE_SIZE, page]);
+    const transfers = fetched.filter(({ timestamp }) => timestamp <= until);
+    if (fetched.length < PAGE_SIZE) return yield* transfers;
+    const oldest = fetched.at(-1)!.timestamp;
+    // Page numbers shift with each new transfer, so they are used only within one block. Otherwise the next span
+    // starts with the block that this page cut.
+    if (oldest < until) [until, page] = [oldest, -1];
+    yield* transfers.filter(({ timestamp }) => page >= 0 || timestamp > oldest);
   }
 }
 

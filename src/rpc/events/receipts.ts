@@ -3,7 +3,7 @@ import type { Hash256 } from '../../core/hash.js';
 import { type WaitOptions, withDeadline } from '../../core/wait.js';
 import type { RpcClient } from '../client/client.js';
 import { type Receipt, TransactionError, faultOf, ignoreUnknown } from '../errors.js';
-import { type Watch, persist } from './watch.js';
+import { persist } from './watch.js';
 
 /** A wait gives up on a node that has been failing for this long. */
 const OUTAGE_LIMIT = 60_000;
@@ -34,25 +34,25 @@ export function firstMined(rpc: RpcClient, race: Race, options: WaitOptions = {}
   const onError = (error: NeoError): void => {
     if (Date.now() - (failingSince ??= Date.now()) > OUTAGE_LIMIT) throw error;
   };
-  return withDeadline(options, `Waiting for transaction ${hash}`, async (signal) => {
-    const watch: Watch = { signal, onError };
-    const look = (): Promise<Receipt | undefined> => persist(() => findMined(rpc, race, signal), watch);
-    const early = await look();
-    if (early !== undefined) return early;
+  const follow = async (signal: AbortSignal): Promise<Receipt> => {
+    const look = (): Promise<Receipt | undefined> => findMined(rpc, race, signal);
+    let receipt = await look();
+    if (receipt) return receipt;
     // Each height is known before the look that follows it, so the last valid block is always looked in.
-    for await (const height of rpc.watchHeight(watch)) {
-      let receipt = await look();
+    for await (const height of rpc.watchHeight({ signal, onError })) {
+      if ((receipt = await look())) return receipt;
       failingSince = undefined;
       // After a failover, the node that was looked at may be behind the one that gave the height.
-      if (!receipt && height >= validUntilBlock && (await rpc.getBlockCount({ signal })) > validUntilBlock) {
-        if ((receipt = await look())) return receipt;
-        const message = `Transaction ${hash} expired: it was not mined by block ${validUntilBlock}, and never will be.`;
-        throw new TransactionError('TRANSACTION_EXPIRED', message, hash, validUntilBlock);
-      }
-      if (receipt) return receipt;
+      if (height < validUntilBlock || (await rpc.getBlockCount({ signal })) <= validUntilBlock) continue;
+      if ((receipt = await look())) return receipt;
+      const message = `Transaction ${hash} expired: it was not mined by block ${validUntilBlock}, and never will be.`;
+      throw new TransactionError('TRANSACTION_EXPIRED', message, hash, validUntilBlock);
     }
     throw new ClosedError(`The RPC client was closed while waiting for transaction ${hash}.`);
-  });
+  };
+  return withDeadline(options, `Waiting for transaction ${hash}`, (signal) =>
+    persist(() => follow(signal), { signal, onError }),
+  );
 }
 
 export function requireHalt(receipt: Receipt): Receipt {

@@ -26,14 +26,15 @@ export function keyCountOf(witnesses: readonly Witness[]): number | undefined {
   return counts.includes(undefined) ? undefined : counts.reduce<number>((total, count) => total + count!, 0);
 }
 
-/** The witnesses as the service takes them before anyone has signed. A contract's arguments stay. */
-export function withoutSignatures(main: Transaction): Transaction {
-  const witnesses = main.witnesses.map(({ invocation, verification }, index) => ({
-    invocation: verification.length === 0 && main.signers[index]!.account !== NOTARY ? invocation : NO_BYTES,
-    verification,
-  }));
-  return { ...main, witnesses };
-}
+/** The witnesses as the service takes them before anyone has signed. */
+export const withoutSignatures = (main: Transaction): Transaction => ({
+  ...main,
+  witnesses: main.witnesses.map(({ verification }) => ({ invocation: NO_BYTES, verification })),
+});
+
+/** Whether the service can make this account's witness: it passes no arguments to a contract's `verify`. */
+export const isCollectable = ({ invocation, verification }: Witness): boolean =>
+  verification.length === 0 ? invocation.length === 0 : parseStandardScript(verification) !== undefined;
 
 const signerBytes = (signer: TransactionSigner): Uint8Array => encode(transactionSignerCodec, signer, 'signer');
 

@@ -28,7 +28,7 @@ import { type Receipt, ignoreUnknown } from '../errors.js';
 import { firstMined, requireHalt } from '../events/receipts.js';
 import { NOTARY, type NotaryDeposit, type Terms, depositError, readTerms, requireDepositBeyond } from './deposit.js';
 import { chooseFallbackHeight, draftFallback, notaryPlaceholder, signRequest } from './fallback.js';
-import { checkMain, keyCountOf, keysOf, signMain, withoutSignatures } from './main-transaction.js';
+import { checkMain, isCollectable, keyCountOf, keysOf, signMain, withoutSignatures } from './main-transaction.js';
 
 /** Settings of a `NotaryActor`. The fees are those of the main transaction. */
 export interface NotaryActorOptions extends FeeOptions {
@@ -86,6 +86,11 @@ export class NotaryActor {
   constructor(rpc: RpcClient, signers: ActorSigner | readonly ActorSigner[], options: NotaryActorOptions = {}) {
     const { payer, ...fees } = options;
     this.#parties = partiesOf(signers);
+    if (!this.#parties.every(({ source }) => isCollectable(source.placeholder))) {
+      throw new UnsupportedError(
+        'The notary service takes keys, multi-signature accounts, and contracts whose verify has no arguments.',
+      );
+    }
     const [firstKey] = this.#parties.flatMap(keysOf);
     if (firstKey === undefined) throw new InvalidInputError("A NotaryActor needs at least one of its signers' keys.");
     this.#rpc = rpc;
@@ -126,10 +131,7 @@ export class NotaryActor {
   prepare(work: TransactionWork, options: TransactionOptions = {}): Promise<Transaction> {
     return withDeadline(options, 'Preparing a notary request', async (signal) => {
       const placeholders = [...this.#parties.map(({ source }) => source.placeholder), notaryPlaceholder()];
-      const keyCount = keyCountOf(placeholders);
-      if (keyCount === undefined) {
-        throw new UnsupportedError('A notary request takes keys, multi-signature accounts and contracts as signers.');
-      }
+      const keyCount = keyCountOf(placeholders)!;
       const [{ maxValidUntilBlockIncrement }, terms] = await this.#readContext(signal);
       const window = Math.min(terms.maxDelta, maxValidUntilBlockIncrement);
       const validUntilBlock = options.validUntilBlock ?? terms.height + window;

@@ -56,7 +56,9 @@ function fill() {
   return loop.emit(Opcode.JMPGT, 256 - loop.length).emit(Opcode.CLEAR);
 }
 
-const METHODS: [name: string, parameters: string[], result: string, body: ScriptBuilder][] = [
+type Method = [name: string, parameters: string[], result: string, body: ScriptBuilder];
+
+const METHODS: Method[] = [
   ['fill', ['Integer', 'Integer'], 'Void', fill()],
   ['remove', ['ByteArray'], 'Void', context(code()).syscall('System.Storage.Delete')],
   ['values', [], 'InteropInterface', context(code().push(4).push(new Uint8Array())).syscall('System.Storage.Find')],
@@ -65,13 +67,14 @@ const METHODS: [name: string, parameters: string[], result: string, body: Script
   ['ping', ['Any'], 'Void', code().push(1).emit(Opcode.PACK).push('Ping').syscall('System.Runtime.Notify')],
   ['witnessed', ['Hash160'], 'Boolean', code().syscall('System.Runtime.CheckWitness')],
   ['assertFalse', [], 'Boolean', code().push(false).emit(Opcode.ASSERT).push(true)],
-  ['verify', ['Integer'], 'Boolean', code().push(7).emit(Opcode.NUMEQUAL)],
 ];
+const VERIFY_SEVEN: Method = ['verify', ['Integer'], 'Boolean', code().push(7).emit(Opcode.NUMEQUAL)];
+export const VERIFY_ALWAYS: Method = ['verify', [], 'Boolean', code().push(true)];
 
 /** Deploys a small contract with the methods above. `fill(from, to)` stores each number under itself. */
-export async function deployProbe(rpc: RpcClient, owner: Account, name = 'Probe') {
+export async function deployProbe(rpc: RpcClient, owner: Account, name = 'Probe', verify = VERIFY_SEVEN) {
   const script = code();
-  const methods = METHODS.map(([name, types, returntype, body]) => {
+  const methods = [...METHODS, verify].map(([name, types, returntype, body]) => {
     const offset = script.length;
     script.append(body.toBytes()).emit(Opcode.RET);
     const parameters = types.map((type, index) => ({ name: `arg${index}`, type }));

@@ -289,6 +289,9 @@ test('a history of several pages is whole, though transfers arrive while it is r
     if (amounts.push(Number(amount)) === 1) await pay(5000, 5003);
   }
   expect(amounts).toEqual(range(1, 1201).reverse());
+  const [{ timestamp }] = (await collect(rpc.getNep17Transfers(key(78).address), 4)).slice(3);
+  const oneBlock = await collect(rpc.getNep17Transfers(key(78).address, { since: timestamp, until: timestamp }));
+  expect(oneBlock.map(({ amount }) => Number(amount))).toEqual(range(801, 1201).reverse());
 });
 
 test('findStorage skips and repeats nothing when entries come and go behind it', async () => {

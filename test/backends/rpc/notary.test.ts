@@ -14,7 +14,7 @@ import { afterAll, beforeAll, expect, test, vi } from 'vitest';
 import { NATIVE_HASHES } from '../../../src/core/contract/native-hashes.js';
 import { key } from '../../support/keys.js';
 import { startChain } from '../chain.js';
-import { ONE_GAS, collect, deployProbe, failure, transfer } from './fixtures.js';
+import { ONE_GAS, VERIFY_ALWAYS, collect, deployProbe, failure, transfer } from './fixtures.js';
 
 let chain, rpc: RpcClient, alice, bob, carol, dave, shared;
 const approve = () => true;
@@ -85,8 +85,9 @@ test('a request in the pool is signed only once approved, and only once', async 
 });
 
 test('keys, a contract and two keys of one account, from two parties', async () => {
-  const probe = await deployProbe(rpc, alice);
-  const contract = contractSigner(probe.hash, [7]);
+  const probe = await deployProbe(rpc, alice, 'Probe', VERIFY_ALWAYS);
+  const contract = contractSigner(probe.hash);
+  expect(() => new NotaryActor(rpc, [alice, contractSigner(probe.hash, [7])])).toThrow('verify has no arguments');
   const mine = new NotaryActor(rpc, [alice, watchOnlySigner(dave.publicKey), sharedWith(bob, carol), contract]);
   const first = await mine.send([dave.address, shared].map((account) => probe.call('witnessed', hash160(account))));
   expect(first.requests).toHaveLength(2);

@@ -113,6 +113,16 @@ test('a reply nested without end is refused', async () => {
   );
 });
 
+test('a block with several pages of transfers is read whole', async () => {
+  const times = [9, 8, ...Array(2500).fill(7), 6, 5];
+  const all = times.map((time, amount) => ({ ...record(time), amount }));
+  const getnep17transfers = (_, since, until, size, page) => ({
+    sent: all.filter(({ timestamp }) => timestamp >= since && timestamp <= until).slice(page * size, (page + 1) * size),
+  });
+  const history = await collect(scripted({ getnep17transfers }).getNep17Transfers(address));
+  expect(history.map(({ amount }) => Number(amount))).toEqual(range(0, times.length));
+});
+
 describe('a C# node', () => {
   const getversion = version({ useragent: '/Neo:3.8.1/' });
   // It gives the oldest 1,000 of a span in each direction, and has no pages.
