@@ -6,7 +6,6 @@ import { ASSOCIATE_ATTRIBUTE, EXPIRATION_ATTRIBUTE, toAttributeMap } from '../ne
 import type { ByteSource } from '../neofs/model/byte-source.js';
 import type { ObjectType, SignedHeader } from '../neofs/model/header.js';
 import { type ContainerId, type ObjectAddress, idFromBytes, parseId, parseObjectAddress } from '../neofs/model/ids.js';
-import { applyPatch } from '../neofs/model/patcher.js';
 import { type ByteRange, resolveRange } from '../neofs/model/range.js';
 import type { SearchFilter, SearchHit } from '../neofs/model/search.js';
 import { toSchemeSigner } from '../neofs/model/signature.js';
@@ -15,9 +14,10 @@ import type * as calls from './calls.js';
 import { ignoreFailure } from './concurrency/settle.js';
 import { diskError } from './errors.js';
 import { type Key, keyOf, rawId } from './key.js';
+import type { ObjectRecord } from './metabase/record.js';
 import type { SearchPage } from './metabase/search.js';
 import { availableRecord, isAvailable } from './metabase/states.js';
-import { Operations } from './operations.js';
+import { Operations, callersCallback } from './operations.js';
 import { CACHE_DEFAULTS, type ShardMode, type StorageEngineOptions, settingsOf } from './options.js';
 import { findPage, pageSizeOf } from './read/find.js';
 import * as inspect from './read/inspect.js';
@@ -30,6 +30,7 @@ import * as lifecycle from './upkeep/lifecycle.js';
 import { Repeating } from './upkeep/repeating.js';
 import { Verifier } from './upkeep/verifier.js';
 import { NOBODY } from './write/admission.js';
+import { patched } from './write/patch.js';
 import { Placer } from './write/placer.js';
 import { Writer } from './write/writer.js';
 
@@ -107,7 +108,7 @@ export class StorageEngine {
 
   /** Stores a ready object once its ID, signature, length and hash are right. A lock or tombstone takes effect. */
   putObject(header: SignedHeader, source: ByteSource, options: calls.StorageWriteOptions = {}): Promise<ObjectAddress> {
-    const { onProgress } = options;
+    const onProgress = callersCallback(options.onProgress);
     return this.#operations.run('store the object', options, (signal) =>
       this.#writer.accept(header, { source, signal, onProgress }),
     );
@@ -115,30 +116,25 @@ export class StorageEngine {
 
   /** Stores an edited copy of an object, and gives its address. The original stays. */
   async patch(address: ObjectAddress | string, patch: calls.StoragePatchOptions): Promise<ObjectAddress> {
-    const record = availableRecord(this.#store, this.#keyOf(address));
-    const { header } = record;
-    const { attributes, payload } = applyPatch(
-      header,
-      ({ offset, length }) => this.#reader.range(record, offset, length),
-      patch,
-    );
-    return this.put(header.container, payload, { ...patch, attributes });
+    const record = this.#available(address);
+    const { attributes, payload } = patched(record.header, this.#reader.whole(record), patch);
+    return this.put(record.header.container, payload, { ...patch, attributes });
   }
 
   /** An object's header, from the metabase. */
   async head(address: ObjectAddress | string): Promise<SignedHeader> {
-    return availableRecord(this.#store, this.#keyOf(address)).signedHeader();
+    return this.#available(address).signedHeader();
   }
 
   /** An object's header and payload. The payload is checked against its hash before its last chunk is given. */
   async get(address: ObjectAddress | string): Promise<calls.StoredPayload> {
-    const record = availableRecord(this.#store, this.#keyOf(address));
+    const record = this.#available(address);
     return { header: record.signedHeader(), payload: { [Symbol.asyncIterator]: () => this.#reader.whole(record) } };
   }
 
   /** Some bytes of a payload. No others are read, so they are not checked against the hash. */
   async *range(address: ObjectAddress | string, range: ByteRange = {}): AsyncIterable<Uint8Array> {
-    const record = availableRecord(this.#store, this.#keyOf(address));
+    const record = this.#available(address);
     const { offset, length } = resolveRange(range, record.header.size);
     if (length === record.header.size) yield* this.#reader.whole(record);
     else if (length > 0) yield* this.#reader.range(record, offset, length);
@@ -202,8 +198,7 @@ export class StorageEngine {
 
   /** Keeps an object from expiring and from being deleted, through `lastEpoch`. It cannot be undone. */
   async lock(address: ObjectAddress | string, lastEpoch: bigint | number): Promise<ObjectAddress> {
-    availableRecord(this.#store, this.#keyOf(address));
-    const { container, object } = parseObjectAddress(address);
+    const { container, object } = this.#available(address).address;
     const until = lifecycle.requireEpoch(lastEpoch, "A lock's last epoch", this.epoch);
     const attributes = { [ASSOCIATE_ATTRIBUTE]: object, [EXPIRATION_ATTRIBUTE]: String(until) };
     return this.#create('LOCK', container, NO_BYTES, { attributes });
@@ -238,7 +233,8 @@ export class StorageEngine {
 
   /** Reads every object and checks it against its hash, and looks for files that the metabase lacks. */
   verify(options: calls.VerifyOptions = {}): Promise<ScanReport> {
-    const { onProgress, repair = false } = options;
+    const { repair = false } = options;
+    const onProgress = callersCallback(options.onProgress);
     return this.#operations.run('verify the store', options, (signal) =>
       this.#verifier.verify({ signal: signal(), onProgress }, repair),
     );
@@ -247,7 +243,7 @@ export class StorageEngine {
   /** Makes the metabase anew from the files. Reads go on meanwhile, and writes wait. */
   rebuild(options: calls.ScanOptions = {}): Promise<ScanReport> {
     return this.#operations.run('rebuild the metabase', options, (signal) =>
-      rebuild(this.#store, { signal: signal(), onProgress: options.onProgress }),
+      rebuild(this.#store, { signal: signal(), onProgress: callersCallback(options.onProgress) }),
     );
   }
 
@@ -281,6 +277,14 @@ export class StorageEngine {
     await this.#store.close();
   }
 
+  #available(given: ObjectAddress | string): ObjectRecord {
+    this.#operations.requireOpen();
+    const address = parseObjectAddress(given);
+    const record = availableRecord(this.#store, keyOf(address));
+    record.address = address;
+    return record;
+  }
+
   #keyOf(address: ObjectAddress | string): Key {
     this.#operations.requireOpen();
     return keyOf(parseObjectAddress(address));
@@ -292,7 +296,8 @@ export class StorageEngine {
     source: ByteSource,
     options: calls.StoragePutOptions,
   ): Promise<ObjectAddress> {
-    const { signer, onProgress } = options;
+    const { signer } = options;
+    const onProgress = callersCallback(options.onProgress);
     return this.#operations.run('store the object', options, (signal) => {
       const template = {
         version: API_VERSION,

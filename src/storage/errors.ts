@@ -1,3 +1,4 @@
+import { getSystemErrorName } from 'node:util';
 import { NeoError, messageOf } from '../core/errors.js';
 
 /** The disk or what is on it stood in the way. `code` says how; docs/errors.md lists the codes. */
@@ -7,6 +8,8 @@ export class StorageError extends NeoError {}
 export function systemCodeOf(error: unknown): string | undefined {
   if (error instanceof NeoError) return systemCodeOf(error.cause);
   const code = (error as { code?: unknown } | null | undefined)?.code;
+  // lmdb gives the system's number, or a negative one of its own.
+  if (typeof code === 'number' && Number.isInteger(code)) return code > 0 ? getSystemErrorName(-code) : 'LMDB';
   return typeof code === 'string' ? code : undefined;
 }
 

@@ -59,13 +59,28 @@ export class Operations {
   }
 }
 
-/** Carries what a caller's own source threw back to them unchanged: it is no fault of the disk. */
-export class CallerFailure extends Error {}
+/** Carries what a caller's own source, signer or callback threw back to them unchanged: it is no fault of the disk. */
+class CallerFailure extends Error {}
+
+export function blameCaller(cause: unknown): never {
+  throw new CallerFailure("The caller's code failed.", { cause });
+}
+
+export function callersCallback<Value>(callback: ((value: Value) => void) | undefined): typeof callback {
+  if (callback === undefined) return undefined;
+  return (value) => {
+    try {
+      callback(value);
+    } catch (cause) {
+      blameCaller(cause);
+    }
+  };
+}
 
 export async function* fromCaller<Item>(items: AsyncIterable<Item>): AsyncGenerator<Item> {
   try {
     yield* items;
   } catch (cause) {
-    throw new CallerFailure('The source failed.', { cause });
+    blameCaller(cause);
   }
 }

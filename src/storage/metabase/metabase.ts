@@ -44,6 +44,8 @@ interface Summary {
   generation: number;
   /** The trees whose files are all known. */
   slots: number[];
+  /** Targets with claims. While there are none, no read has to look for any. */
+  claimed: number;
   cachedObjects: number;
   cachedBytes: number;
 }
@@ -74,7 +76,14 @@ export class Metabase {
     this.store = store;
     const summary = this.#readJson<Summary>(Table.summary);
     this.isComplete = summary?.schema === SCHEMA_VERSION;
-    this.summary = summary ?? { schema: SCHEMA_VERSION, generation: 0, slots: [], cachedObjects: 0, cachedBytes: 0 };
+    this.summary = summary ?? {
+      schema: SCHEMA_VERSION,
+      generation: 0,
+      slots: [],
+      claimed: 0,
+      cachedObjects: 0,
+      cachedBytes: 0,
+    };
   }
 
   /** Sets the changes so far aside, for `store.writeFrozen`. A `generation` declares the metabase complete. */
@@ -101,13 +110,14 @@ export class Metabase {
     return this.record(file.key)?.copies.some((copy) => isCopyIn(file, copy)) ?? false;
   }
 
-  /** Adds files, or takes note of their new extents. The signature on record becomes theirs. */
-  addCopies(object: StoredObject, added: readonly Copy[]): void {
+  /** Adds files, or takes note of their new extents. Gives the object's other files. */
+  addCopies(object: StoredObject, added: readonly Copy[]): Copy[] {
     const { key, header, head } = object;
     const earlier = this.record(key)?.copies;
     if (earlier === undefined) this.#create(object);
     const kept = earlier?.filter((old) => !added.some((copy) => isCopyIn(fileOf(key, copy), old))) ?? [];
     this.#write(new ObjectRecord(key, [...kept, ...added], head.header, head.signature), header, earlier ?? []);
+    return kept;
   }
 
   removeFile(file: FileName): void {
@@ -119,6 +129,7 @@ export class Metabase {
   }
 
   claims(key: Key): readonly Claim[] {
+    if (this.summary.claimed === 0) return NO_CLAIMS;
     return this.#readJson<Claim[]>(Table.claims + key) ?? NO_CLAIMS;
   }
 
@@ -235,8 +246,10 @@ export class Metabase {
   }
 
   #setClaim(target: Key, claim: Claim, present: boolean): void {
-    const claims = this.claims(target).filter(({ by }) => by !== claim.by);
+    const earlier = this.claims(target);
+    const claims = earlier.filter(({ by }) => by !== claim.by);
     if (present) claims.push(claim);
+    this.summary.claimed += Math.sign(claims.length) - Math.sign(earlier.length);
     this.#writeJson(Table.claims + target, claims.length > 0 ? claims : undefined);
     const isGarbage = claims.some(({ kind }) => kind !== 'LOCK');
     if (claim.kind !== 'LOCK') this.#setKey(Table.garbage + target, isGarbage);

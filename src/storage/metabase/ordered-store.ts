@@ -97,10 +97,14 @@ export class OrderedStore {
     return this.#recent.values.size;
   }
 
-  get(key: string): Uint8Array | undefined {
+  /** A copy, which is the caller's to keep. */
+  get(key: string): Buffer | undefined {
     let value = this.#recent.values.get(key);
     if (value === undefined) value = this.#frozen?.values.get(key);
-    return value === undefined ? this.#open.getBinary(key) : (value ?? undefined);
+    if (value !== undefined) return value === null ? undefined : Buffer.from(value);
+    // This is lmdb's one reused buffer, with only its `length` set to the value's.
+    const reused = this.#open.getBinaryFast(key);
+    return reused && Buffer.from(new Uint8Array(reused.buffer, reused.byteOffset, reused.length));
   }
 
   set(key: string, value: Uint8Array): void {

@@ -1,8 +1,8 @@
-import { latin1ToBytes, plainBytes } from '../../core/bytes.js';
+import { latin1ToBytes } from '../../core/bytes.js';
 import type { ObjectHeader, SignedHeader } from '../../neofs/model/header.js';
 import type { ObjectAddress } from '../../neofs/model/ids.js';
 import type { PartName } from '../erasure/parts.js';
-import { ID_LENGTH, type Key, type RawId, addressOf, containerOf, objectOf, textId } from '../key.js';
+import { ID_LENGTH, type Key, type RawId, addressOf, containerOf, objectOf } from '../key.js';
 import { type StoredObject, decodeHeader, decodeSignature } from '../stored-object.js';
 import type { Extent } from '../tree/object-file.js';
 
@@ -45,6 +45,7 @@ export class ObjectRecord {
   readonly headerBytes: Uint8Array;
   readonly signatureBytes: Uint8Array | undefined;
   #header: ObjectHeader | undefined;
+  #address: ObjectAddress | undefined;
 
   constructor(key: Key, copies: readonly Copy[], header: Uint8Array, signature: Uint8Array | undefined) {
     this.key = key;
@@ -53,8 +54,7 @@ export class ObjectRecord {
     this.signatureBytes = signature;
   }
 
-  static decode(key: Key, value: Uint8Array): ObjectRecord {
-    const bytes = Buffer.from(value.buffer, value.byteOffset, value.length);
+  static decode(key: Key, bytes: Buffer): ObjectRecord {
     let position = 4;
     const copies = [];
     for (let count = bytes.readUint16BE(0); count > 0; count--) {
@@ -70,18 +70,28 @@ export class ObjectRecord {
       copies.push({ slot, cached: (flags & CACHED) !== 0, offset, size, part });
     }
     const headerStart = position + bytes.readUint16BE(2);
-    const signature = headerStart > position ? plainBytes(value).subarray(position, headerStart) : undefined;
-    return new ObjectRecord(key, copies, plainBytes(value).subarray(headerStart), signature);
+    const view = (start: number, end: number): Uint8Array =>
+      new Uint8Array(bytes.buffer, bytes.byteOffset + start, end - start);
+    const signature = headerStart > position ? view(position, headerStart) : undefined;
+    return new ObjectRecord(key, copies, view(headerStart, bytes.length), signature);
   }
 
   get header(): ObjectHeader {
     return (this.#header ??= decodeHeader(this.headerBytes));
   }
 
-  /** For callers: it shares no memory with the metabase. */
-  signedHeader(id = textId(objectOf(this.key))): SignedHeader {
-    const signature = decodeSignature(this.signatureBytes?.slice());
-    return { id, ...decodeHeader(this.headerBytes.slice()), ...(signature && { signature }) };
+  get address(): ObjectAddress {
+    return (this.#address ??= addressOf(this.key));
+  }
+
+  /** Saves spelling it in base58, where the caller has done that. */
+  set address(address: ObjectAddress) {
+    this.#address = address;
+  }
+
+  signedHeader(): SignedHeader {
+    const signature = decodeSignature(this.signatureBytes);
+    return Object.assign({ id: this.address.object }, this.header, signature && { signature });
   }
 
   stored(): StoredObject {

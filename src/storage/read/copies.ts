@@ -17,7 +17,12 @@ export const CHUNK_SIZE = 1024 * 1024;
 export async function openCopy(store: Store, record: ObjectRecord, copy: Copy, wanted: number): Promise<OpenObject> {
   const volume = store.volumes[copy.slot]!;
   const file = fileOf(record.key, copy);
-  const opened = await volume.tree.open(fileAddress(file), latin1ToBytes(file.id), copy, wanted);
+  const opened = await volume.tree.open(
+    copy.part ? fileAddress(file) : record.address,
+    latin1ToBytes(file.id),
+    copy,
+    wanted,
+  );
   const size = copy.part ? partSizeOf(record.header.size, copy.part) : record.header.size;
   if (opened.head.payloadLength === size) return opened;
   await opened.close();

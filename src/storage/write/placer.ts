@@ -1,6 +1,6 @@
 import { ignoreFailure, settleAll } from '../concurrency/settle.js';
 import { canBeCoded } from '../erasure/parts.js';
-import { type Copy, fileOf, isCopyIn } from '../metabase/record.js';
+import { type Copy, fileOf } from '../metabase/record.js';
 import type { Store } from '../store/store.js';
 import { type Volume, rankShards } from '../store/volume.js';
 import { type StoredObject, isClaim } from '../stored-object.js';
@@ -94,15 +94,10 @@ export class Placer {
       await Promise.all(files.map((file) => this.#withdraw(object, file)));
       throw error;
     }
-    const earlier = store.metabase.record(key)?.copies ?? [];
-    store.metabase.addCopies(object, copies);
-    const isReplaced = (old: Copy): boolean =>
-      store.volumes[old.slot]!.isWritable && !copies.some((copy) => isCopyIn(fileOf(key, copy), old));
+    const replaced = store.metabase.addCopies(object, copies).filter(({ slot }) => store.volumes[slot]!.isWritable);
+    if (replaced.length === 0) return;
     // The put has succeeded. A file that will not go stays on record, and is tried again with its object.
-    if (earlier.length > 0)
-      await Promise.all(
-        earlier.filter(isReplaced).map((old) => store.removeFile(fileOf(key, old)).catch(ignoreFailure)),
-      );
+    await Promise.all(replaced.map((old) => store.removeFile(fileOf(key, old)).catch(ignoreFailure)));
   }
 
   async #name({ key }: StoredObject, { volume, address, id, size, part, content }: ReadyFile): Promise<Copy> {

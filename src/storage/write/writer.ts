@@ -11,7 +11,7 @@ import { NeoFsError } from '../../neofs/model/status.js';
 import { nameOf } from '../key.js';
 import { chainOf } from '../metabase/metabase.js';
 import { isMarked } from '../metabase/states.js';
-import { fromCaller } from '../operations.js';
+import { blameCaller, fromCaller } from '../operations.js';
 import { faultOf, missingParts } from '../read/copies.js';
 import type { Store } from '../store/store.js';
 import { type StoredObject, storedObjectOf, targetOf } from '../stored-object.js';
@@ -60,8 +60,8 @@ export class Writer {
     checkAttributes(template);
     const { source, onProgress } = intake;
     const finish = async (size: number, payloadHash: Uint8Array, payload: Payload): Promise<ObjectAddress> => {
-      const header: ObjectHeader = { ...template, size, payloadHash };
-      const signature = signer && (await signObjectHeader(header, signer)).signature;
+      const header: ObjectHeader = Object.assign({ size, payloadHash }, template);
+      const signature = signer && (await signObjectHeader(header, signer).catch(blameCaller)).signature;
       return this.#commit(storedObjectOf(header, signature, encodeObjectHeader(header)), payload);
     };
     if (source instanceof Uint8Array && source.length <= this.#store.settings.spoolSize) {
