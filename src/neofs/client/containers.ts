@@ -49,6 +49,7 @@ export interface NeoFsContainers {
 
 const CHANGE_TIMEOUT = 120_000;
 const SYSTEM_ATTRIBUTES = ['NAME', 'ZONE', 'LOCK_UNTIL', 'METAINFO_CONSISTENCY'].map((name) => `__NEOFS__${name}`);
+const TIME_ATTRIBUTES = ['Timestamp', '__NEOFS__LOCK_UNTIL'];
 const NNS_LABEL = /^[a-z\d]([a-z\d-]{0,61}[a-z\d])?$/;
 
 function nameAttributes(name: string | undefined): [string, string][] {
@@ -78,6 +79,11 @@ function describeContainer(owner: string, options: CreateContainerOptions): Cont
   const refused = [...attributes.keys()].find((key) => key.startsWith('__NEOFS__') && !SYSTEM_ATTRIBUTES.includes(key));
   if (refused !== undefined) {
     const message = `Networks refuse the attribute ${quote(refused)}. The system ones are ${SYSTEM_ATTRIBUTES.join(', ')}.`;
+    throw new InvalidInputError(message, { code: 'INVALID_ATTRIBUTE' });
+  }
+  const badTime = TIME_ATTRIBUTES.find((key) => !/^-?\d{1,18}$/.test(attributes.get(key) ?? '0'));
+  if (badTime !== undefined) {
+    const message = `A container's ${badTime} is in Unix seconds, not ${quote(attributes.get(badTime))}.`;
     throw new InvalidInputError(message, { code: 'INVALID_ATTRIBUTE' });
   }
   return {

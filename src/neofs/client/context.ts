@@ -71,6 +71,9 @@ export class Context {
     const { call, release } = this.begin(options, activity);
     try {
       return await untilAborted(work(call), call.signal);
+    } catch (error) {
+      // Whatever ended the call is the cause, and is given as it is even when it is the caller's own error.
+      throw call.signal.aborted ? call.signal.reason : error;
     } finally {
       release();
     }

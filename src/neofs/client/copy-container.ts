@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import type { WaitOptions } from '../../core/wait.js';
 import {
   type Container,
@@ -84,6 +85,7 @@ async function* batches<Item>(items: AsyncIterable<Item>): AsyncGenerator<Item[]
 }
 
 async function copy(from: Call, to: Call, id: ContainerId, options: CopyContainerOptions): Promise<CopiedContainer> {
+  setMaxListeners(4 * BATCH_SIZE, from.signal, to.signal);
   const source = await getContainer(from, id);
   const policy = options.policy === undefined ? source.policy : toPolicy(options.policy);
   const target = describeCopy(id, source, to.actor, policy);
@@ -101,7 +103,9 @@ async function copy(from: Call, to: Call, id: ContainerId, options: CopyContaine
         const outcome = await copier.copy(header);
         if (outcome === 'expired') return void expired.push(header.id);
         if (outcome === 'copied') done.copied++;
-        options.onProgress?.({ objects: ++done.objects, bytes: (done.bytes += header.size) });
+        done.objects++;
+        done.bytes += header.size;
+        options.onProgress?.({ objects: done.objects, bytes: done.bytes });
       };
       await Promise.all(headers.filter(({ size }) => size <= MAX_SMALL_SIZE).map(copyOne));
       for (const header of headers) if (header.size > MAX_SMALL_SIZE) await copyOne(header);

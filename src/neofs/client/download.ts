@@ -5,10 +5,16 @@ import type { SplitInfo } from '../model/generated/object.js';
 import { type SignedHeader, decodeObjectHeader } from '../model/header.js';
 import { type ObjectAddress, addressToWire, idFromBytes } from '../model/ids.js';
 import { METHODS } from '../model/methods.js';
-import { type WireSignedHeader, needsChainToVerify, verifiedPayload, verifyObjectSignature } from '../model/object.js';
+import {
+  type WireSignedHeader,
+  needsChainToVerify,
+  verifiedPayload,
+  verifyObjectSignature,
+  withId,
+} from '../model/object.js';
 import { rawField } from '../model/protobuf.js';
 import { type Span, exactly } from '../model/range.js';
-import { signatureAddress, signatureFromWire } from '../model/signature.js';
+import { signatureAddress } from '../model/signature.js';
 import { allowsVerb } from '../model/tokens/session.js';
 import { isAtLeast } from '../model/version.js';
 import type { Call } from './call.js';
@@ -32,7 +38,7 @@ async function verifiedHeader(
   if (bytes === undefined) throw mismatch('no header');
   const id = idFromBytes(sha256(bytes));
   if (id !== object) throw mismatch(`the header of ${id}`);
-  const header = { id, ...decodeObjectHeader(bytes), ...(signature && { signature: signatureFromWire(signature) }) };
+  const header = withId(decodeObjectHeader(bytes), id, signature);
   if (header.container !== container) throw mismatch(`one from container ${header.container}`);
   if (header.size === Infinity) throw new DecodeError(`Cannot read object ${id}: its header states no size.`);
   // Nodes do not sign erasure-coded parts.
@@ -109,6 +115,7 @@ async function* resuming(
   const failures = new Map<Connection, unknown>();
   for (let rest = wanted; ;) {
     const node = await call.context.pool.next(failures, call.signal);
+    const before = rest;
     try {
       for await (const item of rest === undefined
         ? wholeFrom(call, node, address)
@@ -116,15 +123,15 @@ async function* resuming(
         if (!(item instanceof Uint8Array)) rest = { offset: 0, length: item.size };
         else if (item.length === 0) continue;
         else rest = { offset: rest!.offset + item.length, length: rest!.length - item.length };
-        // Progress earns every node another try.
-        failures.clear();
         yield item;
       }
       return;
     } catch (error) {
       if (!isWorthRetrying(error, call.signal)) throw error;
       if (rest?.length === 0) return;
-      failures.set(node, error);
+      // Progress earns every node another try, this one included.
+      if (rest === before) failures.set(node, error);
+      else failures.clear();
     }
   }
 }

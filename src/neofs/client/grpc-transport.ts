@@ -1,7 +1,7 @@
 import * as grpc from '@grpc/grpc-js';
-import { plainBytes } from '../../core/bytes.js';
+import { NO_BYTES, plainBytes } from '../../core/bytes.js';
 import { InvalidInputError, NetworkError, UnsupportedError, messageOf, quote } from '../../core/errors.js';
-import { abortErrorOf, throwIfAborted } from '../../core/wait.js';
+import { abortErrorOf, throwIfAborted, untilAborted } from '../../core/wait.js';
 import type { NeoFsTransport, TransportCallOptions } from '../model/transport.js';
 import { type GrpcTarget, formatEndpoint } from './endpoint.js';
 
@@ -16,6 +16,7 @@ export interface TlsOptions {
 }
 
 const MIB = 1024 * 1024;
+const ABANDON_TIME = 1000;
 const LOOPBACK = /^(localhost|127\.[\d.]+|\[::1\])$/i;
 
 const CHANNEL_OPTIONS: grpc.ChannelOptions = {
@@ -46,6 +47,18 @@ function credentialsOf({ secure }: GrpcTarget, { ca, key, cert }: TlsOptions): g
   }
 }
 
+/**
+ * Node's HTTP/2 ends a stream cleanly just before it resets it, and a storage node that slices a payload itself would
+ * store what came so far as a whole object. So an empty message goes first, which every node refuses. If that cannot be
+ * written, neither can the clean end.
+ */
+function abandon(call: grpc.ClientWritableStream<Uint8Array>): void {
+  if (call.writableEnded) return call.cancel();
+  const timer = setTimeout(() => call.cancel(), ABANDON_TIME);
+  call.once('status', () => clearTimeout(timer));
+  call.write(NO_BYTES, () => call.cancel());
+}
+
 /** One HTTP/2 connection to a node, opened on first use and again after it breaks. */
 export class GrpcTransport implements NeoFsTransport {
   readonly #target: GrpcTarget;
@@ -58,9 +71,16 @@ export class GrpcTransport implements NeoFsTransport {
   }
 
   unary(method: string, request: Uint8Array, { signal }: TransportCallOptions = {}): Promise<Uint8Array> {
-    return this.#answered(method, signal, (client, done) =>
-      client.makeUnaryRequest(method, serialize, plainBytes, request, done),
-    );
+    return new Promise((resolve, reject) => {
+      const client = this.#connect(signal);
+      const cancel = (): void => call.cancel();
+      const call = client.makeUnaryRequest(method, serialize, plainBytes, request, (error, response) => {
+        signal?.removeEventListener('abort', cancel);
+        if (error === null) resolve(response!);
+        else reject(this.#failure(client, method, error, signal));
+      });
+      signal?.addEventListener('abort', cancel);
+    });
   }
 
   async *serverStream(
@@ -68,7 +88,8 @@ export class GrpcTransport implements NeoFsTransport {
     request: Uint8Array,
     { signal }: TransportCallOptions = {},
   ): AsyncGenerator<Uint8Array> {
-    const call = this.#connect(signal).makeServerStreamRequest(method, serialize, plainBytes, request);
+    const client = this.#connect(signal);
+    const call = client.makeServerStreamRequest(method, serialize, plainBytes, request);
     const cancel = (): void => call.cancel();
     signal?.addEventListener('abort', cancel);
     // Cancelling emits an error when the loop below no longer listens.
@@ -76,7 +97,7 @@ export class GrpcTransport implements NeoFsTransport {
     try {
       yield* call as AsyncIterable<Uint8Array>;
     } catch (error) {
-      throw this.#failure(method, error as grpc.ServiceError, signal);
+      throw this.#failure(client, method, error as grpc.ServiceError, signal);
     } finally {
       signal?.removeEventListener('abort', cancel);
       cancel();
@@ -88,30 +109,33 @@ export class GrpcTransport implements NeoFsTransport {
     requests: AsyncIterable<Uint8Array>,
     { signal }: TransportCallOptions = {},
   ): Promise<Uint8Array> {
-    let call: grpc.ClientWritableStream<Uint8Array> | undefined;
-    let isAnswered = false;
+    const client = this.#connect(signal);
+    let call!: grpc.ClientWritableStream<Uint8Array>;
+    let isOver = false;
     let wake = (): void => undefined;
-    const response = this.#answered(method, signal, (client, done) => {
-      return (call = client.makeClientStreamRequest<Uint8Array, Uint8Array>(method, serialize, plainBytes, done));
-    }).finally(() => {
-      isAnswered = true;
-      wake();
+    const response = new Promise<Uint8Array>((resolve, reject) => {
+      call = client.makeClientStreamRequest<Uint8Array, Uint8Array>(method, serialize, plainBytes, (error, bytes) => {
+        isOver = true;
+        if (error === null) resolve(bytes!);
+        else reject(this.#failure(client, method, error, signal));
+      });
     });
-    const send = async (stream: grpc.ClientWritableStream<Uint8Array>): Promise<Uint8Array> => {
+    const send = async (): Promise<Uint8Array> => {
       for await (const request of requests) {
-        if (isAnswered) break;
+        if (isOver) return response;
         // One message at a time: the stream would queue sixteen, whatever their size.
-        await new Promise<void>((resolve) => stream.write(request, (wake = () => resolve())));
-        if (isAnswered) break;
+        await new Promise<void>((resolve) => call.write(request, (wake = () => resolve())));
+        if (isOver) return response;
       }
-      stream.end();
+      if (!isOver) call.end();
       return response;
     };
     try {
-      return await (call === undefined ? response : Promise.race([response, send(call)]));
+      return await untilAborted(Promise.race([response, send()]), signal);
     } finally {
-      // When `requests` fails, the stream must be cancelled and not ended: a node would store what came so far.
-      call?.cancel();
+      if (!isOver) abandon(call);
+      isOver = true;
+      wake();
     }
   }
 
@@ -131,24 +155,10 @@ export class GrpcTransport implements NeoFsTransport {
     return (this.#client ??= new grpc.Client(`dns:${host}:${port}`, this.#credentials, options));
   }
 
-  #answered(
-    method: string,
-    signal: AbortSignal | undefined,
-    start: (client: grpc.Client, done: grpc.requestCallback<Uint8Array>) => grpc.ClientUnaryCall,
-  ): Promise<Uint8Array> {
-    return new Promise((resolve, reject) => {
-      const cancel = (): void => call.cancel();
-      const call = start(this.#connect(signal), (error, response) => {
-        signal?.removeEventListener('abort', cancel);
-        if (error === null) resolve(response!);
-        else reject(this.#failure(method, error, signal));
-      });
-      signal?.addEventListener('abort', cancel);
-    });
-  }
-
-  #failure(method: string, cause: grpc.ServiceError, signal: AbortSignal | undefined): Error {
+  #failure(client: grpc.Client, method: string, cause: grpc.ServiceError, signal: AbortSignal | undefined): Error {
     if (signal?.aborted) return abortErrorOf(signal);
+    // A node that is going away may keep its old connection open while its successor listens.
+    if (cause.code === grpc.status.UNAVAILABLE && client === this.#client) void this.close();
     const endpoint = formatEndpoint(this.#target);
     if (cause.code === grpc.status.UNIMPLEMENTED) {
       return new UnsupportedError(`${endpoint} does not serve ${method}. Is it a NeoFS storage node?`, { cause });

@@ -69,3 +69,11 @@ export async function collectBytes(source: ByteSource): Promise<Uint8Array> {
 export function* splitBytes(bytes: Uint8Array, size: number): Generator<Uint8Array, void> {
   for (let start = 0; start < bytes.length; start += size) yield bytes.subarray(start, start + size);
 }
+
+const MAX_HELD_TAIL = 1024 * 1024;
+
+/** Gives all of a final chunk but its end. That is returned as a copy, since its source may reuse the memory. */
+export function* holdingBack(chunk: Uint8Array): Generator<Uint8Array, Uint8Array> {
+  if (chunk.length > MAX_HELD_TAIL) yield chunk.subarray(0, -MAX_HELD_TAIL);
+  return new Uint8Array(chunk.subarray(-MAX_HELD_TAIL));
+}

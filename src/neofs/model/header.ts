@@ -142,20 +142,22 @@ export function headerFromWire(wire: Header | undefined, depth = 0): ObjectHeade
   if (payloadLength > Number.MAX_SAFE_INTEGER && payloadLength !== UNKNOWN_SIZE) {
     throw malformed(`its size ${payloadLength} is over 2^53`);
   }
-  return {
-    ...(wire.version && { version: wire.version }),
+  // Assigned one by one: conditional spreads took a tenth of the time of a small get.
+  const header: { -readonly [Field in keyof ObjectHeader]: ObjectHeader[Field] } = {
     container: containerIdFromWire(wire.containerId),
     owner: ownerFromWire(wire.ownerId),
     creationEpoch: wire.creationEpoch,
     type,
     size: payloadLength === UNKNOWN_SIZE ? Infinity : Number(payloadLength),
-    ...(payloadHash && { payloadHash: checksumOf(payloadHash, ChecksumType.SHA256, 32, 'payload hash') }),
-    ...(homomorphicHash && { homomorphicHash: checksumOf(homomorphicHash, ChecksumType.TZ, 64, 'homomorphic hash') }),
     attributes: attributesFromWire(wire.attributes),
-    ...(sessionToken && { sessionToken: encodeMessage(SessionToken, sessionToken) }),
-    ...(sessionTokenV2 && { sessionTokenV2: encodeMessage(SessionTokenV2, sessionTokenV2) }),
-    ...(split && { split: splitFromWire(split, depth) }),
   };
+  if (wire.version) header.version = wire.version;
+  if (payloadHash) header.payloadHash = checksumOf(payloadHash, ChecksumType.SHA256, 32, 'payload hash');
+  if (homomorphicHash) header.homomorphicHash = checksumOf(homomorphicHash, ChecksumType.TZ, 64, 'homomorphic hash');
+  if (sessionToken) header.sessionToken = encodeMessage(SessionToken, sessionToken);
+  if (sessionTokenV2) header.sessionTokenV2 = encodeMessage(SessionTokenV2, sessionTokenV2);
+  if (split) header.split = splitFromWire(split, depth);
+  return header;
 }
 
 /** The bytes whose SHA-256 is the object's ID. */

@@ -2,6 +2,7 @@ import { createSha256 } from '#crypto';
 import { NO_BYTES, concatBytes, equalBytes } from '../../core/bytes.js';
 import { DecodeError, VerificationError } from '../../core/errors.js';
 import { parseStandardScript } from '../../core/script/standard.js';
+import { holdingBack } from './byte-source.js';
 import { type Header, Object as WireObject } from './generated/object.js';
 import type * as refs from './generated/refs.js';
 import { type ObjectHeader, type SignedHeader, hashObjectHeader, headerFromWire, headerToWire } from './header.js';
@@ -38,7 +39,7 @@ const signedBytesOf = (id: ObjectId): Uint8Array => concatBytes([fieldPrefix(1, 
 /** Gives a finished header its ID and signature. */
 export async function signObjectHeader(header: ObjectHeader, signer: NeoFsSigner): Promise<SignedHeader> {
   const id = hashObjectHeader(header);
-  return { ...header, id, signature: await signData(signer, signedBytesOf(id)) };
+  return Object.assign({}, header, { id, signature: await signData(signer, signedBytesOf(id)) });
 }
 
 export function verifyObjectId(header: SignedHeader): void {
@@ -94,7 +95,7 @@ export async function* verifiedPayload(
     received += chunk.length;
     if (received > size) throw refuse(`is longer than the ${size} bytes that its header states`);
     hash.update(chunk);
-    if (received === size) last = chunk;
+    if (received === size) last = yield* holdingBack(chunk);
     else yield chunk;
   }
   if (received < size) throw refuse(`ended after ${received} of its ${size} bytes`);
@@ -112,11 +113,12 @@ export function signedHeaderToWire(header: SignedHeader): WireSignedHeader {
 
 /** Nothing is verified. */
 export function signedHeaderFromWire({ objectId, signature, header }: WireSignedHeader): SignedHeader {
-  return {
-    id: objectIdFromWire(objectId),
-    ...headerFromWire(header),
-    ...(signature && { signature: signatureFromWire(signature) }),
-  };
+  return withId(headerFromWire(header), objectIdFromWire(objectId), signature);
+}
+
+/** Completes a header that has just been decoded, in place. */
+export function withId(header: ObjectHeader, id: ObjectId, signature: refs.Signature | undefined): SignedHeader {
+  return Object.assign(header, signature === undefined ? { id } : { id, signature: signatureFromWire(signature) });
 }
 
 /** All of an encoded object that comes before the bytes of its payload. */

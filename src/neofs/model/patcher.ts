@@ -41,6 +41,9 @@ function checkEdit(edit: Edit, index: number, position: number, size: number): S
   const refuse = (problem: string): InvalidInputError =>
     new InvalidInputError(`${name} ${problem}.`, { code: 'INVALID_EDIT' });
   if (typeof edit !== 'object' || edit === null) throw refuse(`must be { offset, length, data }, not ${quote(edit)}`);
+  // A misspelt `data` would turn a replacement into a deletion.
+  const stray = Object.keys(edit).find((key) => !['offset', 'length', 'data'].includes(key));
+  if (stray !== undefined) throw refuse(`has ${quote(stray)}, but an edit has only offset, length and data`);
   const offset = toPosition(edit.offset, `${name}.offset`);
   const length = toPosition(edit.length ?? 0, `${name}.length`);
   if (edit.data !== undefined) requireByteSource(edit.data, `${name}.data`);

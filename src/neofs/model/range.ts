@@ -1,5 +1,6 @@
 import { InvalidInputError, VerificationError } from '../../core/errors.js';
 import { toBigInt } from '../../core/integer.js';
+import { holdingBack } from './byte-source.js';
 import { NeoFsError } from './status.js';
 
 /** A run of payload bytes. */
@@ -45,7 +46,7 @@ export async function* exactly(
     received += chunk.length;
     if (received > length) break;
     if (received < length) yield chunk;
-    else last ??= chunk;
+    else last ??= yield* holdingBack(chunk);
   }
   if (received !== length) {
     const amount = received > length ? 'more' : `only ${received}`;
