@@ -1,0 +1,89 @@
+import { appendFileSync } from 'node:fs';
+import { mkdtemp, readFile, readdir, rm, stat, utimes, writeFile } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { afterEach, beforeAll, beforeEach, expect, test } from 'vitest';
+import { METHODS } from '../../../src/neofs/model/methods.js';
+import { startNetwork } from './network.js';
+import { digestOf, payloadOf } from './payloads.js';
+import { eachBody, tampering } from './transports.js';
+
+const content = payloadOf(3_500_000);
+let node, fs, connect, container, folder;
+beforeAll(
+  async () => void ({ node, fs, connect, container } = await startNetwork('over gRPC', { maxObjectSize: 1_000_000 })),
+);
+beforeEach(async () => void (folder = await mkdtemp(join(tmpdir(), 'neo-sdk-files-'))));
+afterEach(() => rm(folder, { recursive: true }));
+
+test.each([0, content.length])('a file of %i bytes comes back with its name and time', async (size) => {
+  const path = join(folder, '报告 1.pdf');
+  await writeFile(path, content.subarray(0, size));
+  await utimes(path, 1_700_000_000, 1_700_000_000);
+  const progress = [];
+  const address = await fs.objects.putFile(container, path, {
+    attributes: { a: 'b' },
+    onProgress: (it) => progress.push(it),
+  });
+  expect(progress.at(-1)).toEqual({ bytes: size, total: size || undefined });
+  await rm(path);
+  const file = await fs.objects.getFile(address, folder);
+  expect(Object.fromEntries(file.header.attributes)).toEqual({
+    FileName: '报告 1.pdf',
+    'Content-Type': 'application/pdf',
+    Timestamp: '1700000000',
+    a: 'b',
+  });
+  expect([file.path, await readdir(folder), (await stat(path)).mtimeMs]).toEqual([
+    path,
+    ['报告 1.pdf'],
+    1_700_000_000_000,
+  ]);
+  expect(digestOf(await readFile(path))).toEqual(digestOf(content.subarray(0, size)));
+});
+
+test('what cannot be read or written gets an error that names it', async () => {
+  await expect(fs.objects.putFile(container, join(folder, 'none'))).rejects.toThrow(/none": there is no such file/);
+  await expect(fs.objects.putFile(container, folder)).rejects.toThrow('it is a folder');
+  const address = await fs.objects.put(container, payloadOf(1));
+  await expect(fs.objects.getFile(address, join(folder, 'no', 'file'))).rejects.toMatchObject({ code: 'FILE_ERROR' });
+});
+
+test('a file that grows while it is read is refused', async () => {
+  const path = join(folder, 'log');
+  await writeFile(path, content);
+  const onProgress = () => appendFileSync(path, 'more');
+  await expect(fs.objects.putFile(container, path, { onProgress })).rejects.toMatchObject({ code: 'SIZE_MISMATCH' });
+});
+
+test.each([
+  ['../../escaped', 'escaped'],
+  ['/etc/escaped', 'escaped'],
+  ['..\\..\\escaped', 'escaped'],
+  ['..', undefined],
+  ['a/', undefined],
+  ['line\nbreak', undefined],
+  ['长'.repeat(86), undefined],
+])('the FileName %j stays inside the folder', async (FileName, name) => {
+  const address = await fs.objects.put(container, payloadOf(1), { attributes: { FileName } });
+  const { path } = await fs.objects.getFile(address, folder);
+  expect([path, await readdir(folder)]).toEqual([join(folder, name ?? address.object), [name ?? address.object]]);
+});
+
+test('a file that is there is replaced only when asked, and only by a whole verified download', async () => {
+  const address = await fs.objects.put(container, content);
+  const path = join(folder, 'kept');
+  await writeFile(path, 'old');
+  await expect(fs.objects.getFile(address, path)).rejects.toMatchObject({ code: 'FILE_EXISTS' });
+
+  const corrupt = eachBody((body) => (body.chunk ? { chunk: body.chunk.toReversed() } : body));
+  const { objects } = await connect({ through: tampering(node.transport, METHODS.getObject, corrupt) });
+  await expect(objects.getFile(address, path, { overwrite: true })).rejects.toMatchObject({ code: 'PAYLOAD_MISMATCH' });
+  const controller = new AbortController();
+  const cancelled = { overwrite: true, signal: controller.signal, onProgress: () => controller.abort() };
+  await expect(fs.objects.getFile(address, path, cancelled)).rejects.toMatchObject({ code: 'ABORTED' });
+  expect([await readdir(folder), await readFile(path, 'utf8')]).toEqual([['kept'], 'old']);
+
+  await fs.objects.getFile(address, path, { overwrite: true });
+  expect([await readdir(folder), digestOf(await readFile(path))]).toEqual([['kept'], digestOf(content)]);
+});
