@@ -26,9 +26,11 @@ export {
 export type { MockChainOptions } from '../mock-chain/options.js';
 export {
   type ContractDefinition,
+  type CustomParameter,
   type MethodArguments,
   type MethodDefinition,
   type ParameterDefinition,
+  customParameter,
   defineContract,
 } from '../mock-chain/stand-in/define-contract.js';
 export type { ContractRuntime, ContractStorage } from '../mock-chain/stand-in/runtime.js';

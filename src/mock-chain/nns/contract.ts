@@ -1,4 +1,6 @@
+import { equalBytes } from '../../core/bytes.js';
 import { NATIVE_HASHES } from '../../core/contract/native-hashes.js';
+import { encodeNef } from '../../core/contract/nef.js';
 import { asArray, asString } from '../../core/stack-item/convert.js';
 import type { StackItem } from '../../core/stack-item/item.js';
 import type { CompiledContract } from '../deployment.js';
@@ -6,16 +8,7 @@ import { defineContract } from '../stand-in/define-contract.js';
 import type { ContractRuntime } from '../stand-in/runtime.js';
 import { type ContractValue, toItem } from '../stand-in/values.js';
 import { Domains } from './domains.js';
-import {
-  account,
-  accountOrNull,
-  bytesOrNull,
-  rawAccount,
-  rawText,
-  smallInteger,
-  soaParameters,
-  tokenName,
-} from './parameters.js';
+import { account, rawAccount, rawText, smallInteger, soaParameters, tokenName } from './parameters.js';
 import { Records } from './records.js';
 import { type Domain, Registry } from './registry.js';
 import { isRoot, refuse, requireBelowRoot } from './syntax.js';
@@ -48,7 +41,7 @@ function registerRoots(runtime: ContractRuntime, data: StackItem): void {
 
 /** The name service of NeoFS networks. Its storage, and so its cost in GAS, differ from the real contract's. */
 export function nameService(): CompiledContract {
-  return defineContract({
+  const contract = defineContract({
     name: 'NameService',
     supportedStandards: ['NEP-11', 'NEP-22'],
     events: {
@@ -59,17 +52,17 @@ export function nameService(): CompiledContract {
     methods: {
       _deploy: {
         parameters: { data: 'Any', isUpdate: 'Boolean' },
-        run: (runtime, { data, isUpdate }) =>
-          isUpdate ? refuse(`contract is already of the latest version: ${VERSION}`) : registerRoots(runtime, data),
+        run: (runtime, { data }) => registerRoots(runtime, data),
       },
       update: {
         parameters: {
-          nefFile: bytesOrNull,
-          manifest: bytesOrNull,
+          nefFile: 'ByteArray?',
+          manifest: 'ByteArray?',
           data: 'Any',
         },
         run(runtime, { nefFile, manifest, data }) {
           new Registry(runtime).requireCommittee();
+          if (isOwnNef(nefFile)) refuse(`contract is already of the latest version: ${VERSION}`);
           const args = [nefFile, manifest, [...(data.type === 'Any' ? [] : asArray(data)), VERSION]];
           runtime.call({ contract: NATIVE_HASHES.ContractManagement, method: 'update', args });
         },
@@ -157,7 +150,7 @@ export function nameService(): CompiledContract {
         run: (runtime, { name }) => new Domains(runtime).renew(name, 1n),
       },
       setAdmin: {
-        parameters: { ...named, admin: accountOrNull },
+        parameters: { ...named, admin: 'Hash160?' },
         run: (runtime, { name, admin }) => new Domains(runtime).setAdmin(name, admin),
       },
       updateSOA: {
@@ -221,4 +214,6 @@ export function nameService(): CompiledContract {
       },
     },
   });
+  const isOwnNef = (file: Uint8Array | null): boolean => file === null || equalBytes(file, encodeNef(contract.nef));
+  return contract;
 }

@@ -1,8 +1,8 @@
-import { latin1ToBytes } from '../../core/bytes.js';
+import type { StackItem } from '../../core/stack-item/item.js';
 import type { ContractRuntime } from '../stand-in/runtime.js';
 import { Registry } from './registry.js';
 import { type AddressCheck, isPublicIpv4, isPublicIpv6, nameProblem, refuse, requireBelowRoot } from './syntax.js';
-import { type NameRecord, RECORD_TYPES, Zone } from './zone.js';
+import { type NameRecord, RECORD_TYPES, Zone, dataItem } from './zone.js';
 
 const { A, AAAA, CNAME, Neo, SOA, TXT } = RECORD_TYPES;
 const MAX_TXT_BYTES = 255;
@@ -17,8 +17,8 @@ const DATA_CHECKS = new Map<number, AddressCheck>([
   [TXT, (data) => data.length <= MAX_TXT_BYTES],
 ]);
 
-const dataOf = (records: readonly NameRecord[], type: number): Uint8Array[] =>
-  records.filter((record) => record.type === type).map(({ data }) => latin1ToBytes(data));
+const dataOf = (records: readonly NameRecord[], type: number): StackItem[] =>
+  records.filter((record) => record.type === type).map(dataItem);
 const withoutFinalDot = (name: string): string => name.replace(/\.$/, '');
 
 /** Reading and changing what names point to. */
@@ -60,7 +60,7 @@ export class Records {
     zone.edit(() => zone.setAccount(name, account, present));
   }
 
-  ofType(name: string, type: number): Uint8Array[] {
+  ofType(name: string, type: number): StackItem[] {
     requireBelowRoot(name);
     if (type === Neo) refuse('use GetNeoRecordsIterator for Neo type');
     return dataOf(this.zoneOf(name).records(name, this.#byte(type)), type);
@@ -71,10 +71,10 @@ export class Records {
   }
 
   /** The records of the name, then those of each name that its aliases lead to. */
-  resolve(start: string, type: number): Uint8Array[] {
+  resolve(start: string, type: number): StackItem[] {
     requireBelowRoot(start);
     if (type === Neo) refuse('use ResolveNeoIterator for Neo type');
-    const found: Uint8Array[] = [];
+    const found: StackItem[] = [];
     for (let name = withoutFinalDot(start), redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
       const records = Zone.forReading(this.#registry, name, true).allRecords(name);
       found.push(...dataOf(records, type));

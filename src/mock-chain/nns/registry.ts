@@ -23,7 +23,7 @@ export interface Domain {
 export const keyOf = (table: string, ...parts: Uint8Array[]): Uint8Array => concatBytes([utf8ToBytes(table), ...parts]);
 export const nameHash = (name: string): Uint8Array => ripemd160(utf8ToBytes(name));
 
-export const optionalAccount = (item: StackItem | undefined): Hash160 | null =>
+const optionalAccount = (item: StackItem | undefined): Hash160 | null =>
   item?.type === 'Any' ? null : asHash160(item);
 
 function decodeDomain(bytes: Uint8Array): Domain {

@@ -61,5 +61,10 @@ export const isPublicIpv6: AddressCheck = (text, unreadable) => {
   const [first = 0, second = 0] = halves[0]!.map((group) =>
     Number(BigInt.asIntN(group.length * 4, BigInt(`0x${group}`))),
   );
-  return first >> 13 === 1 && first !== 0x2002 && first !== 0x3ffe && (first !== 0x2001 || second >= 0x200);
+  return (
+    first >> 13 === 1 &&
+    first !== 0x2002 &&
+    first !== 0x3ffe &&
+    (first !== 0x2001 || (second >= 0x200 && second !== 0xdb8))
+  );
 };

@@ -25,8 +25,16 @@ export interface SoaFields {
   readonly ttl: bigint;
 }
 
-export function recordItem({ name, type, data, id }: NameRecord): StackItem {
-  return { type: 'Struct', value: [name, type, latin1ToBytes(data), id].map((field) => toItem(field)) };
+/** The real contract builds an SOA record's text in a Buffer, and a calling contract can tell. */
+export function dataItem({ type, data }: NameRecord): StackItem {
+  return { type: type === RECORD_TYPES.SOA ? 'Buffer' : 'ByteString', value: latin1ToBytes(data) };
+}
+
+export function recordItem(record: NameRecord): StackItem {
+  return {
+    type: 'Struct',
+    value: [record.name, record.type, dataItem(record), record.id].map((field) => toItem(field)),
+  };
 }
 
 function decodeRecord(bytes: Uint8Array): NameRecord {

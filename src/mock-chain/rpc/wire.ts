@@ -30,7 +30,8 @@ export interface ContainedExecution {
 
 /** All that ran in the ledger's last block, in order. */
 export function executionsOf({ blockHash, log, receipts }: Ledger): ContainedExecution[] {
-  const [before, after] = log.executions.map((execution) => ({ container: blockHash, execution }));
+  const around: readonly Outcome[] = log.executions;
+  const [before, after] = around.map((execution) => ({ container: blockHash, execution }));
   return [before!, ...receipts.map(({ hash, execution }) => ({ container: hash, execution })), after!];
 }
 

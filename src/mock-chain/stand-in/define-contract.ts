@@ -8,15 +8,30 @@ import { type StandIn, compileStandIn } from '../ledger/index.js';
 import { type ContractRuntime, runtimeOver } from './runtime.js';
 import { type ContractValue, type ParameterValues, READERS, toItem } from './values.js';
 
-/** A parameter's ABI type, alone or with a function that reads it, as for one that may be null. */
-export type ParameterDefinition =
-  keyof ParameterValues | { readonly type: keyof ParameterValues; readonly read: (item: StackItem) => unknown };
+/** What `customParameter` gives. */
+export interface CustomParameter<Value> {
+  readonly type: keyof ParameterValues;
+  readonly read: (item: StackItem) => Value;
+}
+
+/** A parameter that `read` decodes in its own way. Its ABI shows `type`. */
+export function customParameter<Value>(
+  type: keyof ParameterValues,
+  read: (item: StackItem) => Value,
+): CustomParameter<Value> {
+  return { type, read };
+}
+
+/** A parameter's ABI type. With a `?` after it, it may be null. */
+export type ParameterDefinition = keyof ParameterValues | `${keyof ParameterValues}?` | CustomParameter<unknown>;
 
 /** The arguments of a method, by name. */
 export type MethodArguments<Parameters> = {
-  readonly [Name in keyof Parameters]: Parameters[Name] extends { read: (item: StackItem) => infer Value }
+  readonly [Name in keyof Parameters]: Parameters[Name] extends CustomParameter<infer Value>
     ? Value
-    : ParameterValues[Parameters[Name] & keyof ParameterValues];
+    : Parameters[Name] extends `${infer Type extends keyof ParameterValues}?`
+      ? ParameterValues[Type] | null
+      : ParameterValues[Parameters[Name] & keyof ParameterValues];
 };
 
 /** One method of a contract written in TypeScript. */
@@ -43,6 +58,8 @@ export interface ContractDefinition<Methods> {
 
 type AnyMethod = MethodDefinition<Record<string, ParameterDefinition>>;
 
+const withoutMark = (type: string): keyof ParameterValues => String(type).replace(/\?$/, '') as keyof ParameterValues;
+
 function abiType(type: unknown, where: string): ParameterType {
   if (typeof type === 'string' && Object.hasOwn(PARAMETER_TYPES, type)) return type as ParameterType;
   throw new InvalidInputError(
@@ -56,15 +73,19 @@ function abiParameters(
 ): AbiParameter[] {
   return Object.entries(parameters).map(([name, definition]) => ({
     name,
-    type: abiType(typeof definition === 'object' ? definition?.type : definition, `${quote(name)} of ${quote(owner)}`),
+    type: abiType(
+      typeof definition === 'object' ? definition?.type : withoutMark(definition),
+      `${quote(name)} of ${quote(owner)}`,
+    ),
   }));
 }
 
 function readArguments(parameters: Record<string, ParameterDefinition>, items: readonly StackItem[]): object {
   const read = ([name, definition]: [string, ParameterDefinition], index: number): [string, unknown] => {
     if (typeof definition !== 'string') return [name, definition.read(items[index]!)];
+    if (definition.endsWith('?') && items[index]!.type === 'Any') return [name, null];
     try {
-      return [name, READERS[definition](items[index]!)];
+      return [name, READERS[withoutMark(definition)](items[index]!)];
     } catch (cause) {
       throw new InvalidInputError(`invalid argument ${name}: ${messageOf(cause).replace(' from the contract', '')}`, {
         cause,

@@ -1,15 +1,8 @@
-import {
-  Actor,
-  RpcClient,
-  callScript,
-  encodeManifest,
-  encodeNef,
-  hash160,
-  hashToBytes,
-  utf8ToBytes,
-} from '@org/neo-sdk';
+import { Actor, RpcClient, callScript, encodeNef, hash160, utf8ToBytes } from '@org/neo-sdk';
 import { MockChain } from '@org/neo-sdk/testing';
 import { afterAll, expect, test } from 'vitest';
+import { encodeManifest } from '../../../src/core/contract/manifest.js';
+import { hashToBytes } from '../../../src/core/hash.js';
 import { NATIVE_HASHES } from '../../../src/core/contract/native-hashes.js';
 import { stringifyJson } from '../../../src/core/json/text.js';
 import { eventually } from '../../support/eventually.js';

@@ -7,15 +7,15 @@ import {
   bytesToBase64,
   bytesToHex,
   callScript,
-  encodeManifest,
   encodeNef,
   encodeTransaction,
   hash160,
-  hashToBytes,
   publicKey,
   utf8ToBytes,
 } from '@org/neo-sdk';
 import { afterAll, describe, expect, test } from 'vitest';
+import { encodeManifest } from '../../../src/core/contract/manifest.js';
+import { hashToBytes } from '../../../src/core/hash.js';
 import { NATIVE_HASHES } from '../../../src/core/contract/native-hashes.js';
 import { ONE_GAS, readVault, transfer } from '../../unit/mock-chain/scene.js';
 import { assemble } from '../../unit/vm/assembly.js';
@@ -62,6 +62,17 @@ config.ApplicationConfiguration.Consensus.Enabled = false;
 await writeFile(real.configFile, JSON.stringify(config));
 await real.launch();
 const twin = await twinOf(real, BLOCK_TIME);
+
+// With SaveInvocations on, neo-go v0.122 leaves transactions out of its transfer history. This one has it off.
+const indexer = await NeoGo.start({
+  fund: false,
+  blockTime: BLOCK_TIME,
+  application: { SaveInvocations: false, Consensus: { Enabled: false } },
+});
+afterAll(() => indexer.close());
+for (let index = 1; index < (await real.call('getblockcount')); index++) {
+  await indexer.call('submitblock', await real.call('getblock', index));
+}
 
 const height = await real.call('gettransactionheight', transactions[1]);
 const blockHash = await real.call('getblockhash', height);
@@ -264,6 +275,7 @@ async function replyOf(node, method: string, params) {
   try {
     const result = await node.call(method, ...params);
     result?.diagnostics?.storagechanges.sort((left, right) => left.key.localeCompare(right.key));
+    result?.balance?.sort((left, right) => left.name.localeCompare(right.name));
     return { result };
   } catch (error) {
     return {
@@ -277,7 +289,9 @@ describe("given a real node's blocks, the mock chain's server gives its replies"
   test.each(Object.entries(requests))('%s', async (method, cases) => {
     for (const params of cases) {
       const shown = JSON.stringify(params).slice(0, 200);
-      expect.soft(await replyOf(twin, method, params), shown).toEqual(await replyOf(real, method, params));
+      expect
+        .soft(await replyOf(twin, method, params), shown)
+        .toEqual(await replyOf(method.startsWith('getnep') ? indexer : real, method, params));
     }
   });
 

@@ -9,7 +9,7 @@ import {
   hash160,
   utf8ToBytes,
 } from '@org/neo-sdk';
-import { defineContract } from '@org/neo-sdk/testing';
+import { customParameter, defineContract } from '@org/neo-sdk/testing';
 import { describe, expect, test } from 'vitest';
 import { NATIVE_HASHES } from '../../../src/core/contract/native-hashes.js';
 import { bytesToInteger } from '../../../src/core/integer.js';
@@ -39,7 +39,12 @@ const notebook = defineContract({
       returns: 'Integer',
       run: (runtime) => runtime.call({ contract: GAS, method: 'balanceOf', args: [hash160(runtime.hash)] }),
     },
-    onNEP17Payment: { parameters: { from: 'Any', amount: 'Integer', data: 'Any' }, run() {} },
+    onNEP17Payment: { parameters: { from: 'Hash160?', amount: 'Integer', data: 'Any' }, run() {} },
+    greet: {
+      parameters: { name: 'String?', times: customParameter('Integer', (item) => Number(asInteger(item))) },
+      returns: 'String',
+      run: (_runtime, { name, times }) => (name ?? '?').repeat(times),
+    },
     later: { run: async () => {} },
     forever: { run: (runtime) => runtime.call({ contract: runtime.hash, method: 'forever' }) },
   },
@@ -75,6 +80,12 @@ describe('a contract in TypeScript', () => {
     const { run, rpc, alice, contract } = await withNotebook();
     await run(alice, transfer(alice, contract, 9n));
     expect(asInteger(await rpc.read({ contract, method: 'funds' }))).toBe(9n);
+  });
+
+  test('takes null where it says so, and reads a parameter in its own way', async () => {
+    const { rpc, contract } = await withNotebook();
+    const greet = async (name) => asString(await rpc.read({ contract, method: 'greet', args: [name, 2] }));
+    expect([await greet('a'), await greet(null)]).toEqual(['aa', '??']);
   });
 
   test('throws what a caller can catch, and its changes are undone', async () => {

@@ -1,10 +1,11 @@
 import { mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { encodeManifest, encodeNef, utf8ToBytes } from '@org/neo-sdk';
+import { encodeNef, utf8ToBytes } from '@org/neo-sdk';
 import { parseDebugInfo, readContract } from '@org/neo-sdk/testing';
 import { zipSync } from 'fflate';
 import { expect, onTestFinished, test } from 'vitest';
+import { encodeManifest } from '../../../src/core/contract/manifest.js';
 import { fuzz } from '../../support/fuzz.js';
 import { readVault, start } from '../mock-chain/scene.js';
 

@@ -4,7 +4,7 @@ import { bytesToBase64 } from '../../../core/bytes.js';
 import { quote } from '../../../core/errors.js';
 import type { Json, JsonObject } from '../../../core/json/text.js';
 import { standardRpcError } from '../../../core/rpc/errors.js';
-import type { Ledger } from '../../ledger/index.js';
+import type { Ledger, Outcome } from '../../ledger/index.js';
 import { MAX_BLOCK_BYTES } from '../../node/blocks.js';
 import { notificationFilter } from '../filters.js';
 import * as read from '../params.js';
@@ -48,7 +48,8 @@ export const blockMethods: Methods = {
     const wanted = read.text(triggerParam).toLowerCase();
     if (!TRIGGERS.includes(wanted)) throw read.invalidParams(`${quote(triggerParam)} is not a trigger`);
     const receipt = ledger.receipt(hash);
-    const executions = receipt === undefined ? ledger.at(hash)?.log.executions : [receipt.execution];
+    const executions: readonly Outcome[] | undefined =
+      receipt === undefined ? ledger.at(hash)?.log.executions : [receipt.execution];
     if (executions === undefined) {
       throw standardRpcError('RPC_UNKNOWN_SCRIPT_CONTAINER', 'failed to locate application log: key not found');
     }

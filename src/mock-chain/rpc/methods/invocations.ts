@@ -56,7 +56,7 @@ function diagnosticsWire(outcome: TestOutcome): JsonObject {
 
 type Run = (options: Observers & { readonly gasLimit: bigint }) => TestOutcome;
 
-function dryRun(script: Uint8Array, verbose: read.Param, { node, sessions }: MethodContext, run: Run): Json {
+function dryRun(script: Uint8Array, verbose: read.Param, { node, sessions }: MethodContext, run: Run): JsonObject {
   const gasLimit = node.settings.maxGasInvoke;
   const outcome = node.inspector.observeDryRun(script, (observers) => run({ gasLimit, ...observers }));
   const iterators = new Map<string, Iterator<StackItem>>();
@@ -106,9 +106,10 @@ const invokecontractverify: Method = ([contractParam, args, signers], context) =
       witnesses: [{ invocation, verification: NO_BYTES }],
     }),
   };
-  return dryRun(invocation, false, context, (options) =>
+  const result = dryRun(invocation, false, context, (options) =>
     ledger.invokeVerify({ contract, invocation, transaction, ...options }),
   );
+  return invocation.length > 0 ? result : { ...result, script: null };
 };
 
 /** The first parameter is a height, a block's hash or a state root. */
