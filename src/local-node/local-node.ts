@@ -11,6 +11,7 @@ import type { Fault } from './calls/faults.js';
 import { type GrpcPort, openGrpcPort } from './calls/grpc-server.js';
 import { routesOf } from './calls/routes.js';
 import type { NodeContext } from './node-context.js';
+import { UnfinishedParts } from './objects/unfinished-parts.js';
 import { type LocalNodeOptions, settingsOf } from './options.js';
 import { ContainerStore } from './state/container-store.js';
 import { NodeFolder } from './state/folder.js';
@@ -25,7 +26,7 @@ export interface ListenOptions {
 }
 
 const GRPC_MESSAGE_BYTES = 4 * 1024 * 1024;
-// No network is ever seen in epoch 0, and clients take it for "unknown".
+// A network has no storage nodes in epoch 0, and a token's lifetime of all zeros is left off the wire.
 const FIRST_EPOCH = 1n;
 
 /**
@@ -89,6 +90,7 @@ export class LocalNode implements AsyncDisposable {
         overrides: await OverrideStore.open(folder.overrides),
         sessionKeys: new SessionKeys(),
         tokens: new TokenVerifier(settings),
+        unfinishedParts: new UnfinishedParts(engine),
       };
       return new LocalNode(context, folder);
     } catch (error) {

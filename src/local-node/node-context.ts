@@ -2,6 +2,7 @@ import type { Account } from '../core/keys/account.js';
 import type { StorageEngine } from '../storage/index.js';
 import type { SessionKeys } from './access/session-keys.js';
 import type { TokenVerifier } from './access/token-verifier.js';
+import type { UnfinishedParts } from './objects/unfinished-parts.js';
 import type { Settings } from './options.js';
 import type { ContainerStore } from './state/container-store.js';
 import type { OverrideStore } from './state/overrides.js';
@@ -14,6 +15,7 @@ export interface NodeContext extends Settings {
   readonly overrides: OverrideStore;
   readonly sessionKeys: SessionKeys;
   readonly tokens: TokenVerifier;
+  readonly unfinishedParts: UnfinishedParts;
   /** The gRPC endpoint, once the node listens. */
   url?: string;
 }

@@ -3,7 +3,11 @@ import type { RequestMetaHeader } from '../../neofs/model/generated/session.js';
 import type { NeoFsSignature } from '../../neofs/model/signature.js';
 import { type SessionToken, rootOf, sessionIssuer } from '../../neofs/model/tokens/session.js';
 import type { NodeContext } from '../node-context.js';
+import { badRequest } from '../refusals.js';
 import type { Fields } from './header-fields.js';
+
+// Each is compared with each filter of a table, which may come with the same request.
+const MAX_X_HEADERS = 256;
 
 /** Whom a request is judged as: its signer or, under a session, that session's first issuer. */
 export interface Actor {
@@ -28,7 +32,9 @@ export function actorOf(
 }
 
 export function xHeadersOf(meta: RequestMetaHeader | undefined): Fields {
-  return meta?.xHeaders.map(({ key, value }) => [key, value]) ?? [];
+  const headers = meta?.xHeaders ?? [];
+  if (headers.length > MAX_X_HEADERS) throw badRequest(`the request has over ${MAX_X_HEADERS} X-headers`);
+  return headers.map(({ key, value }) => [key, value]);
 }
 
 /** What an override's request conditions see. The actor's come last, so no X-header can stand in for them. */

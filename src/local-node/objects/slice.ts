@@ -1,6 +1,7 @@
 import { sha256 } from '#crypto';
 import { bytesToHex } from '../../core/bytes.js';
 import type { ObjectHeader, SignedHeader } from '../../neofs/model/header.js';
+import type { ObjectAddress } from '../../neofs/model/ids.js';
 import { signObjectHeader } from '../../neofs/model/object.js';
 import type { ErasureCodingRule } from '../../neofs/model/placement/policy.js';
 import { schemeSigner } from '../../neofs/model/signature.js';
@@ -71,21 +72,27 @@ export async function sliceAndStore(
     ...(session && { [session.version === 1 ? 'sessionToken' : 'sessionTokenV2']: encodeSessionToken(session) }),
   };
   const rules = container.policy.erasureCoding;
+  const held: ObjectAddress[] = [];
   let coded: SignedHeader | undefined;
-  const whole = await sliceObject({
-    header,
-    source: ofDeclaredSize(chunks, blank),
-    signer,
-    partSize: node.maxObjectSize,
-    signal,
-    async store(part, payload) {
+  let whole: SignedHeader | undefined;
+
+  async function store(part: SignedHeader, payload: readonly Uint8Array[]): Promise<void> {
+    if (part.split !== undefined) {
+      held.push({ container: part.container, object: part.id });
+      await node.unfinishedParts.hold(held.at(-1)!);
+    } else if (rules.length > 0 && part.type === 'REGULAR') {
       // One node keeps the payload whole, but gives users the header that a network would.
-      if (rules.length > 0 && part.type === 'REGULAR' && part.split === undefined) {
-        const attributes = new Map(part.attributes).set(PART_HASHES_ATTRIBUTE, partHashes(rules, payload, part.size));
-        coded = await signObjectHeader({ ...part, attributes }, signer);
-      }
-      await storeObject(node, coded ?? part, payload, signal);
-    },
-  });
-  return coded ?? whole;
+      const attributes = new Map(part.attributes).set(PART_HASHES_ATTRIBUTE, partHashes(rules, payload, part.size));
+      coded = await signObjectHeader({ ...part, attributes }, signer);
+    }
+    await storeObject(node, coded ?? part, payload, signal);
+  }
+
+  try {
+    const source = ofDeclaredSize(chunks, blank);
+    whole = await sliceObject({ header, source, signer, partSize: node.maxObjectSize, signal, store });
+    return coded ?? whole;
+  } finally {
+    await node.unfinishedParts.release(held, whole !== undefined);
+  }
 }

@@ -4,6 +4,7 @@ import { readText } from '../../core/text.js';
 
 // A token travels in a request's meta header, which is limited to 1 MiB; its JSON in UTF-16 is many times that.
 const MAX_FILE_BYTES = 16 * 1024 * 1024;
+const MAX_JSON_VALUES = 250_000;
 const NEWLINE = 0x0a;
 
 /** How to read each of the two forms. */
@@ -20,16 +21,25 @@ function textOf(bytes: Uint8Array, what: string): string | undefined {
   }
 }
 
+/** Three characters can stand for a whole record, so a limit on size alone does not bound memory. */
+function boundedJson(text: string, what: string): Json {
+  const separators = /[,[{]/g;
+  for (let count = 0; separators.test(text); count++) {
+    if (count === MAX_JSON_VALUES) throw new DecodeError(`Cannot read ${what}: it has over ${MAX_JSON_VALUES} values.`);
+  }
+  return parseJson(text, what);
+}
+
 /** Reads a file of neofs-cli, which is protobuf or its JSON. `what` names it in errors, as "the bearer token". */
 export function readCliFile<Value>(source: string | Uint8Array, what: string, read: FileReaders<Value>): Value {
   if (source?.length > MAX_FILE_BYTES)
     throw new DecodeError(`Cannot read ${what}: it is over ${MAX_FILE_BYTES} bytes.`);
-  if (!(source instanceof Uint8Array)) return read.json(parseJson(source, what));
+  if (!(source instanceof Uint8Array)) return read.json(boundedJson(readText(source, what), what));
   const text = textOf(source, what);
   // Protobuf of these messages always holds control characters, and no text file does.
   // eslint-disable-next-line no-control-regex
   const isText = text !== undefined && !/[\x00-\x08\x0e-\x1f]/.test(text);
-  if (isText && (source[0] !== NEWLINE || /^\s*({|$)/.test(text))) return read.json(parseJson(text, what));
+  if (isText && (source[0] !== NEWLINE || /^\s*({|$)/.test(text))) return read.json(boundedJson(text, what));
   try {
     return read.binary(new Uint8Array(source));
   } catch (error) {

@@ -84,7 +84,7 @@ describe('reading rules', () => {
     expect(read({ condition: [] })).toThrow('"condition" is not one of');
     expect(read({ actions: ['GetObject', 'GetContainer'] })).toThrow('cannot mix');
     expect(read({ resources: ['*'] })).toThrow('lacks native:object/');
-    expect(() => parseAccessRules('#'.repeat(5 * 1024 * 1024))).toThrow('longer than');
+    expect(() => parseAccessRules('#'.repeat(1024 * 1024 + 1))).toThrow('longer than');
   });
 
   test('any key and value is printed so that it reads back as text', () => {

@@ -97,6 +97,7 @@ describe('extended ACLs', () => {
     ['{"records":[', 'ends too early'],
     [new Uint8Array(0), 'it is empty'],
     [Buffer.from('{"records":[{"comment":"é"}]}', 'latin1'), 'Save it as UTF-8'],
+    [`{"records":[${'{},'.repeat(300_000)}{}]}`, 'over 250000 values'],
     [' '.repeat(17 * 1024 * 1024), 'it is over'],
   ])('says what is wrong with file %#', (source, problem) => expect(() => decodeEacl(source)).toThrow(problem));
 });

@@ -102,6 +102,8 @@ describe('extended ACL', () => {
     expect(await guest.objects.getBytes(await guest.objects.put(container, pattern(9)))).toEqual(pattern(9));
     const meta = { xHeaders: [{ key: 'Pass', value: 'word' }] };
     expect((await raw(node, { signer: bob, meta }).get(secret)).bytes).toEqual(data);
+    const crowded = { xHeaders: new Array(257).fill(meta.xHeaders[0]) };
+    await expectStatus(raw(node, { signer: bob, meta: crowded }).get(secret), 1028, 'X-headers');
     // As on a real node, GetRange is judged by the address alone.
     expect((await raw(node, { signer: bob }).range(secret, 0n, 0n)).bytes).toEqual(data);
     expect(await fs.objects.getBytes(secret)).toEqual(data);

@@ -16,7 +16,7 @@ import { createSessionTokenV2 } from '../../../src/neofs/model/tokens/index.js';
 import { eventually } from '../../support/eventually.js';
 import { fuzz } from '../../support/fuzz.js';
 import { METHODS, headerOf, raw } from './raw-client.js';
-import { alice, expectStatus, folder, openNode, pattern, scene } from './scene.js';
+import { alice, expectStatus, openNode, pattern, scene } from './scene.js';
 
 const MIB = 1024 * 1024;
 const data = pattern(10);
@@ -49,10 +49,8 @@ async function hangingUpload(node, way, container, signal?: AbortSignal) {
   return { outcome };
 }
 
-async function expectNoWholeObject(path: string, container: string) {
-  const { storage } = await openNode({ path });
-  expect((await storage.searchPage(container, [{ key: '$Object:ROOT' }])).hits).toEqual([]);
-}
+const untilEmpty = ({ storage }) =>
+  eventually(async () => expect((await storage.list()).addresses).toEqual([]), 20_000);
 
 describe.each(['in process', 'over gRPC'])('%s', (kind) => {
   async function setUp(options = {}) {
@@ -68,18 +66,15 @@ describe.each(['in process', 'over gRPC'])('%s', (kind) => {
     await expectStatus(raw(way).putBlank(headerOf(container, data), endless), 1024, 'needs a session');
   });
 
-  test('a cancelled upload never becomes a shorter object', async () => {
-    const path = await folder();
-    const { node, way, container } = await setUp({ path, maxObjectSize: 4 });
+  test('a cancelled upload never becomes a shorter object, and leaves no parts', async () => {
+    const { node, way, container } = await setUp({ maxObjectSize: 4 });
     for (let round = 0; round < 5; round++) {
       const controller = new AbortController();
       const { outcome } = await hangingUpload(node, way, container, controller.signal);
       controller.abort();
       expect(await outcome).toMatchObject({ code: 'ABORTED' });
+      await untilEmpty(node);
     }
-    await setTimeout(100);
-    await node.close();
-    await expectNoWholeObject(path, container);
   });
 
   test('closing ends a hanging upload, an unread download and a stalled call', async () => {
@@ -190,8 +185,7 @@ test("a failure of the caller's own stream reaches the caller as it is", async (
 });
 
 test.each(['end', 'resetAndDestroy'] as const)('a connection lost by %s never completes an upload', async (how) => {
-  const path = await folder();
-  const { node, container } = await scene({ path, maxObjectSize: 4 });
+  const { node, container } = await scene({ maxObjectSize: 4 });
   const { port } = new URL(await node.listen());
   const sockets = [];
   const relay = createServer((near) => {
@@ -206,9 +200,7 @@ test.each(['end', 'resetAndDestroy'] as const)('a connection lost by %s never co
   const { outcome } = await hangingUpload(node, grpcTo(`grpc://127.0.0.1:${relay.address().port}`), container);
   sockets[0][how]();
   expect(await outcome).toMatchObject({ code: 'NETWORK' });
-  await setTimeout(100);
-  await node.close();
-  await expectNoWholeObject(path, container);
+  await untilEmpty(node);
 });
 
 test('the port is on 127.0.0.1, is announced, and says when it is taken', async () => {

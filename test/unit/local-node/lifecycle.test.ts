@@ -1,9 +1,9 @@
-import { mkdir, readFile, readdir, stat, writeFile } from 'node:fs/promises';
+import { cp, mkdir, readFile, readdir, stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { buildEacl } from '@org/neo-sdk/neofs';
+import { buildEacl, parseAccessRules } from '@org/neo-sdk/neofs';
 import { LocalNode } from '@org/neo-sdk/storage';
 import { afterEach, expect, test, vi } from 'vitest';
-import { alice, bob, connect, expectStatus, folder, openNode, pattern, scene } from './scene.js';
+import { alice, bob, carol, connect, expectStatus, folder, openNode, pattern, scene } from './scene.js';
 
 afterEach(() => void vi.unstubAllEnvs());
 
@@ -117,4 +117,21 @@ test('a path that is a file is refused with its name', async () => {
     code: 'IO_ERROR',
     message: expect.stringContaining(path),
   });
+});
+
+test('what format 1 stored is read', async () => {
+  const path = await folder();
+  await cp(new URL('format-1', import.meta.url), join(path, 'node'), { recursive: true });
+  const node = await openNode({ path });
+  const fs = await connect(node, alice);
+  const container = 'DQi1dXxAsX625EGfXXUFTt1B6RRBFzM3qZM1DpxXhicM';
+  expect([node.address, await fs.containers.list()]).toEqual([carol.address, [container]]);
+  expect(await fs.containers.get(container)).toMatchObject({
+    basicAcl: 0x0fbf8cff,
+    policy: { replicas: [{ count: 2 }] },
+  });
+  expect((await fs.containers.getEacl(container)).records).toEqual(buildEacl([{ deny: 'get', for: 'others' }]).records);
+  expect(node.overrides.list()).toEqual([
+    { id: 'keep', rules: parseAccessRules('deny Object.Delete ResourceCondition:Hold=legal /*') },
+  ]);
 });

@@ -4,6 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { containerIdToWire, objectIdFromWire } from '../../../src/neofs/model/ids.js';
 import { decodeLink, encodeLink } from '../../../src/neofs/model/link.js';
 import { signObjectHeader, signedHeaderToWire } from '../../../src/neofs/model/object.js';
+import { eventually } from '../../support/eventually.js';
 import { OBJECT, OTHER_CONTAINER } from '../access/samples.js';
 import { METHODS, headerOf, raw, sha256 } from './raw-client.js';
 import { alice, bob, expectStatus, pattern, scene } from './scene.js';
@@ -97,6 +98,23 @@ describe('put', () => {
     await expectStatus(client.putSigned(headerOf(OTHER_CONTAINER, data), data), 3072);
     await expectStatus(client.send({}, []), 1028);
     expect((await node.storage.list()).addresses).toEqual([]);
+  });
+
+  test('a failed upload takes no parts from its twin, finished or still under way', async () => {
+    const { node, fs, container } = await scene({ maxObjectSize: 4 });
+    const client = await inSession(node, container);
+    const blank = headerOf(container, pattern(14));
+    const fail = () => expectStatus(client.putBlank(blank, [data]), 1024, 'ended after 10');
+    async function* slowly() {
+      yield data;
+      await eventually(async () => expect((await node.storage.list()).addresses).toHaveLength(2));
+      await fail();
+      yield pattern(14).subarray(10);
+    }
+    const address = { container, object: await client.putBlank(blank, slowly()) };
+    await fail();
+    await node.storage.collectGarbage();
+    expect(await fs.objects.getBytes(address)).toEqual(pattern(14));
   });
 
   test('a link must list its parts as they are', async () => {

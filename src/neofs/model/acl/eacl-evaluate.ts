@@ -36,24 +36,33 @@ export interface EaclDecision {
   readonly index?: number;
 }
 
-type Pairs = readonly (readonly [string, string])[];
-
-function pairsOf(headers: Attributes = []): Pairs {
-  return Symbol.iterator in headers ? [...headers] : Object.entries(headers);
-}
-
-function passes({ match, value }: EaclFilter, found: string): boolean {
-  if (match === 'equals' || match === 'notEquals') return (found === value) === (match === 'equals');
-  if (match === 'absent' || match === 'unspecified') return false;
-  const [left, right] = [parseDecimal(found), parseDecimal(value)];
-  if (left === undefined || right === undefined) return false;
-  return { gt: left > right, gte: left >= right, lt: left < right, lte: left <= right }[match];
-}
-
 /** A key may have several values: a part of a split object is judged with its parent's headers too. */
-function holds(filter: EaclFilter, headers: Pairs): boolean {
-  const found = headers.filter(([key]) => key === filter.key);
-  return filter.match === 'absent' ? found.length === 0 : found.some(([, value]) => passes(filter, value));
+type Values = ReadonlyMap<string, readonly { readonly text: string; number?: bigint | null }[]>;
+
+const NO_VALUES: Values = new Map();
+
+function valuesOf(headers: Attributes = []): Values {
+  const values = new Map<string, { text: string }[]>();
+  for (const [key, text] of Symbol.iterator in headers ? headers : Object.entries(headers)) {
+    if (values.get(key)?.push({ text }) === undefined) values.set(key, [{ text }]);
+  }
+  return values;
+}
+
+function holds({ key, match, value }: EaclFilter, values: Values): boolean {
+  const found = values.get(key) ?? [];
+  if (match === 'absent') return found.length === 0;
+  if (match === 'equals' || match === 'notEquals')
+    return found.some(({ text }) => (text === value) === (match === 'equals'));
+  const bound = parseDecimal(value);
+  if (match === 'unspecified' || bound === undefined) return false;
+  return found.some((each) => {
+    // Kept, since numbers have no limit on their length and many filters may test one.
+    if (each.number === undefined) each.number = parseDecimal(each.text) ?? null;
+    if (each.number === null) return false;
+    const { number } = each;
+    return { gt: number > bound, gte: number >= bound, lt: number < bound, lte: number <= bound }[match];
+  });
 }
 
 function targets({ role, subjects }: EaclTarget, request: EaclRequest, address: string | undefined): boolean {
@@ -70,7 +79,12 @@ function targets({ role, subjects }: EaclTarget, request: EaclRequest, address: 
 export function evaluateEacl(table: EaclTable, request: EaclRequest): EaclDecision {
   const { account, publicKey } = request;
   const address = account === undefined ? publicKey && publicKeyAddress(publicKey) : toAddress(account);
-  const headers = { object: pairsOf(request.object), request: pairsOf(request.request), service: [], unspecified: [] };
+  const headers = {
+    object: valuesOf(request.object),
+    request: valuesOf(request.request),
+    service: NO_VALUES,
+    unspecified: NO_VALUES,
+  };
   for (const [index, record] of table.records.entries()) {
     if (record.operation !== request.operation) continue;
     if (!record.targets.some((target) => targets(target, request, address))) continue;

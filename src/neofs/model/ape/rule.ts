@@ -49,7 +49,7 @@ export interface AccessRule {
 
 export type ResourceKind = 'object' | 'container';
 
-export const MAX_CHAIN_LENGTH = 4 * 1024 * 1024;
+export const MAX_CHAIN_LENGTH = 1024 * 1024;
 
 export function kindOf(action: AccessAction): ResourceKind {
   return action.endsWith('Object') ? 'object' : 'container';
