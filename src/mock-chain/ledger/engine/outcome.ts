@@ -100,7 +100,7 @@ function faultOf({ vm, standInError }: Engine): Pick<Outcome, 'exception' | 'fau
     offset,
     ...(data.contract && { name: data.contract.manifest.name, method: data.method }),
   }));
-  const fromStandIn = standInError !== undefined && standInError.exception === vm.exception;
+  const fromStandIn = standInError?.error !== undefined && standInError.exception === vm.exception;
   return { exception: vm.fault.message, fault: { frames, ...(fromStandIn && { cause: standInError.error }) } };
 }
 

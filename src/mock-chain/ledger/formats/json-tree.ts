@@ -1,4 +1,5 @@
 import { bytesToLatin1, bytesToUtf8, latin1ToBytes } from '../../../core/bytes.js';
+import { DecodeError } from '../../../core/errors.js';
 
 /** JSON with what `JSON.parse` loses: the order and repeats of keys, and the digits of numbers. */
 export type JsonNode =
@@ -9,6 +10,8 @@ export type JsonNode =
   // An object's children are its keys and values in turn. `tokens` are those of the whole node.
   | { readonly kind: 'array' | 'object'; readonly children: JsonNode[]; readonly tokens: () => string[] };
 
+/** Go's limit. */
+const MAX_DEPTH = 10_000;
 const TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"|[[\]{}:,]|[^\s[\]{}:,"]+/g;
 const LONE_SURROGATE = /\p{Surrogate}/gu;
 const CHARACTER_OR_STRAY_BYTE =
@@ -28,7 +31,7 @@ function scalarOf(token: string): JsonNode {
   return token === 'null' ? { kind: 'null' } : { kind: 'number', text: token };
 }
 
-/** Gives `undefined` for bytes that are not JSON. It does not recurse, so any nesting is safe. */
+/** Gives `undefined` for bytes that are not JSON. */
 export function parseJsonTree(bytes: Uint8Array): JsonNode | undefined {
   const text = lenientText(bytes);
   try {
@@ -40,6 +43,7 @@ export function parseJsonTree(bytes: Uint8Array): JsonNode | undefined {
   const open = [{ start: 0, children: [] as JsonNode[] }];
   for (const [index, token] of tokens.entries()) {
     if (token === '[' || token === '{') {
+      if (open.length > MAX_DEPTH) throw new DecodeError(`too deep: it is nested more than ${MAX_DEPTH} deep`);
       open.push({ start: index, children: [] });
     } else if (token === ']' || token === '}') {
       const { start, children } = open.pop()!;

@@ -110,7 +110,7 @@ function permissionOf(node: JsonNode): Manifest['permissions'][number] {
   const { contract, methods } = fieldsOf(node);
   return {
     contract: contractOrGroupOf(contract),
-    methods: methods === undefined || isWildcard(methods) ? '*' : listOf(methods, textOf),
+    methods: isAbsent(methods) || isWildcard(methods) ? '*' : listOf(methods, textOf),
   };
 }
 

@@ -3,10 +3,11 @@ import { hashToBytes } from '../../../core/hash.js';
 import { comparePublicKeys } from '../../../core/keys/public-key.js';
 import type { Engine } from '../engine/engine.js';
 import { iteratorItem } from '../engine/iterator.js';
-import { isWitnessed, requireCommittee } from '../engine/witness.js';
+import { checkWitness, isWitnessed, requireCommittee } from '../engine/witness.js';
 import { arrayOf, deserialize } from '../formats/item-binary.js';
 import { fitsInt64, toPublicKey } from '../formats/operands.js';
 import { demand } from '../refusal.js';
+import { keyAccount } from '../state/accounts.js';
 import {
   ONE_GAS,
   TOTAL_NEO,
@@ -69,7 +70,9 @@ const holderMethods = [
 const candidateMethods = [
   method('registerCandidate', { pubkey: publicKey }, 'Boolean', notifies(0), ({ pubkey }, engine) => {
     engine.chargeDatoshi(engine.state.getInteger(REGISTER_PRICE), ` executing ${bare(NEO)}/registerCandidate`);
-    return setCandidacy(engine, pubkey, true);
+    // neo-go asks for no witness of the key here, though the C# node does.
+    setCandidacy(engine, pubkey, true);
+    return true;
   }),
   // The other way to register: by paying the price, with the key as the data.
   method(
@@ -81,13 +84,16 @@ const candidateMethods = [
       const price = engine.state.getInteger(REGISTER_PRICE);
       demand(engine.scope.caller === GAS, 'only GAS is accepted');
       demand(amount === price, `incorrect GAS amount for registration (expected ${price})`);
-      demand(setCandidacy(engine, data, true), 'not witnessed by the key owner');
+      demand(checkWitness(engine, keyAccount(data)), 'not witnessed by the key owner');
+      setCandidacy(engine, data, true);
       burnGas(engine, NEO, amount);
     },
   ),
-  method('unregisterCandidate', { pubkey: publicKey }, 'Boolean', notifies(1 << 16), ({ pubkey }, engine) =>
-    setCandidacy(engine, pubkey, false),
-  ),
+  method('unregisterCandidate', { pubkey: publicKey }, 'Boolean', notifies(1 << 16), ({ pubkey }, engine) => {
+    if (!checkWitness(engine, keyAccount(pubkey))) return false;
+    setCandidacy(engine, pubkey, false);
+    return true;
+  }),
   method('getCandidates', {}, 'Array', reads(1 << 22), (_, { state }) =>
     arrayOf(eligibleCandidates(state).slice(0, MAX_LISTED_CANDIDATES).map(candidateItem)),
   ),

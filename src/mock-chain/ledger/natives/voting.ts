@@ -3,7 +3,6 @@ import { NEO } from '../../../core/contract/native-hashes.js';
 import { type Hash160, hashToBytes } from '../../../core/hash.js';
 import type { Calling } from '../engine/calls.js';
 import type { Engine } from '../engine/engine.js';
-import { checkWitness } from '../engine/witness.js';
 import { arrayOf } from '../formats/item-binary.js';
 import { keyAccount } from '../state/accounts.js';
 import {
@@ -32,18 +31,16 @@ import { mint, payReward } from './token.js';
 const COMMITTEE_PERCENT = 10n;
 const VOTERS_PERCENT = 80n;
 
-/** Enters or withdraws a candidate, whose key must witness it. */
-export function setCandidacy(engine: Engine, publicKey: Uint8Array, registered: boolean): boolean {
+/** Enters or withdraws a candidate. */
+export function setCandidacy(engine: Engine, publicKey: Uint8Array, registered: boolean): void {
   const { state } = engine;
-  if (!checkWitness(engine, keyAccount(publicKey))) return false;
   const known = findCandidate(state, publicKey);
   if (known !== undefined && !registered) state.votesChanged = true;
-  if ((known?.registered ?? false) === registered) return true;
+  if ((known?.registered ?? false) === registered) return;
   const votes = known?.votes ?? 0n;
   state.votesChanged = true;
   saveCandidate(state, { publicKey, registered, votes });
   engine.notify(NEO, 'CandidateStateChanged', [publicKey, registered, votes]);
-  return true;
 }
 
 /** Moves all of an account's votes, or withdraws them. The caller has checked who may. */

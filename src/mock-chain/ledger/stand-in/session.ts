@@ -92,13 +92,13 @@ class Session implements StandInContext {
       vm.runNested(() => vm.call(GUARDED_CALL_OFFSET));
     });
     const returned = vm.stack.pop();
-    const item = toHost(vm.stack.pop());
+    const result = vm.stack.pop();
+    const item = toHost(result);
     if (returned) return item;
     const isText = item.type === 'ByteString' && isUtf8(item.value);
-    throw new ContractException(
-      isText ? bytesToUtf8(item.value) : `${method} threw an item of type ${item.type}.`,
-      item,
-    );
+    const message = isText ? bytesToUtf8(item.value) : `${method} threw an item of type ${item.type}.`;
+    const { standInError } = this.#engine;
+    throw new ContractException(message, item, standInError?.exception === result ? { cause: standInError.error } : {});
   }
 
   abort(message: string): never {
@@ -149,8 +149,10 @@ export function enterStandIn(engine: Engine, { methods }: StandIn): void {
     if (method.returntype !== 'Void') stack.push(result === undefined ? null : fromHost(result));
   } catch (error) {
     if (error instanceof VmFault) session.fault ??= error;
-    const exception = error instanceof ContractException ? fromHost(error.item) : utf8ToBytes(messageOf(error));
-    thrown = { error, exception };
+    thrown =
+      error instanceof ContractException
+        ? { error: error.cause, exception: fromHost(error.item) }
+        : { error, exception: utf8ToBytes(messageOf(error)) };
   }
   session.isOver = true;
   if (session.fault !== undefined) throw session.fault;

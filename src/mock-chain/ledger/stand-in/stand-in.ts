@@ -56,8 +56,9 @@ export class ContractException extends NeoError {
   constructor(
     message: string,
     readonly item: StackItem,
+    options?: ErrorOptions,
   ) {
-    super('CONTRACT_EXCEPTION', message);
+    super('CONTRACT_EXCEPTION', message, options);
   }
 }
 

@@ -35,6 +35,8 @@ export function runSyscall(engine: Engine, id: number): void {
     const result = syscall.run(engine, stack);
     if (result !== undefined) stack.push(result);
   } catch (error) {
-    throw error instanceof Refusal ? new VmFault(`${name} failed: ${error.message}`, { cause: error }) : error;
+    if (!(error instanceof Refusal)) throw error;
+    // neo-go's log knows this one syscall only by its number.
+    throw new VmFault(`${name === 'System.Runtime.LoadScript' ? id : name} failed: ${error.message}`, { cause: error });
   }
 }

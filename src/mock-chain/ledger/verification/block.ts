@@ -3,6 +3,7 @@ import { merkleRoot } from '../../../core/block/merkle.js';
 import type { Hash256 } from '../../../core/hash.js';
 import { RpcError, standardRpcError } from '../../../core/rpc/errors.js';
 import { type Transaction, hashTransaction } from '../../../core/transaction/transaction.js';
+import { attributesOf } from '../attributes.js';
 import { bare } from '../state/contract.js';
 import { fundsFor, payerOf } from './fees.js';
 import { verifyForBlock } from './transaction.js';
@@ -29,26 +30,54 @@ function checkHeader(chain: ChainView, block: Block, hash: Hash256): void {
   if (problem !== undefined) throw invalid(problem);
 }
 
-/** Each transaction is checked against the state before the block, and all that one payer owes against its funds. */
+function displaces(transaction: Transaction, other: Transaction, otherHash: Hash256): boolean {
+  return (
+    attributesOf(transaction, 'Conflicts').some(({ hash }) => hash === otherHash) &&
+    transaction.signers.some(({ account }) => other.signers.some((signer) => signer.account === account))
+  );
+}
+
+/** The transactions of a block so far, which must be able to stand together. */
+class Batch {
+  readonly #transactions = new Map<Hash256, Transaction>();
+  readonly #withConflicts: Transaction[] = [];
+  readonly #owed = new Map<string, bigint>();
+
+  add(transaction: Transaction, hash: Hash256, funds: bigint): void {
+    if (this.#transactions.has(hash)) throw standardRpcError('RPC_ALREADY_IN_POOL', 'already exists in mempool');
+    const named = attributesOf(transaction, 'Conflicts').map((attribute) => attribute.hash);
+    const conflicts =
+      this.#withConflicts.some((earlier) => displaces(earlier, transaction, hash)) ||
+      named.some(
+        (other) => this.#transactions.has(other) && displaces(transaction, this.#transactions.get(other)!, other),
+      );
+    if (conflicts) throw invalid('mempool: has conflicts');
+    const payer = payerOf(transaction);
+    const fees = transaction.systemFee + transaction.networkFee;
+    const owed = (this.#owed.get(payer) ?? 0n) + fees;
+    if (owed > funds) {
+      const problem = fees > funds ? 'insufficient funds' : 'invalid transaction due to conflicts with the memory pool';
+      throw standardRpcError('RPC_INSUFFICIENT_FUNDS', problem);
+    }
+    this.#transactions.set(hash, transaction);
+    if (named.length > 0) this.#withConflicts.push(transaction);
+    this.#owed.set(payer, owed);
+  }
+}
+
+/** Each transaction is checked against the state before the block. */
 function checkTransactions(chain: ChainView, transactions: readonly Transaction[], hashes: readonly Hash256[]): void {
-  const seen = new Set<Hash256>();
-  const owed = new Map<string, bigint>();
+  const batch = new Batch();
   transactions.forEach((transaction, index) => {
     const hash = hashes[index]!;
-    const payer = payerOf(transaction);
-    const total = (owed.get(payer) ?? 0n) + transaction.systemFee + transaction.networkFee;
     try {
       verifyForBlock(chain, transaction, {});
-      if (seen.has(hash)) throw standardRpcError('RPC_ALREADY_IN_POOL', 'already exists in mempool');
-      if (total > fundsFor(chain.state, transaction))
-        throw standardRpcError('RPC_INSUFFICIENT_FUNDS', 'insufficient funds');
+      batch.add(transaction, hash, fundsFor(chain.state, transaction));
     } catch (cause) {
       if (!(cause instanceof RpcError)) throw cause;
       const problem = `transaction ${bare(hash)} failed to verify: ${cause.data}`;
       throw new RpcError(cause.rpcCode, cause.rpcMessage, problem, { cause });
     }
-    seen.add(hash);
-    owed.set(payer, total);
   });
 }
 
