@@ -62,7 +62,8 @@ function asDomainProperties(item: StackItem | undefined): DomainProperties {
   const properties = asProperties(item);
   return {
     name: asString(properties.get('name')),
-    expiration: asNumber(properties.get('expiration')),
+    // An owner chooses any lifetime, and one past the range of exact numbers is still a valid domain.
+    expiration: Number(asInteger(properties.get('expiration'))),
     admin: orNull(asHash160)(properties.get('admin') ?? { type: 'Any' }),
   };
 }

@@ -5,7 +5,7 @@ import type { StackItem } from '../core/stack-item/item.js';
 import type { RpcClient } from '../rpc/client/client.js';
 import type { ReadOptions } from '../rpc/client/invocations.js';
 import { ExecutionError } from '../rpc/errors.js';
-import { lookUp } from './lookup.js';
+import { lookUp, nullIfMissing } from './lookup.js';
 import { RECORD_TYPES, type RecordType } from './records.js';
 
 const MAX_REDIRECTS = 2;
@@ -34,14 +34,16 @@ export class RecordReader {
     try {
       return bytesOf((await this.#read('resolve', name, [type], options))[0]);
     } catch (error) {
-      const records = error instanceof ExecutionError ? await this.#follow(name, type, options) : undefined;
-      if (records === undefined) throw error;
+      if (!(error instanceof ExecutionError)) throw error;
+      // `getRecords` finds fewer names than `resolve`, so its "missing" must not pass for the answer.
+      const records = await this.#follow(name, type, options).catch(nullIfMissing);
+      if (records === null) throw error;
       return records;
     }
   }
 
-  /** `undefined` after too many redirections. */
-  async #follow(start: string, type: RecordType, options?: ReadOptions): Promise<Uint8Array[] | undefined> {
+  /** `null` after too many redirections. */
+  async #follow(start: string, type: RecordType, options?: ReadOptions): Promise<Uint8Array[] | null> {
     const records: Uint8Array[] = [];
     for (let name = start, redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
       const [found, aliases] = await this.#read('getRecords', name, [type, 'CNAME'], options);
@@ -50,7 +52,7 @@ export class RecordReader {
       if (alias === undefined || type === 'CNAME') return records;
       name = asString(alias);
     }
-    return undefined;
+    return null;
   }
 
   #read(

@@ -97,14 +97,19 @@ export function itemToJson(item: ContextItem): JsonObject {
   return itemFieldsJson.write({ script: item.script, parameters, signatures: signedKeys(item) });
 }
 
+/** The script that pushes the arguments given so far. */
+export function invocationOf(slots: readonly Slot[]): Uint8Array {
+  const builder = new ScriptBuilder();
+  for (const parameter of slots.filter(isFilled).reverse()) builder.push(parameter);
+  return builder.toBytes();
+}
+
 export function witnessOf(item: ContextItem): Witness | undefined {
   if (item.kind !== 'script') {
     const signatures = chosenSignatures(item);
     return signatures && { invocation: signaturesScript(signatures), verification: item.script };
   }
-  if (!item.slots.every(isFilled)) return undefined;
-  const builder = item.slots.reduceRight((script, parameter) => script.push(parameter), new ScriptBuilder());
-  return { invocation: builder.toBytes(), verification: item.script };
+  return item.slots.every(isFilled) ? { invocation: invocationOf(item.slots), verification: item.script } : undefined;
 }
 
 function pushedValue({ opcode: name, operand }: Instruction, stack: ContractParameter[]): ContractParameter {

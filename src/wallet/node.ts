@@ -1,7 +1,7 @@
 import type { FileHandle } from 'node:fs/promises';
 import { randomBytes } from '#crypto';
 import { bytesToHex } from '../core/bytes.js';
-import { DecodeError, NeoError, UnsupportedError, messageOf } from '../core/errors.js';
+import { DecodeError, NeoError, UnsupportedError, messageOf, quote } from '../core/errors.js';
 
 const OWNER_ONLY = 0o600;
 
@@ -55,13 +55,15 @@ export async function resolveWalletPath(path: string | URL): Promise<string> {
   const { files, paths } = fileModules();
   try {
     const name = typeof path === 'string' ? path : process.getBuiltinModule('node:url').fileURLToPath(path);
-    return await files.realpath(name).catch(async (error: unknown) => {
+    const found = await files.stat(name).catch((error: unknown) => {
       if (systemCodeOf(error) !== 'ENOENT') throw error;
-      return paths.join(await files.realpath(paths.dirname(name)), paths.basename(name));
     });
+    if (found === undefined) return paths.join(await files.realpath(paths.dirname(name)), paths.basename(name));
+    if (found.isFile()) return await files.realpath(name);
   } catch (cause) {
     throw new NeoError('WALLET_FILE', `Cannot find the wallet's folder: ${messageOf(cause)}`, { cause });
   }
+  throw new NeoError('WALLET_FILE', `Cannot save the wallet: ${quote(String(path))} is not a plain file.`);
 }
 
 /** The file's bytes, or `undefined` where there is none. */

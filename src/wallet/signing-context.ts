@@ -32,6 +32,7 @@ import {
   type ItemFields,
   type KeyItem,
   entriesJson,
+  invocationOf,
   itemFieldsJson,
   itemToJson,
   scriptItemOf,
@@ -87,7 +88,7 @@ export class SigningContext {
     this.#items = new Map(this.transaction.signers.map(({ account }) => [account, undefined]));
   }
 
-  /** Starts from a prepared transaction. The witnesses that it has are taken over, but placeholders are not. */
+  /** Starts from a prepared transaction. Its witnesses are taken over, less empty ones and signatures that are wrong. */
   static create(transaction: Transaction, magic: number): SigningContext {
     const context = new SigningContext(transaction, magic);
     const accounts = [...context.#items.keys()];
@@ -268,8 +269,14 @@ export class SigningContext {
 
   #readItem(account: Hash160, { script, parameters, signatures }: ItemFields): void {
     const item = this.#declare(account, script);
-    if (item === undefined) return void this.#items.set(account, { kind: 'script', script, slots: parameters });
     const address = toAddress(account);
+    if (item === undefined) {
+      if (Math.max(parameters.length, invocationOf(parameters).length) > MAX_SCRIPT_BYTES) {
+        throw new DecodeError(`The parameters of ${address} are above a witness's limit of ${MAX_SCRIPT_BYTES} bytes.`);
+      }
+      this.#items.set(account, { kind: 'script', script, slots: parameters });
+      return;
+    }
     if (parameters.length > item.m) {
       throw new DecodeError(`The signing context has ${parameters.length} parameters for ${address}, not ${item.m}.`);
     }

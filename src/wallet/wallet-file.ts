@@ -16,6 +16,10 @@ export class WalletFiles {
   }
 
   static read(path: string | URL): Promise<Uint8Array> {
+    if (typeof path === 'string' && path.includes('"accounts"')) {
+      // The system's error would quote the whole text.
+      throw new InvalidInputError("Wallet.open takes a path. For a wallet's text, use Wallet.parse.");
+    }
     return readWalletFile(path, MAX_WALLET_BYTES);
   }
 

@@ -104,4 +104,9 @@ describe('private attributes', () => {
     await send(owner, addRecord(domain, 'TXT', bytesToHex(second.publicKey).slice(1)));
     expect(await lists.denied(nodeOf(second, attributes))).toEqual(['Location']);
   });
+
+  test('are not taken for unrestricted when the contract cannot read their list', async () => {
+    await send(owner, nns.calls.addNeoRecord(domain, first.address));
+    await expect(lists.denied(nodeOf(second, attributes))).rejects.toMatchObject({ code: 'EXECUTION_FAULT' });
+  });
 });

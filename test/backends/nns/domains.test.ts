@@ -49,6 +49,11 @@ describe('register', () => {
     expect((await nns.properties('taken.neofs')).expiration).toBe((await timeOf(receipt)) + 10 * YEAR);
   });
 
+  test('takes a lifetime past the range of exact numbers', async () => {
+    await send(bob, raw('register', 'ageless.neofs', hash160(bob.address), email, 1, 2, 2n ** 60n, 4));
+    expect((await nns.properties('ageless.neofs')).expiration).toBeGreaterThanOrEqual(2 ** 60 * 1000);
+  });
+
   test('gives false for a name that is taken, which stops the transaction', async () => {
     await expect(send(bob, register('taken.neofs', bob))).rejects.toMatchObject({
       code: 'CALL_REFUSED',

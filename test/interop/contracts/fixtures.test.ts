@@ -11,7 +11,9 @@ test.each(['sample', 'shares', 'neo-names'])('the compiled %s contract is curren
   const output = await mkdtemp(join(tmpdir(), 'contract-'));
   onTestFinished(() => rm(output, { recursive: true }));
   const [nef, manifest] = [join(output, 'contract.nef'), join(output, 'manifest.json')];
-  await neoGoCli(['contract', 'compile', '-i', 'contract.go', '-c', 'contract.yml', '-o', nef, '-m', manifest], { cwd });
+  await neoGoCli(['contract', 'compile', '-i', 'contract.go', '-c', 'contract.yml', '-o', nef, '-m', manifest], {
+    cwd,
+  });
   const lines = [
     "// Generated from contract.go by neo-go's compiler.",
     `export const nef = new Uint8Array(Buffer.from('${await readFile(nef, 'base64')}', 'base64'));`,

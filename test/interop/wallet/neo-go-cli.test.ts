@@ -2,12 +2,13 @@ import { readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import {
+  Actor,
   GAS,
+  RpcClient,
   SigningContext,
   Wallet,
   bytesToBase64,
   bytesToHex,
-  callScript,
   encodeTransaction,
   hash160,
   multisigAddress,
@@ -80,20 +81,9 @@ test("we open neo-go's wallet, and it opens what we add to it", async () => {
 test('neo-go finishes and sends our signing context', async () => {
   const receiver = key(20).address;
   const account = multisigSigner(2, publicKeys, [alice]);
-  const context = SigningContext.create(
-    {
-      version: 0,
-      nonce: 1,
-      systemFee: 100_000_000n,
-      networkFee: 100_000_000n,
-      validUntilBlock: (await node.call('getblockcount')) + 2000,
-      signers: [bob, account].map(({ scriptHash }) => ({ account: scriptHash, scopes: ['CalledByEntry'] })),
-      attributes: [],
-      script: callScript(transfer(shared, receiver, 7n)),
-      witnesses: [],
-    },
-    node.magic,
-  );
+  const actor = new Actor(new RpcClient(node.url), [bob, account]);
+  const context = SigningContext.create(await actor.prepare(transfer(shared, receiver, 7n)), node.magic);
+  await actor.rpc.close();
   await context.sign(bob);
   await context.sign(account);
   await writeFile(pathOf('our-context.json'), context.serialize());

@@ -139,6 +139,7 @@ const sample = (await signedBy(payer, shared(members[0]))).toJSON();
 const withItem = (account, changes) => ({
   items: { ...sample.items, [account]: { ...sample.items[account], ...changes } },
 });
+const nested = (depth: number) => ({ type: 'Array', value: depth === 0 ? [] : [nested(depth - 1)] });
 const strangerSignature = bytesToBase64(await key(9).sign(message));
 
 test.each([
@@ -149,6 +150,8 @@ test.each([
   [{ data: sample.data.slice(0, 20) }, 'transaction'],
   [{ pad: 'x'.repeat(2 ** 20) }, 'longer than'],
   [withItem(GAS, {}), 'not among'],
+  [withItem(payer.scriptHash, { script: null, parameters: [{ type: 'String', value: 'x'.repeat(1024) }] }), 'above a'],
+  [withItem(payer.scriptHash, { script: null, parameters: [nested(300)] }), 'nested more than'],
   [withItem(payer.scriptHash, { script: 'EUA=' }), 'belongs to another account'],
   [withItem(payer.scriptHash, { script: 'AAAA'.repeat(400) }), "above a witness's limit"],
   [withItem(payer.scriptHash, { parameters: [{ type: 'Signature', value: strangerSignature }] }), 'is not for'],

@@ -87,6 +87,8 @@ test('a missing file or folder, a folder and an oversized file are named', async
   await expect(Wallet.open(path)).rejects.toMatchObject({ code: 'WALLET_FILE', cause: { code: 'ENOENT' } });
   await expect(Wallet.open(folder)).rejects.toMatchObject({ code: 'WALLET_FILE', cause: { code: 'EISDIR' } });
   await expect(watching().save(join(folder, 'no', 'w.json'))).rejects.toThrow("Cannot find the wallet's folder");
+  await expect(watching().save(folder, { overwrite: true })).rejects.toThrow('is not a plain file');
+  await expect(Wallet.open(watching(1).serialize())).rejects.toThrow('use Wallet.parse');
   await files.writeFile(path, '');
   await files.truncate(path, 2 ** 32);
   await expect(Wallet.open(path)).rejects.toThrow('longer than');
