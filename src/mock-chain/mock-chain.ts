@@ -30,7 +30,7 @@ import type { Listener } from './rpc/listener.js';
 import { LocalTransport } from './rpc/local-transport.js';
 import { RpcServer } from './rpc/server.js';
 
-const MAX_BLOCKS_AT_ONCE = 1_000_000;
+const MAX_BLOCKS_AT_ONCE = 100_000;
 
 /** A state of one chain, to go back to any number of times. */
 export interface ChainSnapshot {

@@ -76,7 +76,11 @@ export function settingsOf(options: MockChainOptions): ChainSettings {
   const blockTime = requireWholeNumber(blockInterval ?? DEFAULT_BLOCK_TIME, 'blockInterval', 1, MAX_BLOCK_TIME);
   return {
     genesis: { magic, blockTime, nns, startTime },
-    node: { autoMine: options.autoMine ?? blockInterval === undefined, maxGasInvoke },
+    node: {
+      autoMine: options.autoMine ?? blockInterval === undefined,
+      paced: blockInterval !== undefined,
+      maxGasInvoke,
+    },
     coverageFolder: coverage === true ? DEFAULT_COVERAGE_FOLDER : coverage || undefined,
   };
 }

@@ -19,6 +19,8 @@ export type NodeEvent =
 
 export interface NodeSettings {
   readonly autoMine: boolean;
+  /** Whether blocks come by a timer, as on a network. */
+  readonly paced: boolean;
   readonly maxGasInvoke: bigint;
 }
 
@@ -61,6 +63,18 @@ export class ChainNode {
 
   set time(time: number) {
     this.#clockOffset = time - Date.now();
+  }
+
+  /**
+   * What a dry run sees of its block. A node guesses one block time after the last, which is far off on a chain that
+   * mines only when asked.
+   */
+  get dryRunBlock(): Partial<Block> {
+    return this.settings.paced ? {} : { timestamp: this.#nextTimestamp };
+  }
+
+  get #nextTimestamp(): number {
+    return Math.max(this.time, this.#ledger.block.timestamp + 1);
   }
 
   /** Goes on from a new state, and drops the waiting transactions that it no longer allows. */
@@ -132,7 +146,7 @@ export class ChainNode {
     while (this.settings.autoMine && this.mempool.entries.length > 0) this.#mineBlock();
   }
 
-  #mineBlock(timestamp = Math.max(this.time, this.#ledger.block.timestamp + 1)): void {
+  #mineBlock(timestamp = this.#nextTimestamp): void {
     const ledger = this.#ledger;
     const block = sealBlock(ledger, fittingTransactions(this.mempool.entries, ledger), timestamp);
     this.#addBlock((observers) => ledger.append(block, observers));
@@ -147,7 +161,8 @@ export class ChainNode {
   }
 
   #relayDue(group: readonly NotaryEntry[]): void {
-    if (this.mempool.get(group[0]!.mainHash) !== undefined && group.every(this.#isEarly)) return;
+    const isEarly = group.every(({ fallbackHeight }) => fallbackHeight > this.#ledger.height);
+    if (isEarly && this.mempool.get(group[0]!.mainHash) !== undefined) return;
     for (const transaction of this.notary.due(group, this.#ledger)) {
       try {
         this.#pool(transaction);
@@ -157,8 +172,6 @@ export class ChainNode {
       }
     }
   }
-
-  readonly #isEarly = ({ fallbackHeight }: NotaryEntry): boolean => fallbackHeight > this.#ledger.height;
 
   #announce(event: NodeEvent): void {
     for (const listener of this.listeners) listener(event);

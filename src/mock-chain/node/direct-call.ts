@@ -33,7 +33,7 @@ export function priceCall(
   };
   const gasLimit = node.settings.maxGasInvoke;
   const outcome = node.inspector.observeDryRun(draft.script, (observers) =>
-    ledger.invoke({ transaction: draft, gasLimit, ...observers }),
+    ledger.invoke({ transaction: draft, gasLimit, block: node.dryRunBlock, ...observers }),
   );
   if (outcome.state !== 'HALT') return undefined;
   const priced = { ...draft, systemFee: outcome.gasConsumed };

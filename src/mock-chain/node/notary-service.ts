@@ -21,6 +21,8 @@ export interface NotaryEntry extends PoolEntry {
   readonly mainHash: Hash256;
   /** The height from which the fallback is sent in place of the main transaction. */
   readonly fallbackHeight: number;
+  /** Its place among the requests so far. The parts of a witness are joined in this order. */
+  readonly arrival: number;
 }
 
 function formatProblem({ main, fallback }: NotaryRequest): string | undefined {
@@ -92,6 +94,7 @@ function withNotaryWitness(transaction: Transaction, ledger: Ledger): Transactio
 /** The notary node. All that it knows is in its pool, so a snapshot of the pool is a snapshot of the service. */
 export class NotaryService {
   readonly pool: Mempool<NotaryEntry>;
+  #arrivals = 0;
 
   constructor(onChange: (change: PoolChange, entry: NotaryEntry) => void) {
     this.pool = new Mempool(POOL_CAPACITY, onChange);
@@ -100,7 +103,8 @@ export class NotaryService {
   accept(request: NotaryRequest, ledger: Ledger): NotaryEntry {
     verifyRequest(request, ledger);
     const fallbackHeight = attributesOf(request.fallback, 'NotValidBefore')[0]!.height;
-    const entry = { ...poolEntry(request.fallback), request, mainHash: hashTransaction(request.main), fallbackHeight };
+    const mainHash = hashTransaction(request.main);
+    const entry = { ...poolEntry(request.fallback), request, mainHash, fallbackHeight, arrival: this.#arrivals++ };
     this.pool.add(entry, ledger);
     return entry;
   }
@@ -116,7 +120,7 @@ export class NotaryService {
   due(group: readonly NotaryEntry[], ledger: Ledger): Transaction[] {
     const late = group.filter(({ fallbackHeight }) => fallbackHeight <= ledger.height);
     if (late.length > 0) return late.flatMap(({ transaction }) => withNotaryWitness(transaction, ledger));
-    const copies = group.map(({ request }) => request.main);
+    const copies = group.toSorted((left, right) => left.arrival - right.arrival).map(({ request }) => request.main);
     const main = combineCopies(copies, ledger.settings.magic);
     return main === undefined ? [] : withNotaryWitness(main, ledger);
   }

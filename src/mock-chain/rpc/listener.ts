@@ -70,7 +70,11 @@ function serveSocket(server: RpcServer, socket: WebSocket): void {
     stringifyJson({ jsonrpc: '2.0', method, params });
   const subscriber = new Subscriber(server.node, (method, params) => {
     if (behind) return;
-    if (socket.bufferedAmount <= MAX_UNSENT_BYTES) return socket.send(notification(method, params));
+    try {
+      if (socket.bufferedAmount <= MAX_UNSENT_BYTES) return socket.send(notification(method, params));
+    } catch {
+      // An event too large for one string is missed too. A throw from here would stop the mining.
+    }
     behind = true;
     socket.send(notification('event_missed', []), () => (behind = false));
   });

@@ -20,7 +20,11 @@ export async function twinOf(real: NeoGo, blockTime: number) {
     maxValidUntilBlockIncrement: 5760,
     maxBlockSystemFee: 900_000_000_000n,
   });
-  const node = new ChainNode(genesis, { autoMine: false, maxGasInvoke: 2000n * 10n ** 8n }, new Inspector(false, {}));
+  const node = new ChainNode(
+    genesis,
+    { autoMine: false, paced: true, maxGasInvoke: 2000n * 10n ** 8n },
+    new Inspector(false, {}),
+  );
   for (let height = 1, count = await real.call('getblockcount'); height < count; height++) {
     node.submitBlock(decodeBlock(base64ToBytes(await real.call('getblock', height))));
   }

@@ -1,4 +1,4 @@
-import { Account, Actor, NEO, RpcClient, asInteger, hash160, publicKey } from '@org/neo-sdk';
+import { Account, Actor, NEO, RpcClient, ScriptBuilder, asInteger, hash160, publicKey } from '@org/neo-sdk';
 import { MockChain } from '@org/neo-sdk/testing';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { NATIVE_HASHES } from '../../../src/core/contract/native-hashes.js';
@@ -130,6 +130,17 @@ describe('time', () => {
     expect(Math.floor((await timeOf(3)) / 10 ** 6)).toBe(1_801_000);
     await expect(chain.setTime(1_800_000_000_000)).rejects.toThrow("after the last block's");
   });
+});
+
+test('a dry run sees the time that its transaction will', async () => {
+  const { chain, rpc } = await start();
+  const time = Date.now() + 10 ** 9;
+  vi.useFakeTimers();
+  onTestFinished(() => void vi.useRealTimers());
+  await chain.setTime(time);
+  vi.advanceTimersByTime(60_000);
+  const { stack } = await rpc.invokeScript(new ScriptBuilder().syscall('System.Runtime.GetTime').toBytes());
+  expect(asInteger(stack[0])).toBe(BigInt(time + 60_000));
 });
 
 describe('a snapshot', () => {

@@ -1,13 +1,23 @@
 import { once } from 'node:events';
 import { request } from 'node:http';
 import { CONST, rpc as neonRpc, sc, tx, u, wallet } from '@cityofzion/neon-core';
-import { Actor, GAS, RpcClient, bytesToBase64, callScript, encodeTransaction, hash160 } from '@org/neo-sdk';
+import {
+  Actor,
+  GAS,
+  RpcClient,
+  bytesToBase64,
+  callScript,
+  encodeTransaction,
+  hash160,
+  hashTransaction,
+} from '@org/neo-sdk';
 import { MockChain } from '@org/neo-sdk/testing';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import WebSocket from 'ws';
 import { parseJson } from '../../../src/core/json/text.js';
 import { eventually } from '../../support/eventually.js';
 import { fuzz } from '../../support/fuzz.js';
+import { assemble } from '../vm/assembly.js';
 import { ONE_GAS, readVault, start, transfer } from './scene.js';
 
 async function listening(options?) {
@@ -121,6 +131,18 @@ describe('a WebSocket', () => {
     expect(messages.shift().map(({ error }) => error?.code)).toEqual([...new Array(16), -32603]);
     await chain.mine(2);
     await eventually(() => expect(messages.map(({ params }) => params[0].index)).toEqual([2, 3]));
+  });
+
+  test('hears of the deepest result that a script can leave', async () => {
+    const { actor, webSocketUrl } = await listening({ blockInterval: 5 });
+    const { socket, messages } = await connect(webSocketUrl);
+    const transaction = await actor.sign(
+      await actor.prepare(assemble('NEWARRAY0', ...new Array(2046).fill('PUSH1 PACK'))),
+    );
+    socket.send(JSON.stringify(call('subscribe', 'transaction_executed', { container: hashTransaction(transaction) })));
+    await once(socket, 'message');
+    await actor.submit(transaction);
+    await eventually(() => expect(messages[1].params[0].stack[0].type).toBe('Array'));
   });
 
   test('that falls behind is told so, and then hears again', async () => {

@@ -14,7 +14,7 @@ import { MAX_ITEM_BYTES, type StackItem } from '../../../core/stack-item/item.js
 import { stackItemJson } from '../../../core/stack-item/json.js';
 import { transactionJson } from '../../../core/transaction/json.js';
 import type { Transaction } from '../../../core/transaction/transaction.js';
-import type { Ledger, Observers, TestOutcome } from '../../ledger/index.js';
+import type { InvokeOptions, Ledger, TestOutcome } from '../../ledger/index.js';
 import { callArguments, signersWithWitnesses } from '../call-params.js';
 import * as read from '../params.js';
 import { take } from '../sessions.js';
@@ -54,11 +54,17 @@ function diagnosticsWire(outcome: TestOutcome): JsonObject {
   return { storagechanges: changes, invokedcontracts: outcome.callTree.map(callTreeWire) };
 }
 
-type Run = (options: Observers & { readonly gasLimit: bigint }) => TestOutcome;
+type Run = (options: Pick<InvokeOptions, 'gasLimit' | 'block' | 'trace'>) => TestOutcome;
 
-function dryRun(script: Uint8Array, verbose: read.Param, { node, sessions }: MethodContext, run: Run): JsonObject {
+function dryRun(
+  script: Uint8Array,
+  verbose: read.Param,
+  { node, ledger, sessions }: MethodContext,
+  run: Run,
+): JsonObject {
   const gasLimit = node.settings.maxGasInvoke;
-  const outcome = node.inspector.observeDryRun(script, (observers) => run({ gasLimit, ...observers }));
+  const block = ledger === node.ledger ? node.dryRunBlock : {};
+  const outcome = node.inspector.observeDryRun(script, (observers) => run({ gasLimit, block, ...observers }));
   const iterators = new Map<string, Iterator<StackItem>>();
   const stack = outcome.stack?.map((item, index) => {
     const iterator = outcome.iterators.get(index);
@@ -145,7 +151,7 @@ const invokecontainedscript: Method = ([source, header, triggerParam = 'Applicat
     throw read.invalidParams(`unsupported trigger: expected Application or Verification, got ${quote(triggerParam)}`);
   }
   return dryRun(transaction.script, verbose, context, (options) =>
-    context.ledger.invoke({ transaction, hash, trigger, block, ...options }),
+    context.ledger.invoke({ transaction, hash, trigger, ...options, ...(block && { block }) }),
   );
 };
 
