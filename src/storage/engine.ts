@@ -19,7 +19,7 @@ import type { SearchPage } from './metabase/search.js';
 import { availableRecord, isAvailable } from './metabase/states.js';
 import { Operations, callersCallback } from './operations.js';
 import { CACHE_DEFAULTS, type ShardMode, type StorageEngineOptions, settingsOf } from './options.js';
-import { findPage, pageSizeOf } from './read/find.js';
+import { findPage, pageSizeOf, withPauses } from './read/find.js';
 import * as inspect from './read/inspect.js';
 import { PayloadReader } from './read/reader.js';
 import { type ScanReport, rebuild } from './store/recovery.js';
@@ -176,10 +176,11 @@ export class StorageEngine {
   }
 
   /** One page of the physical objects that can be read. */
-  async list({ container, count, cursor }: calls.StorageListOptions = {}): Promise<inspect.ListPage> {
-    this.#operations.requireOpen();
-    const prefix = container === undefined ? '' : rawId(container, 'The container ID');
-    return inspect.listPage(this.#store, prefix, pageSizeOf(count), cursor);
+  list({ container, count, cursor }: calls.StorageListOptions = {}): Promise<inspect.ListPage> {
+    return this.#operations.run('list', {}, (signal) => {
+      const prefix = container === undefined ? '' : rawId(container, 'The container ID');
+      return withPauses(this.#store, () => inspect.listPage(this.#store, prefix, pageSizeOf(count), cursor), signal);
+    });
   }
 
   /** Deletes an object with its parts, unless it is locked. Deleting what is not there does nothing. */

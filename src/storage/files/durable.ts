@@ -66,7 +66,10 @@ export async function makeDirectoryDurably(files: FileSystem, path: string): Pro
     }
     if (systemCodeOf(error) !== 'EEXIST') throw error;
   }
-  await files.syncDirectory(dirname(path));
+  await files.syncDirectory(dirname(path)).catch((error: unknown) => {
+    // A folder that was made for us may be in one that we cannot open.
+    if (systemCodeOf(error) !== 'EACCES') throw error;
+  });
 }
 
 export async function listNames(files: FileSystem, directory: string): Promise<string[]> {

@@ -85,9 +85,9 @@ export class Journal {
   }
 
   /** Nothing may be under way, and the metabase must hold all of the generation before the last. */
-  begin(generation: number): void {
+  begin(generation: number, length = 0): void {
     this.generation = generation;
-    this.length = 0;
+    this.length = length;
   }
 
   async close(): Promise<void> {

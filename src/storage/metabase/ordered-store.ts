@@ -12,8 +12,6 @@ const keyEncoder = {
   readKey: (source: Buffer, start: number, end: number): string => source.toString('latin1', start, end),
 };
 
-// Address space, not disk: lmdb would otherwise map the file anew each time that it doubles.
-const MAP_SIZE = 2 ** 30;
 const MAX_INSERTED_ONE_BY_ONE = 64;
 
 function lowerBound(sorted: readonly string[], key: string): number {
@@ -77,7 +75,7 @@ export class OrderedStore {
   #closed = false;
 
   constructor(path: string) {
-    const settings = { noSubdir: true, overlappingSync: false, eventTurnBatching: false, mapSize: MAP_SIZE };
+    const settings = { noSubdir: true, overlappingSync: false, eventTurnBatching: false };
     this.#database = open({ path, encoding: 'binary', keyEncoder, ...settings });
   }
 

@@ -33,7 +33,7 @@ export interface Query {
 }
 
 /** A search is a generator that yields wherever it can pause, so that a long one does not hold up the event loop. */
-type Pausing<Result> = Generator<void, Result>;
+export type Pausing<Result> = Generator<void, Result>;
 
 /** Places in the result's order, a batch at a time. Each ends with an object's ID. */
 type Positions = Iterable<readonly string[]>;

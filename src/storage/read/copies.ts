@@ -1,12 +1,13 @@
 import { createSha256, sha256 } from '#crypto';
 import { equalBytes, latin1ToBytes } from '../../core/bytes.js';
 import { DecodeError, NeoError, messageOf } from '../../core/errors.js';
+import { needsChainToVerify, verifyObjectSignature } from '../../neofs/model/object.js';
 import { partSizeOf } from '../erasure/parts.js';
 import { corruptObject, diskError, isMissing } from '../errors.js';
 import { nameOf } from '../key.js';
 import { type Copy, type ObjectRecord, fileAddress, fileOf } from '../metabase/record.js';
 import type { Store } from '../store/store.js';
-import { storedObjectFrom } from '../stored-object.js';
+import { decodeSignature, storedObjectFrom } from '../stored-object.js';
 import type { OpenObject } from '../tree/file-tree.js';
 import type { ObjectReader } from '../tree/object-file.js';
 
@@ -76,11 +77,23 @@ export async function scrub(reader: ObjectReader): Promise<void> {
   requireHash(hash.digest(), payloadHash);
 }
 
+function checkSignature({ settings: { magic } }: Store, record: ObjectRecord, bytes: Uint8Array | undefined): void {
+  const header = { ...record.signedHeader(), signature: decodeSignature(bytes) };
+  if (header.signature === undefined || needsChainToVerify(header)) return;
+  try {
+    if (header.signature.scheme !== 'N3' || magic !== undefined) verifyObjectSignature(header, magic);
+  } catch (cause) {
+    throw new DecodeError('its signature is wrong', { cause });
+  }
+}
+
 /** What is wrong with a copy, if anything. */
 export async function faultOf(store: Store, record: ObjectRecord, copy: Copy): Promise<NeoError | undefined> {
   let opened: OpenObject | undefined;
   try {
     await scrub((opened = await openCopy(store, record, copy, Infinity)));
+    // No hash covers an object's own signature. A part's header holds that of the whole.
+    if (copy.part === undefined) checkSignature(store, record, opened.head.signature);
     return undefined;
   } catch (error) {
     noteFailure(store, copy, error);
@@ -90,11 +103,12 @@ export async function faultOf(store: Store, record: ObjectRecord, copy: Copy): P
   }
 }
 
-/** The parts that the object should have and has not, by the rule of its last part. */
-export function missingParts({ copies }: ObjectRecord): number {
-  const parts = copies.flatMap(({ part }) => part ?? []);
-  const rule = parts.at(-1);
-  if (rule === undefined || parts.length < copies.length) return 0;
-  const own = parts.filter(({ data, parity }) => data === rule.data && parity === rule.parity);
-  return rule.data + rule.parity - new Set(own.map(({ index }) => index)).size;
+/** Says so if the object has fewer files than would let it survive the losses that it should. */
+export function shortfallOf({ erasure }: Store, { copies }: ObjectRecord): string | undefined {
+  if (copies.length === 0 || copies.some(({ cached }) => cached)) return undefined;
+  const rule = copies.at(-1)!.part;
+  const alike = copies.filter(({ part }) => part?.data === rule?.data);
+  const has = new Set(alike.map(({ slot, part }) => part?.index ?? slot)).size;
+  const needs = rule ? rule.data + rule.parity : 1 + (erasure?.parity ?? 0);
+  return has < needs ? `${has} of its ${needs} ${rule ? 'parts' : 'copies'}` : undefined;
 }

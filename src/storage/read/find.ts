@@ -4,8 +4,9 @@ import { requireWholeNumber } from '../../core/integer.js';
 import { throwIfAborted } from '../../core/wait.js';
 import { MAX_SEARCH_PAGE, type SearchFilter, toConditions } from '../../neofs/model/search.js';
 import type { SearchPageOptions } from '../calls.js';
+import { ignoreFailure } from '../concurrency/settle.js';
 import { rawId } from '../key.js';
-import { type SearchPage, searchPage } from '../metabase/search.js';
+import { type Pausing, type SearchPage, searchPage } from '../metabase/search.js';
 import type { Store } from '../store/store.js';
 
 /** Milliseconds for which a search may hold the event loop. */
@@ -34,15 +35,24 @@ export async function findPage(
     count: pageSizeOf(count),
     cursor,
   };
+  return withPauses(store, () => searchPage(store, query), signal);
+}
+
+export async function withPauses<Result>(
+  store: Store,
+  start: () => Pausing<Result>,
+  signal: () => AbortSignal,
+): Promise<Result> {
   for (;;) {
     const { metabase } = store;
-    const search = searchPage(store, query);
-    // A rebuild during a pause ends the metabase that the search was reading.
+    const steps = start();
+    // A rebuild during a pause ends the metabase that was being read.
     for (let since = performance.now(); store.metabase === metabase;) {
-      const step = search.next();
+      const step = steps.next();
       if (step.done) return step.value;
       if (performance.now() - since < TIME_SLICE) continue;
-      await store.index.room();
+      // Filling an index makes changes.
+      await store.index.room().catch(ignoreFailure);
       await setImmediate();
       throwIfAborted(signal());
       since = performance.now();

@@ -3,7 +3,7 @@ import { KEY_LENGTH, type Key, type RawId, addressOf, containerOf, objectOf, tex
 import { childrenOf } from '../metabase/family.js';
 import { epochKey } from '../metabase/metabase.js';
 import { fileAddress, fileOf } from '../metabase/record.js';
-import { decodeCursor, encodeCursor } from '../metabase/search.js';
+import { type Pausing, decodeCursor, encodeCursor } from '../metabase/search.js';
 import { type ObjectState, isAvailable, isLocked, stateOf } from '../metabase/states.js';
 import { Table } from '../metabase/tables.js';
 import type { ShardMode } from '../options.js';
@@ -103,7 +103,12 @@ export function statusOf(store: Store, key: Key): ObjectStatus {
 }
 
 /** Physical objects that can be read, in the order of their containers and IDs. */
-export function listPage(store: Store, container: RawId, count: number, cursor: string | undefined): ListPage {
+export function* listPage(
+  store: Store,
+  container: RawId,
+  count: number,
+  cursor: string | undefined,
+): Pausing<ListPage> {
   const isPosition = new RegExp(`^.{${KEY_LENGTH - container.length}}$`, 's');
   const addresses: ObjectAddress[] = [];
   let last = '';
@@ -117,6 +122,7 @@ export function listPage(store: Store, container: RawId, count: number, cursor: 
       last = after;
     }
     if (positions.length <= count) return { addresses };
+    yield;
   }
 }
 

@@ -22,7 +22,8 @@ export class IndexKeeper {
   #journal: Journal | undefined;
   #number = 0;
   #lastNumber = 0;
-  #turns = new Gate();
+  /** One checkpoint or replacement at a time. */
+  readonly #turns = new Gate();
   #checkpoint: Promise<void> | undefined;
   #hasFrozen = false;
 
@@ -79,11 +80,14 @@ export class IndexKeeper {
       .finally(() => (this.#checkpoint = undefined)));
   }
 
-  /** Declares all of the journal up to `generation` applied. Nothing else may be running. */
-  async settle(generation: number): Promise<void> {
-    this.journal.begin(generation);
+  /**
+   * After a crash, with both generations of the journal applied in memory: goes on from the second one's `length`.
+   * That holds even if the metabase cannot be written now, so a full disk does not keep the store from opening.
+   */
+  async resume(length: number): Promise<void> {
     this.#freeze();
-    await this.#writeFrozen();
+    this.journal.begin(this.journal.generation, length);
+    await this.checkpoint().catch(ignoreFailure);
   }
 
   /** Fills a new metabase while the old one serves reads, then changes over. `fill` calls `relieve` as it goes. */

@@ -168,7 +168,8 @@ function dropIfUnfinished({ metabase }: Store, key: Key): void {
 export async function recover(store: Store): Promise<void> {
   const { metabase, index, settings } = store;
   const { generation } = metabase.summary;
-  const entries = [...(await index.journal.read(generation + 1)), ...(await index.journal.read(generation + 2))];
+  const latest = await index.journal.read(generation + 2);
+  const entries = [...(await index.journal.read(generation + 1)), ...latest];
   index.journal.begin(generation + 1);
   if (entries.length > 0) {
     settings.log('info', `${settings.path} was not closed; checking its last ${entries.length} changes.`);
@@ -183,7 +184,7 @@ export async function recover(store: Store): Promise<void> {
     // A killed process leaves names that a power cut could still take away.
     await visitAll(directories, FILES_AT_ONCE, (path) => unlessMissing(settings.files.syncDirectory(path)));
     if (store.knowsAllFiles) for (const key of newKeys) dropIfUnfinished(store, key);
-    await index.settle(generation + 2);
+    await index.resume(latest.length);
   }
   await scanUnknownVolumes(store);
 }

@@ -28,30 +28,26 @@ interface Run {
   readonly signal?: AbortSignal | undefined;
 }
 
-/** After this long, an upload that has not ended counts as given up. */
-const UPLOAD_PATIENCE = 60 * 60 * 1000;
+const MAX_REMEMBERED_CHAINS = 4096;
 
 /** Removes what is deleted or expired. It works in batches, each alone in the gate, and writers go on between them. */
 export class Collector {
   readonly #store: Store;
-  /** Chains whose stored parts an unfinished upload has taken for its own, and since when. */
-  readonly #borrowed = new Map<string, number>();
+  readonly #thinnedChains = new Set<string>();
 
   constructor(store: Store) {
     this.#store = store;
   }
 
-  /** Objects that start alike share parts, and nothing on disk says so until the second one's last part is there. */
-  noteUpload(chain: string, endsIt: boolean, wasStored: boolean): void {
-    if (endsIt) this.#borrowed.delete(chain);
-    else if (wasStored || this.#borrowed.has(chain)) this.#borrowed.set(chain, Date.now());
+  /** Whether parts of this chain have been collected lately. */
+  hasThinned(chain: string | undefined): boolean {
+    return chain !== undefined && this.#thinnedChains.has(chain);
   }
 
   /** Goes on past what cannot be removed, and then fails with the first reason. */
   async collect(signal?: AbortSignal): Promise<Collected> {
     const store = this.#store;
     const run: Run = { objects: 0, bytes: 0, failures: [], signal };
-    for (const [chain, since] of this.#borrowed) if (Date.now() - since > UPLOAD_PATIENCE) this.#borrowed.delete(chain);
     if (store.metabase.strays().length > 0) await this.#batch(run, () => this.#removeStrays(run));
     for (const container of [...store.deletedContainers]) await this.#collectContainer(run, container);
     await this.#collectListed(run, Table.garbage);
@@ -110,10 +106,7 @@ export class Collector {
     if (header === undefined || !isDead(stateOf(store, key, header))) return [];
     if (header.type === 'TOMBSTONE' && !this.#isGone(targetOf({ key, header }))) return [];
     const steps = removalSteps(store, key);
-    const isHeld = (member: Key): boolean =>
-      isLocked(store, member) ||
-      (this.#borrowed.size > 0 && this.#borrowed.has(chainOf(member, metabase.record(member)!.header) ?? ''));
-    if (steps.flat().some(isHeld)) return [];
+    if (steps.flat().some((member) => isLocked(store, member))) return [];
     const step = steps.find((members) => members.some((member) => metabase.record(member)!.copies.length > 0));
     return step?.filter((member) => this.#removableFiles(member).length > 0) ?? [];
   }
@@ -177,6 +170,12 @@ export class Collector {
     const store = this.#store;
     const records = keys.flatMap((key) => store.metabase.record(key) ?? []).filter(({ copies }) => copies.length > 0);
     const files = keys.flatMap((key) => this.#removableFiles(key));
+    for (const chain of records.flatMap(({ key, header }) => chainOf(key, header) ?? []))
+      this.#thinnedChains.add(chain);
+    for (const oldest of this.#thinnedChains) {
+      if (this.#thinnedChains.size <= MAX_REMEMBERED_CHAINS) break;
+      this.#thinnedChains.delete(oldest);
+    }
     const slots = new Set(files.map(({ slot }) => slot));
     await settleAll(
       [...slots].map((slot) =>

@@ -2,12 +2,12 @@ import { NeoError, messageOf } from '../../core/errors.js';
 import { throwIfAborted } from '../../core/wait.js';
 import { visitAll } from '../concurrency/settle.js';
 import { servedBy } from '../erasure/parts.js';
-import { corruptObject, isMissing } from '../errors.js';
+import { isMissing } from '../errors.js';
 import { type Key, addressOf, keyOf, nameOf } from '../key.js';
 import { type ObjectRecord, fileAddress, fileOf } from '../metabase/record.js';
 import { isAvailable } from '../metabase/states.js';
 import { Table } from '../metabase/tables.js';
-import { faultOf, missingParts } from '../read/copies.js';
+import { faultOf, shortfallOf } from '../read/copies.js';
 import type { PayloadReader } from '../read/reader.js';
 import { type ScanReport, type ScanWatchers, type StorageProblem, absenceOf, fileProblem } from '../store/recovery.js';
 import type { Store } from '../store/store.js';
@@ -79,20 +79,17 @@ export class Verifier {
   }
 
   async #problemsOf(record: ObjectRecord): Promise<{ path?: string; message: string }[]> {
-    const damaged = (reason: string): { message: string } => ({
-      message: corruptObject(nameOf(record.key), reason).message,
-    });
     const problems: { path?: string; message: string }[] = [];
     for (const copy of record.copies) {
       const fault = await faultOf(this.#store, record, copy);
       const { paths } = this.#store.volumes[copy.slot]!.tree;
       if (fault) problems.push({ path: paths.pathOf(fileAddress(fileOf(record.key, copy))), message: fault.message });
     }
-    if (missingParts(record) > 0) problems.push(damaged(`${missingParts(record)} of its parts are missing`));
+    const shortfall = shortfallOf(this.#store, record);
+    if (shortfall) problems.push({ message: `The object ${nameOf(record.key)} has only ${shortfall}. Repair it.` });
     const fault = record.copies.length === 0 ? await this.readFault(record) : undefined;
-    // A damaged part is reported as an object of its own.
-    if (fault && !(fault.code === 'OBJECT_CORRUPT' && !fault.message.includes(nameOf(record.key))))
-      problems.push({ message: fault.message });
+    // A damaged part is reported as an object of its own, and not again here.
+    if (fault?.message.includes(nameOf(record.key))) problems.push({ message: fault.message });
     return problems;
   }
 

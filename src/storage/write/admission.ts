@@ -4,7 +4,8 @@ import { type ObjectHeader, type SignedHeader, parentOf } from '../../neofs/mode
 import { verifyObjectId, verifyObjectSignature } from '../../neofs/model/object.js';
 import { NeoFsError } from '../../neofs/model/status.js';
 import { RULE_ATTRIBUTE } from '../erasure/parts.js';
-import { type Key, containerOf, nameOf } from '../key.js';
+import { type Key, containerOf, nameOf, siblingKey } from '../key.js';
+import { chainEndingIn } from '../metabase/family.js';
 import { type StoreView, isDead, isLocked, isMarked, parentsOf, refusalFor, stateOf } from '../metabase/states.js';
 import { type StoredObject, expirationOf, targetOf } from '../stored-object.js';
 
@@ -72,6 +73,21 @@ function checkClaim(view: StoreView, object: StoredObject): void {
   if (header !== undefined && header.type !== 'REGULAR') throw new NeoFsError('LOCK_NON_REGULAR', nameOf(target));
   const state = stateOf(view, target, header);
   if (state === 'tombstoned' || state === 'deleted') throw new NeoFsError('OBJECT_REMOVED', nameOf(target));
+}
+
+/**
+ * Objects that start alike share their first parts, and nothing says so until the second one's last part is there.
+ * If the first object is deleted before that, the second has lost those parts, and must not be acknowledged.
+ */
+export function checkEarlierParts({ metabase }: StoreView, { key, header }: StoredObject): void {
+  const { parent, previous } = header.split ?? {};
+  if (parent === undefined || previous === undefined) return;
+  const before = metabase.record(siblingKey(key, previous));
+  if (before && chainEndingIn(metabase, before)[0]!.header.split?.previous === undefined) return;
+  throw new NeoFsError(
+    'OBJECT_REMOVED',
+    `earlier parts of ${parent} went with another object. Put it again, from its start`,
+  );
 }
 
 /** Dead things that have to be collected before an object can be stored, since it would be taken for theirs. */

@@ -12,12 +12,12 @@ import { nameOf } from '../key.js';
 import { chainOf } from '../metabase/metabase.js';
 import { isMarked } from '../metabase/states.js';
 import { blameCaller, fromCaller } from '../operations.js';
-import { faultOf, missingParts } from '../read/copies.js';
+import { faultOf, shortfallOf } from '../read/copies.js';
 import type { Store } from '../store/store.js';
 import { type StoredObject, storedObjectOf, targetOf } from '../stored-object.js';
 import { encodeHead } from '../tree/object-layout.js';
 import type { Collector } from '../upkeep/collector.js';
-import { checkAttributes, checkSignedHeader, obstacleTo } from './admission.js';
+import { checkAttributes, checkEarlierParts, checkSignedHeader, obstacleTo } from './admission.js';
 import { type Payload, payloadInMemory } from './payload.js';
 import type { Guard, Placer } from './placer.js';
 import { Spool } from './spool.js';
@@ -154,11 +154,10 @@ export class Writer {
     }
     const record = store.metabase.record(key);
     const isStored = record !== undefined && record.copies.length > 0;
-    const chain = chainOf(key, header);
-    if (chain !== undefined) this.#collector.noteUpload(chain, header.split?.parent !== undefined, isStored);
 
     const commit = async (publish: () => Promise<void>): Promise<boolean> => {
       if (obstacleTo(store, object) !== undefined) return false;
+      if (header.split && this.#collector.hasThinned(chainOf(key, header))) checkEarlierParts(store, object);
       await publish();
       if (isMarked(store, key)) await store.claims.run(key, () => store.setMark(key, false));
       return true;
@@ -168,7 +167,7 @@ export class Writer {
       target === undefined ? commit : (publish) => store.claims.run(target, () => commit(publish));
     // A put vouches for the object, so a copy that is there already has to prove itself, or be replaced.
     const faults = isStored ? await Promise.all(record.copies.map((copy) => faultOf(store, record, copy))) : [];
-    if (!isStored || faults.some(Boolean) || missingParts(record) > 0)
+    if (!isStored || faults.some(Boolean) || shortfallOf(store, record))
       return this.#placer.place(object, payload, !isStored, guard);
     return store.index.gate.shared(
       async () => Boolean(store.metabase.record(key)?.copies.length) && guard(async () => {}),

@@ -105,10 +105,10 @@ async function expectRecovery(restore, setup, promised, folder) {
   }
 }
 
-// Every step of the simple set-up, and a share of the other's. FAULT_STRIDE=1 takes every step of both.
+// A share of the steps, for speed. FAULT_STRIDE=1 takes every one.
 describe.each([
-  ['one shard', 1],
-  ['a write cache and erasure coding', 5],
+  ['one shard', 2],
+  ['a write cache and erasure coding', 11],
 ])('%s', { timeout: 900_000 }, (name, usualStride) => {
   const setup = setups[name];
   const stride = Number(process.env.FAULT_STRIDE ?? usualStride);

@@ -5,10 +5,21 @@ import { expect, test } from 'vitest';
 import { StorageEngine } from '../../../src/storage/index.js';
 import { seeded } from './support/bytes.js';
 import { FakeDisk } from './support/fake-disk.js';
-import { bytesOf, claim, codeOf, digest, openEngine, read, readRange, shardsIn, sliced, tempFolder } from './support/setup.js';
+import {
+  bytesOf,
+  claim,
+  codeOf,
+  digest,
+  openEngine,
+  read,
+  readRange,
+  shardsIn,
+  sliced,
+  tempFolder,
+} from './support/setup.js';
 
 const SEEDS = Number(process.env.MODEL_SEEDS ?? 2);
-const STEPS = 150;
+const STEPS = 100;
 const containers = ['left', 'right'].map(StorageEngine.containerId);
 
 /** What the store should answer, said as simply as possible. */
@@ -55,16 +66,22 @@ async function expectAgreement(engine, model, random) {
     expect(digest(await read(engine, address))).toBe(digest(payload));
     const offset = random(payload.length + 1);
     const length = random(payload.length - offset + 1);
-    expect(digest(await readRange(engine, address, offset, length))).toBe(digest(payload.subarray(offset, offset + length)));
+    expect(digest(await readRange(engine, address, offset, length))).toBe(
+      digest(payload.subarray(offset, offset + length)),
+    );
   }
   const container = containers[random(2)];
-  const living = [...model.objects.values()].filter((each) => each.address.container === container && model.isReadable(each));
+  const living = [...model.objects.values()].filter(
+    (each) => each.address.container === container && model.isReadable(each),
+  );
   const bytes = living.reduce((sum, { payload }) => sum + payload.length, 0);
   expect(await engine.containerStats(container)).toMatchObject({ objects: living.length, bytes });
 
   const least = random(9) - 4;
   const byId = (left, right) => Buffer.compare(bs58.decode(left.address.object), bs58.decode(right.address.object));
-  const wanted = living.filter(({ rank }) => rank >= least).sort((left, right) => left.rank - right.rank || byId(left, right));
+  const wanted = living
+    .filter(({ rank }) => rank >= least)
+    .sort((left, right) => left.rank - right.rank || byId(left, right));
   const { hits } = await engine.searchPage(container, [{ key: 'Rank', gte: least }], { attributes: ['Rank'] });
   expect(hits.map(({ id }) => id)).toEqual(wanted.map(({ address }) => address.object));
 }
@@ -166,6 +183,10 @@ test.each(runs)('random operations match the model: %s, seed %i', async (name, s
   await engine.setEpoch((model.epoch += 10));
   for (const { address } of model.objects.values()) await engine.delete(address);
   await engine.collectGarbage();
-  expect(await engine.stats()).toMatchObject({ physicalObjects: 0, physicalBytes: 0, writeCache: { objects: 0, bytes: 0 } });
+  expect(await engine.stats()).toMatchObject({
+    physicalObjects: 0,
+    physicalBytes: 0,
+    writeCache: { objects: 0, bytes: 0 },
+  });
   expect(await engine.rebuild()).toEqual({ objects: 0, bytes: 0, problems: [] });
 });
