@@ -1,0 +1,85 @@
+import { InvalidInputError } from '../core/errors.js';
+import type { Json } from '../core/json/text.js';
+import { startDeadline } from '../core/wait.js';
+import { ProgressBar } from './terminal/progress.js';
+import { escapeControls, toJsonText } from './terminal/text.js';
+
+export const QUERY_TIMEOUT = 10_000;
+
+export interface GlobalOptions {
+  readonly rpc?: string;
+  readonly neofs?: string;
+  readonly json?: boolean;
+  readonly timeout?: number;
+}
+
+/** One run of a command: its global options, its output, and what it must close. */
+export class Context {
+  readonly options: GlobalOptions;
+  readonly #cleanups: (() => unknown)[] = [];
+  #progress: ProgressBar | undefined;
+
+  constructor(options: GlobalOptions) {
+    this.options = options;
+  }
+
+  endpoint(name: 'rpc' | 'neofs'): string {
+    const url = this.options[name]?.trim();
+    if (url) return url;
+    throw new InvalidInputError(`Name a node with --${name} URL, or in NEO_SDK_${name.toUpperCase()}.`);
+  }
+
+  /** Fires at Ctrl-C or SIGTERM, so that the command can clean up. The same signal again ends the process at once. */
+  interruption(): AbortSignal {
+    const controller = new AbortController();
+    const interrupt = (): void => controller.abort();
+    for (const name of ['SIGINT', 'SIGTERM'] as const) {
+      process.once(name, interrupt);
+      this.defer(() => process.off(name, interrupt));
+    }
+    return controller.signal;
+  }
+
+  /** Starts the clock, so it is called after any prompt. The signal fires at the timeout or at an interruption. */
+  deadline(defaultTimeout = Infinity): AbortSignal {
+    const timeout = this.options.timeout ?? defaultTimeout;
+    const { signal, release } = startDeadline({ signal: this.interruption(), timeout }, 'The command');
+    this.defer(release);
+    return signal;
+  }
+
+  /** Prints `json` under `--json`, and otherwise the lines. Control characters are escaped in both. */
+  print(json: Json, lines: string | readonly string[]): void {
+    this.#progress?.clear();
+    const texts = this.options.json ? [toJsonText(json)] : [lines].flat().map(escapeControls);
+    process.stdout.write(texts.map((text) => `${text}\n`).join(''));
+  }
+
+  /** A bar on standard error, if that is a terminal. */
+  progress(label: string): ProgressBar {
+    const bar = (this.#progress = new ProgressBar(process.stderr, label));
+    this.defer(() => bar.clear());
+    return bar;
+  }
+
+  defer(cleanup: () => unknown): void {
+    this.#cleanups.push(cleanup);
+  }
+
+  /** Closes `resource` when the command ends. */
+  use<Resource extends { close(): Promise<void> }>(resource: Resource): Resource {
+    this.defer(() => resource.close());
+    return resource;
+  }
+
+  /** Runs every cleanup, last first, even after one fails. */
+  async close(): Promise<void> {
+    const cleanup = this.#cleanups.pop();
+    if (cleanup === undefined) return;
+    try {
+      await cleanup();
+    } finally {
+      await this.close();
+    }
+  }
+}

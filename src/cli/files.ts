@@ -1,0 +1,30 @@
+import { createReadStream } from 'node:fs';
+import { getSystemErrorMap } from 'node:util';
+import { NeoError, messageOf, quote } from '../core/errors.js';
+
+/** For `catch`: names the file and the system's reason. `action` is a verb, as "read". */
+export function fileFailure(action: string, path: string): (cause: unknown) => never {
+  return (cause) => {
+    if (cause instanceof NeoError) throw cause;
+    const reason = getSystemErrorMap().get((cause as NodeJS.ErrnoException).errno ?? 0)?.[1] ?? messageOf(cause);
+    throw new NeoError('FILE_ERROR', `Cannot ${action} ${quote(path)}: ${reason}.`, { cause });
+  };
+}
+
+const MAX_DOCUMENT_BYTES = 16 * 1024 * 1024;
+
+/** A small file, whole. `-` is standard input. */
+export async function readDocument(path: string): Promise<Uint8Array> {
+  const chunks: Buffer[] = [];
+  let size = 0;
+  try {
+    for await (const chunk of (path === '-' ? process.stdin : createReadStream(path)) as AsyncIterable<Buffer>) {
+      chunks.push(chunk);
+      if ((size += chunk.length) <= MAX_DOCUMENT_BYTES) continue;
+      throw new NeoError('FILE_ERROR', `Cannot read ${quote(path)}: it is longer than ${MAX_DOCUMENT_BYTES} bytes.`);
+    }
+  } catch (cause) {
+    fileFailure('read', path)(cause);
+  }
+  return Buffer.concat(chunks);
+}

@@ -1,0 +1,13 @@
+#!/usr/bin/env node
+import { run } from './program.js';
+
+// The gRPC library would repeat our errors on standard error in its own words.
+process.env.GRPC_VERBOSITY ??= 'NONE';
+
+// A reader that has seen enough, such as `head`, is no failure.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  if (error.code !== 'EPIPE') process.stderr.write(`error: Cannot write the output: ${error.message}\n`);
+  process.exit(error.code === 'EPIPE' ? 0 : 1);
+});
+
+void run(process.argv.slice(2)).then((exitCode) => (process.exitCode = exitCode));

@@ -1,0 +1,31 @@
+import { type Json, stringifyJson } from '../../core/json/text.js';
+
+const CONTROLS = /[\p{Cc}\p{Bidi_Control}\p{Zl}\p{Zp}]/gu;
+
+/** Keeps a stranger's text from moving the cursor, faking a line or reordering what is shown. */
+export function escapeControls(text: string): string {
+  return text.replace(CONTROLS, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
+}
+
+/** One line of JSON. The escapes are JSON's own, so the value is unchanged. */
+export const toJsonText = (json: Json): string => escapeControls(stringifyJson(json));
+
+/** Lines with their cells aligned. */
+export function table(rows: readonly (readonly string[])[]): string[] {
+  const escaped = rows.map((row) => row.map(escapeControls));
+  const widths: number[] = [];
+  for (const row of escaped)
+    row.forEach(({ length }, column) => (widths[column] = Math.max(widths[column] ?? 0, length)));
+  const pad = (cell: string, column: number, { length }: readonly string[]): string =>
+    column === length - 1 ? cell : cell.padEnd(widths[column]!);
+  return escaped.map((row) => row.map(pad).join('  ').trimEnd());
+}
+
+export const countOf = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
+
+const UNITS = ['B', 'KiB', 'MiB', 'GiB', 'TiB'];
+
+export function formatSize(bytes: number): string {
+  const power = Math.min(Math.floor(Math.log2(Math.max(bytes, 1)) / 10), UNITS.length - 1);
+  return `${(bytes / 1024 ** power).toFixed(power === 0 ? 0 : 1)} ${UNITS[power]}`;
+}
