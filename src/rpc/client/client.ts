@@ -74,7 +74,7 @@ export class RpcClient extends InvocationMethods implements AsyncDisposable {
     const from = options.from === undefined ? undefined : heightParam(options.from);
     return this.#watch(options, (watch) =>
       checkLinks(
-        eachBlock(this.#heights(watch), from, (index) => this.getBlock(index), watch),
+        eachBlock(this, this.#heights(watch), from, (index) => this.getBlock(index), watch),
         watch,
       ),
     );
@@ -86,7 +86,7 @@ export class RpcClient extends InvocationMethods implements AsyncDisposable {
     if (from !== undefined) heightParam(from);
     const load = notificationLoader(this, filter);
     const blocks = (watch: Watch): AsyncIterable<WatchedNotification[]> =>
-      eachBlock(this.#heights(watch), from, load, watch);
+      eachBlock(this, this.#heights(watch), from, load, watch);
     return this.#watch(options, async function* (watch) {
       for await (const events of blocks(watch)) yield* events;
     });

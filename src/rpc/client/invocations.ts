@@ -111,7 +111,8 @@ export abstract class InvocationMethods extends TokenMethods {
           await this.#release(page);
           return page;
         },
-        traverse: (iteratorId, count) => this.traverseIterator(result.session ?? '', iteratorId, count, options),
+        session: result.session,
+        traverse: (session, iteratorId, count) => this.traverseIterator(session, iteratorId, count, options),
         pageSize: async () => (await this.getCachedVersion(options)).rpc?.maxIteratorResultItems,
       });
     } finally {
@@ -177,7 +178,7 @@ export abstract class InvocationMethods extends TokenMethods {
     return this.call('traverseiterator', params, listOf(stackItemJson), options);
   }
 
-  /** Frees a session. For an unknown one, a C# node gives `false` and neo-go `RPC_UNKNOWN_SESSION`. */
+  /** Frees a session. For an unknown one, a C# node gives `false`, and neo-go fails with `RPC_UNKNOWN_SESSION`. */
   terminateSession(session: string, options?: WaitOptions): Promise<boolean> {
     return this.call('terminatesession', [session], json.boolean, options);
   }

@@ -14,7 +14,9 @@ const MAX_PAGE = 1000;
 /** What reading an iterator needs of the client. */
 export interface IteratorSource {
   run(script: Uint8Array): Promise<InvokeResult>;
-  traverse(iteratorId: string, count: number): Promise<readonly StackItem[]>;
+  /** Of the call that returned the iterator. */
+  readonly session: string | undefined;
+  traverse(session: string, iteratorId: string, count: number): Promise<readonly StackItem[]>;
   pageSize(): Promise<number | undefined>;
 }
 
@@ -75,12 +77,15 @@ export async function* readIterator(
   if (item.type !== 'InteropInterface') return yield* asArray(item);
   const { values, iteratorId, truncated } = item;
   yield* values ?? [];
-  if (iteratorId === undefined) {
-    if (values === undefined || truncated) yield* readByScripts(script, values ?? [], source);
+  const { session } = source;
+  // A C# node names the iterator even when it keeps no session for it.
+  if (iteratorId === undefined || session === undefined) {
+    if (values === undefined || truncated || iteratorId !== undefined)
+      yield* readByScripts(script, values ?? [], source);
     return;
   }
   const count = Math.min((await source.pageSize()) || DEFAULT_SESSION_PAGE, MAX_PAGE);
   for (let page; page === undefined || page.length === count; yield* page) {
-    page = await source.traverse(iteratorId, count);
+    page = await source.traverse(session, iteratorId, count);
   }
 }

@@ -101,5 +101,7 @@ export function readHistory<Transfer extends TransferRecord>(
   { since = 0, until = Number.MAX_SAFE_INTEGER }: TransferHistoryOptions,
 ): AsyncIterable<Transfer> {
   const read = userAgent.startsWith('/Neo:') ? bySpans : byPages;
-  return read(fetch, requireWholeNumber(since, 'since'), requireWholeNumber(until, 'until', since));
+  requireWholeNumber(until, 'until', requireWholeNumber(since, 'since'));
+  // To a C# node, 0 means a week ago as the start, and now as the end.
+  return read(fetch, since || 1, until || 1);
 }

@@ -70,7 +70,7 @@ export async function subscribe<Event>(
   try {
     ready.catch(() => {});
     await withDeadline({ signal, timeout: options.timeout }, 'Subscribing', () => ready);
-    if (ending !== undefined && unread.length === 0) throw ending.error;
+    if (ending?.error !== undefined && unread.length === 0) throw ending.error as Error;
   } catch (error) {
     void end(error);
     throw error;

@@ -1,5 +1,5 @@
 import { type Block, hashBlock } from '../../core/block/block.js';
-import { type NeoError, NetworkError, TimeoutError, VerificationError } from '../../core/errors.js';
+import { NeoError, NetworkError, TimeoutError, VerificationError } from '../../core/errors.js';
 import type { Hash256 } from '../../core/hash.js';
 import type { ApplicationLog } from '../../core/rpc/application-log.js';
 import { RpcError } from '../../core/rpc/errors.js';
@@ -53,8 +53,29 @@ export async function persist<Result>(attempt: () => Promise<Result>, { signal, 
   }
 }
 
+/** A node that is well past a block and still lacks it has pruned it, and waiting would not help. */
+function attemptsAt<Item>(
+  rpc: BlockMethods,
+  index: number,
+  first: Promise<Item>,
+  load: (index: number) => Promise<Item>,
+): () => Promise<Item> {
+  let attempts = 0;
+  let misses = 0;
+  return async () => {
+    try {
+      return await (attempts++ === 0 ? first : load(index));
+    } catch (cause) {
+      if (!isUnknown(cause) || (await rpc.getBlockCount()) <= index + 1 || ++misses < 3) throw cause;
+      const message = `The node no longer keeps block ${index} or its logs. Start later, or use a node with all history.`;
+      throw new NeoError('BLOCK_UNAVAILABLE', message, { cause });
+    }
+  };
+}
+
 /** What `load` gives for each block from `from` on. Nothing is fetched faster than it is read. */
 export async function* eachBlock<Item>(
+  rpc: BlockMethods,
   heights: AsyncIterable<number>,
   from: number | undefined,
   load: (index: number) => Promise<Item>,
@@ -69,9 +90,7 @@ export async function* eachBlock<Item>(
         loading.catch(() => {});
         ahead.push(loading);
       }
-      const index = next;
-      const first = ahead.splice(0, 1);
-      yield await persist(() => first.pop() ?? load(index), watch);
+      yield await persist(attemptsAt(rpc, next, ahead.shift()!, load), watch);
     }
   }
 }

@@ -133,7 +133,7 @@ export class NotaryActor {
       const placeholders = [...this.#parties.map(({ source }) => source.placeholder), notaryPlaceholder()];
       const keyCount = keyCountOf(placeholders)!;
       const [{ maxValidUntilBlockIncrement }, terms] = await this.#readContext(signal);
-      const window = Math.min(terms.maxDelta, maxValidUntilBlockIncrement);
+      const window = Math.min(terms.maxDelta, Math.ceil(maxValidUntilBlockIncrement / 2));
       const validUntilBlock = options.validUntilBlock ?? terms.height + window;
       requireDepositBeyond(terms, validUntilBlock);
       const main = await prepareTransaction(this.#rpc, work, {

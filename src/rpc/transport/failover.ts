@@ -63,9 +63,12 @@ export class Failover {
   async connect(listener: RpcListener, signal: AbortSignal): Promise<RpcConnection> {
     if (!this.canConnect) throw new UnsupportedError('Subscriptions need a WebSocket URL, such as ws://HOST:PORT/ws.');
     const nodes = this.#nodes.filter(({ transport }) => transport.connect !== undefined);
-    return this.#try(nodes, 0, 'subscribe', { signal }, (transport, signal) =>
-      transport.connect!(listener, { signal }),
-    );
+    return this.#try(nodes, 0, 'subscribe', { signal }, async (transport, signal) => {
+      const connection = await transport.connect!(listener, { signal });
+      // Nobody waits for it any more, and so nobody else would close it.
+      if (signal.aborted) await connection.close();
+      return connection;
+    });
   }
 
   async close(): Promise<void> {

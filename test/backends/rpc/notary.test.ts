@@ -71,12 +71,12 @@ test('2 of 3: a request seen on a subscription is co-signed and completed', asyn
 test('a request in the pool is signed only once approved, and only once', async () => {
   const first = await notaryOf(alice).send(transfer(shared, key(81).address, 12n));
   const fallback = first.requests[0].fallback;
-  expect(await rpc.getRawNotaryPool()).toEqual(new Map([[first.hash, [hashTransaction(fallback)]]]));
+  expect((await rpc.getRawNotaryPool()).get(first.hash)).toEqual([hashTransaction(fallback)]);
   expect(await rpc.getRawNotaryTransaction(hashTransaction(fallback))).toEqual(fallback);
   expect(await collect(new NotaryActor(rpc, dave).pending())).toEqual([]);
   const sign = vi.fn((message) => bob.sign(message));
   const cosigner = notaryOf({ publicKey: bob.publicKey, sign });
-  const [main] = await collect(cosigner.pending());
+  const main = (await collect(cosigner.pending())).find((pending) => hashTransaction(pending) === first.hash);
   expect(await cosigner.cosign(main, { approve: async () => false })).toBeUndefined();
   expect(sign).not.toHaveBeenCalled();
   const [second, again] = await Promise.all([cosigner.cosign(main, { approve }), cosigner.cosign(main, { approve })]);
@@ -138,7 +138,7 @@ test('a deposit must outlast the request, and comes back after its lock', async 
   const [deposit, early, locked] = await Promise.all([
     notary.getDeposit(),
     failure(notary.send(call)),
-    failure(notary.withdraw()),
+    failure(notaryOf(alice).withdraw()),
   ]);
   expect(deposit).toEqual({ amount: ONE_GAS, till });
   expect(early.message).toContain(`is locked until block ${till}`);

@@ -34,9 +34,12 @@ test.each([
   }
 });
 
-test('all 3,000 are read from a node that neither keeps sessions nor expands', async () => {
+test.each([
+  ['says nothing of it', {}],
+  ['names it, as a C# node does', { interface: 'IIterator', id: 'fcf7b800-192a-488b-95d3-c40ac7e30ef1' }],
+])('all 3,000 are read from a node that neither keeps nor expands an iterator, and %s', async (_, naming) => {
   const { rpc, probe } = await filledNode({ SessionEnabled: false });
-  const bare = (item) => (item.type === 'InteropInterface' ? { type: item.type } : item);
+  const bare = (item) => (item.type === 'InteropInterface' ? { type: item.type, ...naming } : item);
   await using client = new RpcClient({
     async request(method, params) {
       const result = Object(await rpc.request(method, params));

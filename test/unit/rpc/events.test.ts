@@ -135,6 +135,20 @@ test('a slow reader holds back the fetching', async () => {
   }
 });
 
+test('a block that the node has pruned ends the watch; one that it has yet to get back is waited for', async () => {
+  const unknown = () => Promise.reject(standardRpcError('RPC_UNKNOWN_BLOCK'));
+  const pruned = scripted({ getblockcount: 100, getblocknotifications: unknown });
+  expect((await failure(collect(pruned.watchNotifications({ from: 3 })))).code).toBe('BLOCK_UNAVAILABLE');
+
+  let asked = 0;
+  const event = { ...executed(1), contract: `0x${'cd'.repeat(20)}`, eventname: 'Tick' };
+  const restarted = scripted({
+    getblockcount: () => (asked === 0 ? 4 : 1),
+    getblocknotifications: () => (++asked <= 3 ? unknown() : { application: [event] }),
+  });
+  expect(await collect(restarted.watchNotifications({ from: 3 }), 1)).toMatchObject([{ blockIndex: 3 }]);
+});
+
 test('a watch of a node that never answered fails', async () => {
   await using rpc = new RpcClient(`ws://127.0.0.1:${await freePort()}`, { retries: 0 });
   await expect(collect(rpc.watchBlocks())).rejects.toThrow(/Cannot reach .* at the path \/ws/);

@@ -125,11 +125,12 @@ test('a block with several pages of transfers is read whole', async () => {
 
 describe('a C# node', () => {
   const getversion = version({ useragent: '/Neo:3.8.1/' });
-  // It gives the oldest 1,000 of a span in each direction, and has no pages.
+  const WEEK = 7 * 86_400_000;
+  // It gives the oldest 1,000 of a span in each direction, has no pages, and reads a start of 0 as a week ago.
   const tracker = (times) => (_, since, until) => ({
     sent: [],
     received: times
-      .filter((time) => time >= since && time <= until)
+      .filter((time) => time >= (since || Date.now() - WEEK) && time <= until)
       .slice(0, 1000)
       .reverse()
       .map(record),
