@@ -1,5 +1,5 @@
+import { createRequire } from 'node:module';
 import { Command, CommanderError, Option } from 'commander';
-import { version } from '../../package.json';
 import { AbortError, NeoError, messageOf } from '../core/errors.js';
 import { parseDuration } from './arguments.js';
 import { addChainCommands } from './commands/chain.js';
@@ -17,6 +17,7 @@ const EXIT_INTERRUPTED = 130;
 const withoutValues = (message: string): string => message.replace(/(unknown option '[^=]*)=.*'/s, "$1'");
 
 export function createProgram(): Command {
+  const { version } = createRequire(import.meta.url)('@org/neo-sdk/package.json') as { version: string };
   const program = new Command('neo-sdk')
     .description('Neo N3 and NeoFS from the command line. It talks only to the nodes that you name.')
     .version(version)

@@ -65,7 +65,7 @@ export function addLocalCommands(program: Command): void {
       .option('--rpc-port <port>', "the chain's port; 0 takes a free one", parsePort, 30333)
       .option('--fs-port <port>', "the NeoFS node's port; 0 takes a free one", parsePort, 30380)
       .option('--data <folder>', 'keep containers and objects here; the chain always starts anew')
-      .option('--block-interval <time>', 'also make a block this often, as 1s or 200ms', parseDuration),
+      .option('--block-interval <time>', 'make a block this often, not one for each transaction', parseDuration),
     async () => (await import('../actions/dev.js')).serve,
     'dev --data ./data',
     'dev --json --rpc-port 0 --fs-port 0',
