@@ -36,6 +36,7 @@ export interface BalanceResponse_Body {
   balance?: Decimal | undefined;
 }
 
+/** `value` divided by ten to the power of `precision`. */
 export interface Decimal {
   value: bigint;
   precision: number;

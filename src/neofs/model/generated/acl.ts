@@ -31,6 +31,7 @@ export namespace HeaderType {
   export type SERVICE = typeof HeaderType.SERVICE;
 }
 
+/** There is no prefix match here, so the numbers differ from those of a search. */
 export const MatchType = {
   MATCH_TYPE_UNSPECIFIED: 0,
   STRING_EQUAL: 1,
@@ -90,6 +91,7 @@ export namespace Role {
   export type OTHERS = typeof Role.OTHERS;
 }
 
+/** Lends its holder a table that replaces the container's eACL. Its lifetime is in epochs. */
 export interface BearerToken {
   body?: BearerToken_Body | undefined;
   signature?: Signature | undefined;
@@ -108,6 +110,7 @@ export interface BearerToken_Body_TokenLifetime {
   iat: bigint;
 }
 
+/** The first record whose operation, target and filters all match decides. */
 export interface EACLRecord {
   operation: Operation;
   action: Action;

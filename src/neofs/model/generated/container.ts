@@ -21,6 +21,7 @@ import { Status } from "./status.js";
  * Fields are declared in ascending number: signatures cover the encoding, which follows this order.
  */
 
+/** Its ID is the SHA-256 of this message as it was created. */
 export interface Container {
   version?: Version | undefined;
   ownerId?: OwnerID | undefined;
@@ -35,6 +36,7 @@ export interface Container_Attribute {
   value: string;
 }
 
+/** The signature in the body covers the bare 32 bytes of the ID. */
 export interface DeleteRequest {
   body?: DeleteRequest_Body | undefined;
   metaHeader?: RequestMetaHeader | undefined;
@@ -119,6 +121,7 @@ export interface ListResponse_Body {
   containerIds: ContainerID[];
 }
 
+/** The signature in the body covers the encoded container. */
 export interface PutRequest {
   body?: PutRequest_Body | undefined;
   metaHeader?: RequestMetaHeader | undefined;
@@ -142,6 +145,7 @@ export interface PutResponse_Body {
   containerId?: ContainerID | undefined;
 }
 
+/** Signed as SetAttributeRequest is. */
 export interface RemoveAttributeRequest {
   body?: RemoveAttributeRequest_Body | undefined;
   bodySignature?: Signature | undefined;
@@ -164,6 +168,7 @@ export interface RemoveAttributeResponse {
   status?: Status | undefined;
 }
 
+/** It has no meta header. The inner signature covers the parameters, and `valid_until` is in Unix seconds. */
 export interface SetAttributeRequest {
   body?: SetAttributeRequest_Body | undefined;
   bodySignature?: Signature | undefined;
@@ -187,6 +192,7 @@ export interface SetAttributeResponse {
   status?: Status | undefined;
 }
 
+/** The signature in the body covers the encoded table, which must name its container. */
 export interface SetExtendedACLRequest {
   body?: SetExtendedACLRequest_Body | undefined;
   metaHeader?: RequestMetaHeader | undefined;

@@ -42,6 +42,7 @@ export namespace Operation {
   export type AND = typeof Operation.AND;
 }
 
+/** Inside another filter, one with a name stands for the top-level filter of that name. */
 export interface Filter {
   name: string;
   key: string;
@@ -94,6 +95,7 @@ export interface NetmapSnapshotResponse_Body {
   netmap?: Netmap | undefined;
 }
 
+/** Integer values are little-endian, in 0 to 8 bytes. */
 export interface NetworkConfig {
   parameters: NetworkConfig_Parameter[];
 }
@@ -153,6 +155,7 @@ export interface NodeInfo_Attribute {
   parents: string[];
 }
 
+/** Which nodes hold a container, and how many copies or coded parts there are. */
 export interface PlacementPolicy {
   replicas: Replica[];
   containerBackupFactor: number;

@@ -76,11 +76,13 @@ export interface DeleteResponse_Body {
   tombstone?: Address | undefined;
 }
 
+/** Both ends are included. `last_pos` alone is the length of a suffix. */
 export interface ExtendedRange {
   firstPos?: bigint | undefined;
   lastPos?: bigint | undefined;
 }
 
+/** For nodes that have no ranged Get. */
 export interface GetRangeRequest {
   body?: GetRangeRequest_Body | undefined;
   metaHeader?: RequestMetaHeader | undefined;
@@ -104,6 +106,7 @@ export interface GetRangeResponse_Body {
   splitInfo?: SplitInfo | undefined;
 }
 
+/** `range` and `payload_only` are served from API 2.23 on. */
 export interface GetRequest {
   body?: GetRequest_Body | undefined;
   metaHeader?: RequestMetaHeader | undefined;
@@ -160,6 +163,7 @@ export interface HeadResponse_Body {
   splitInfo?: SplitInfo | undefined;
 }
 
+/** An object's ID is the SHA-256 of this message. A `payload_length` of 2^64-1 means unknown. */
 export interface Header {
   version?: Version | undefined;
   containerId?: ContainerID | undefined;
@@ -195,6 +199,7 @@ export interface HeaderWithSignature {
   signature?: Signature | undefined;
 }
 
+/** The signature covers the encoded ObjectID message. */
 export interface Object {
   objectId?: ObjectID | undefined;
   signature?: Signature | undefined;
@@ -202,6 +207,7 @@ export interface Object {
   payload: Uint8Array;
 }
 
+/** One `init`, then chunks. A signed header is stored as it is; with an unsigned one the node splits and signs. */
 export interface PutRequest {
   body?: PutRequest_Body | undefined;
   metaHeader?: RequestMetaHeader | undefined;
@@ -230,6 +236,7 @@ export interface PutResponse_Body {
   objectId?: ObjectID | undefined;
 }
 
+/** 0:0 means the whole payload. */
 export interface Range {
   offset: bigint;
   length: bigint;
@@ -241,6 +248,7 @@ export interface SearchFilter {
   value: string;
 }
 
+/** `version` is 1, `count` is 1 to 1000, and the first attribute is the first filter's key. */
 export interface SearchV2Request {
   body?: SearchV2Request_Body | undefined;
   metaHeader?: RequestMetaHeader | undefined;
@@ -282,6 +290,7 @@ export interface ShortHeader {
   homomorphicHash?: Checksum | undefined;
 }
 
+/** The answer to a `raw` request for an object that is stored as parts. */
 export interface SplitInfo {
   splitId: Uint8Array;
   lastPart?: ObjectID | undefined;

@@ -53,16 +53,19 @@ export interface ObjectID {
   value: Uint8Array;
 }
 
+/** The 25 bytes of a Neo N3 address. */
 export interface OwnerID {
   value: Uint8Array;
 }
 
+/** In the N3 scheme, `key` is a verification script and `sign` an invocation script. */
 export interface Signature {
   key: Uint8Array;
   sign: Uint8Array;
   scheme: SignatureScheme;
 }
 
+/** It names no scheme: a public key means ECDSA over SHA-256, and anything else an N3 witness. */
 export interface SignatureRFC6979 {
   key: Uint8Array;
   sign: Uint8Array;

@@ -73,6 +73,7 @@ export namespace ContainerSessionContext_Verb {
   export type REMOVEATTRIBUTE = typeof ContainerSessionContext_Verb.REMOVEATTRIBUTE;
 }
 
+/** Has one node make a key, which it drops when the epoch `expiration` begins. */
 export interface CreateRequest {
   body?: CreateRequest_Body | undefined;
   metaHeader?: RequestMetaHeader | undefined;
@@ -141,6 +142,7 @@ export interface RequestMetaHeader {
   sessionTokenV2?: SessionTokenV2 | undefined;
 }
 
+/** Before API 2.25 `origin_signature` is required, over no bytes when there is no origin. */
 export interface RequestVerificationHeader {
   bodySignature?: Signature | undefined;
   metaSignature?: Signature | undefined;
@@ -148,6 +150,7 @@ export interface RequestVerificationHeader {
   origin?: RequestVerificationHeader | undefined;
 }
 
+/** An absent header or status means success. */
 export interface ResponseMetaHeader {
   version?: Version | undefined;
   epoch: bigint;
@@ -169,6 +172,7 @@ export interface SessionContextV2 {
   verbs: Verb[];
 }
 
+/** Version 1: one key, one verb, and a lifetime in epochs. */
 export interface SessionToken {
   body?: SessionToken_Body | undefined;
   signature?: Signature | undefined;
@@ -189,6 +193,7 @@ export interface SessionToken_Body_TokenLifetime {
   iat: bigint;
 }
 
+/** Version 2: several subjects and contexts, delegation through `origin`, and a lifetime in Unix seconds. */
 export interface SessionTokenV2 {
   body?: SessionTokenV2_Body | undefined;
   signature?: Signature | undefined;

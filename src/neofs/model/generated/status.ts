@@ -103,6 +103,7 @@ export namespace Success {
   export type INCOMPLETE = typeof Success.INCOMPLETE;
 }
 
+/** `code` is 1024 times its section, plus its number in that section. */
 export interface Status {
   code: number;
   message: string;
