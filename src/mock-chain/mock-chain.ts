@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import { type AccountId, toScriptHash } from '../core/address.js';
 import { NO_BYTES, requireBytes, utf8ToBytes } from '../core/bytes.js';
 import { ClosedError, InvalidInputError, NeoError, quote } from '../core/errors.js';
-import { type Hash160, type Hash256, hashScript } from '../core/hash.js';
+import type { Hash160, Hash256 } from '../core/hash.js';
 import { requireWholeNumber, toBigInt } from '../core/integer.js';
 import type { Account } from '../core/keys/account.js';
 import type { Signer } from '../core/keys/signer.js';
@@ -15,7 +15,7 @@ import type { Transaction } from '../core/transaction/transaction.js';
 import { type WitnessSigner, multisigSigner, toWitnessSigner } from '../core/transaction/witness-signer.js';
 import { saveCoveragePart } from './debug/coverage-files.js';
 import type { CoverageReport } from './debug/coverage-report.js';
-import type { DebugInfo } from './debug/debug-info.js';
+import { type DebugInfo, debugInfoFor, requireDebugInfo } from './debug/debug-info.js';
 import type { FaultReport } from './debug/fault-report.js';
 import { Inspector } from './debug/inspector.js';
 import { type CompiledContract, planDeployment } from './deployment.js';
@@ -206,8 +206,7 @@ export class MockChain {
 
   /** Gives source lines to a contract that is deployed or updated by other means than `deploy`. */
   addDebugInfo(debugInfo: DebugInfo): void {
-    if (!Array.isArray(debugInfo?.methods)) throw new InvalidInputError('Debug info is what parseDebugInfo() gives.');
-    this.#node.inspector.addDebugInfo(debugInfo);
+    this.#node.inspector.addDebugInfo(requireDebugInfo(debugInfo));
   }
 
   /** Deploys a contract in a transaction that is mined at once, and gives its hash. */
@@ -215,12 +214,7 @@ export class MockChain {
     const node = this.#requireOpen();
     const sender = toWitnessSigner(signer ?? this.accounts[0]);
     const deployment = planDeployment(contract, sender.scriptHash, data);
-    if (contract.debugInfo !== undefined) {
-      if (contract.debugInfo.scriptHash !== hashScript(deployment.nef.script)) {
-        throw new InvalidInputError('debugInfo must be what parseDebugInfo() gives for the same build as the NEF.');
-      }
-      this.addDebugInfo(contract.debugInfo);
-    }
+    if (contract.debugInfo !== undefined) this.addDebugInfo(debugInfoFor(deployment.nef.script, contract.debugInfo));
     const transaction = priceCall(node, deployment.prepare(node.ledger), deployment.call, sender);
     if (transaction === undefined) throw faultError(node, 'The deployment');
     const signed = await signTransaction(transaction, sender, this.magic);

@@ -4,7 +4,7 @@ import { fileURLToPath } from 'node:url';
 import { type Manifest, parseManifest } from '../core/contract/manifest.js';
 import { type Nef, decodeNef } from '../core/contract/nef.js';
 import { InvalidInputError, messageOf } from '../core/errors.js';
-import { type DebugInfo, parseDebugInfo } from '../mock-chain/debug/debug-info.js';
+import { type DebugInfo, debugInfoFor, parseDebugInfo } from '../mock-chain/debug/debug-info.js';
 
 const MAX_FILE_BYTES = 32 * 1024 * 1024;
 
@@ -49,6 +49,6 @@ export async function readContract(
   return {
     nef: code,
     manifest: parseManifest(manifest),
-    ...(debugInfo && { debugInfo: withSourcesIn(folder, parseDebugInfo(debugInfo)) }),
+    ...(debugInfo && { debugInfo: withSourcesIn(folder, debugInfoFor(code.script, parseDebugInfo(debugInfo))) }),
   };
 }

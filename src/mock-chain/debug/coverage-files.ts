@@ -40,7 +40,12 @@ export async function saveCoveragePart(folder: string, report: CoverageReport): 
   });
 }
 
-function functionRecords({ functions }: FileCoverage): string[] {
+function functionRecords(entry: FileCoverage): string[] {
+  // LCOV knows a function by its name alone, which overloads share.
+  const functions = entry.functions.map((each) => {
+    const overloaded = entry.functions.some((other) => other !== each && other.name === each.name);
+    return overloaded ? { ...each, name: `${each.name}@${each.line}` } : each;
+  });
   return [
     ...functions.map(({ name, line }) => `FN:${line},${name}`),
     ...functions.map(({ name, hits }) => `FNDA:${hits},${name}`),

@@ -1,9 +1,10 @@
 import { unzipSync } from 'fflate';
 import { requireBytes } from '../../core/bytes.js';
-import { DecodeError, NeoError } from '../../core/errors.js';
-import type { Hash160 } from '../../core/hash.js';
+import { DecodeError, InvalidInputError, NeoError } from '../../core/errors.js';
+import { type Hash160, hashScript } from '../../core/hash.js';
 import { parseJson } from '../../core/json/text.js';
 import * as json from '../../core/json/values.js';
+import { disassemble } from '../../core/script/disassemble.js';
 
 const MAX_DEBUG_INFO_BYTES = 32 * 1024 * 1024;
 const WHAT = 'the debug info';
@@ -128,4 +129,23 @@ export function parseDebugInfo(source: string | Uint8Array): DebugInfo {
       sequencePoints: points.flatMap(toPoint).sort((left, right) => left.offset - right.offset),
     })),
   };
+}
+
+/**
+ * The debug info as that of this script. The C# compiler keeps the hash from before it optimized, so another hash is
+ * taken for another build only when the offsets do not fit the instructions.
+ */
+export function debugInfoFor(script: Uint8Array, info: DebugInfo): DebugInfo {
+  const scriptHash = hashScript(script);
+  if (requireDebugInfo(info).scriptHash === scriptHash) return info;
+  const starts = new Set(disassemble(script).map(({ offset }) => offset));
+  const fits = ({ start, sequencePoints }: DebugMethod): boolean =>
+    starts.has(start) && sequencePoints.every(({ offset }) => starts.has(offset));
+  if (info.methods.every(fits)) return { ...info, scriptHash };
+  throw new InvalidInputError('The debug info is of another build than the NEF. Compile them together.');
+}
+
+export function requireDebugInfo(info: DebugInfo): DebugInfo {
+  if (info?.methods instanceof Array) return info;
+  throw new InvalidInputError('Debug info is what parseDebugInfo() or readContract() gives.');
 }

@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
-import { Actor, GAS, NEO, hash160 } from '@org/neo-sdk';
+import { Actor, GAS, NEO, Opcode, contractSigner, hash160, hashScript } from '@org/neo-sdk';
 import { clearCoverage, mergeCoverage } from '@org/neo-sdk/testing';
 import { expect, onTestFinished, test } from 'vitest';
 import { readVault, start, transfer } from '../mock-chain/scene.js';
@@ -54,6 +54,21 @@ test('it is switched on and off for one chain, and survives a revert', async () 
   chain.coverage.enabled = false;
   await deposit();
   expect([hits('"Deposit"'), other.hits('"Deposit"')]).toEqual([1, 0]);
+});
+
+test("a contract's verify counts once for a transaction that it signs", async () => {
+  const { chain, run, alice, bob } = await start();
+  const script = Uint8Array.of(Opcode.PUSHT, Opcode.RET);
+  const sequencePoints = [{ offset: 0, file: 'Open.cs', line: 4, column: 1 }];
+  const methods = [{ name: 'verify', offset: 0, parameters: [], returntype: 'Boolean' }];
+  chain.coverage.enabled = true;
+  const contract = await chain.deploy({
+    nef: { compiler: 'test', source: '', tokens: [], script },
+    manifest: JSON.stringify({ name: 'Open', abi: { methods } }),
+    debugInfo: { scriptHash: hashScript(script), methods: [{ name: 'Verify', start: 0, end: 1, sequencePoints }] },
+  });
+  await run([alice, contractSigner(contract)], transfer(alice, bob, 1n));
+  expect(chain.coverage.report()[0].lines).toEqual([{ line: 4, hits: 1 }]);
 });
 
 test('a transaction that waits in the pool counts once', async () => {

@@ -2,7 +2,7 @@ import { mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { encodeNef, utf8ToBytes } from '@org/neo-sdk';
-import { parseDebugInfo, readContract } from '@org/neo-sdk/testing';
+import { formatLcov, parseDebugInfo, readContract } from '@org/neo-sdk/testing';
 import { zipSync } from 'fflate';
 import { expect, onTestFinished, test } from 'vitest';
 import { encodeManifest } from '../../../src/core/contract/manifest.js';
@@ -67,7 +67,23 @@ test("a contract's files are found by the NEF's name, and debug info of another 
   await writeFile(join(folder, 'manifest.json'), encodeManifest(manifest));
   expect(await readContract(path)).toEqual({ nef, manifest });
   await writeFile(join(folder, 'Token.nefdbgnfo'), archive);
-  await expect((await start()).chain.deploy(await readContract(path))).rejects.toThrow('the same build');
+  await expect(readContract(path)).rejects.toThrow('another build');
+});
+
+test('debug info with the hash from before optimizing still gives lines', async () => {
+  const { chain, rpc } = await start();
+  const vault = await readVault();
+  const debugInfo = { ...vault.debugInfo, scriptHash: parseDebugInfo(text).scriptHash };
+  const contract = await chain.deploy({ ...vault, debugInfo }, { data: 1 });
+  await rpc.invokeFunction({ contract, method: 'withdraw', args: [new Uint8Array(20)] });
+  expect(chain.lastFault.frames[0].source.line).toBe(57);
+});
+
+test('LCOV tells overloads apart, and a name cannot start a record', () => {
+  const functions = [3, 7].map((line) => ({ name: 'Mint', line, hits: line - 3 }));
+  expect(formatLcov([{ file: 'a\nb.cs', functions, lines: [{ line: 7, hits: 4 }] }])).toBe(
+    'TN:\nSF:a b.cs\nFN:3,Mint@3\nFN:7,Mint@7\nFNDA:0,Mint@3\nFNDA:4,Mint@7\nFNF:2\nFNH:1\nDA:7,4\nLF:1\nLH:1\nend_of_record\n',
+  );
 });
 
 fuzz('debug info', [text, archive], parseDebugInfo);
