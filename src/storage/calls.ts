@@ -5,11 +5,11 @@ import type { ContainerId } from '../neofs/model/ids.js';
 import type { Patch } from '../neofs/model/patcher.js';
 import type { NeoFsSigner } from '../neofs/model/signature.js';
 import type { ScanProgress } from './store/recovery.js';
-import type { PutProgress } from './write/writer.js';
+import type { StoragePutProgress } from './write/writer.js';
 
 /** `signal` and `timeout` apply while the source is read. After that, a put runs to its end. */
 export interface StorageWriteOptions extends WaitOptions {
-  readonly onProgress?: ((progress: PutProgress) => void) | undefined;
+  readonly onProgress?: ((progress: StoragePutProgress) => void) | undefined;
 }
 
 /** Options of {@link StorageEngine.put}. */
@@ -26,7 +26,7 @@ export interface StoragePatchOptions extends Patch, StorageWriteOptions {
 }
 
 /** An object whose payload is read when it is iterated, so that leaving it unread holds nothing. */
-export interface StoredPayload {
+export interface ObjectWithPayload {
   readonly header: SignedHeader;
   readonly payload: AsyncIterable<Uint8Array>;
 }
@@ -38,7 +38,7 @@ export interface StorageSearchOptions extends WaitOptions {
 }
 
 /** Which page of a result is wanted. */
-export interface PageOptions {
+export interface StoragePageOptions {
   /** At most 1000, which is also the default. */
   readonly count?: number | undefined;
   /** From the page before. It stays good across changes, reopenings and rebuilds. */
@@ -46,10 +46,10 @@ export interface PageOptions {
 }
 
 /** Options of {@link StorageEngine.searchPage}. */
-export interface SearchPageOptions extends StorageSearchOptions, PageOptions {}
+export interface StorageSearchPageOptions extends StorageSearchOptions, StoragePageOptions {}
 
 /** Options of {@link StorageEngine.list}. */
-export interface StorageListOptions extends PageOptions {
+export interface StorageListOptions extends StoragePageOptions {
   /** Every container unless given. */
   readonly container?: ContainerId | undefined;
 }
@@ -60,7 +60,7 @@ export interface ScanOptions extends WaitOptions {
 }
 
 /** Options of {@link StorageEngine.verify}. */
-export interface VerifyOptions extends ScanOptions {
+export interface StorageVerifyOptions extends ScanOptions {
   /** Writes anew each damaged object that its other copies or parts can still give. */
   readonly repair?: boolean | undefined;
 }

@@ -15,7 +15,7 @@ import { ignoreFailure } from './concurrency/settle.js';
 import { diskError } from './errors.js';
 import { type Key, keyOf, rawId } from './key.js';
 import type { ObjectRecord } from './metabase/record.js';
-import type { SearchPage } from './metabase/search.js';
+import type { StorageSearchPage } from './metabase/search.js';
 import { availableRecord, isAvailable } from './metabase/states.js';
 import { Operations, callersCallback } from './operations.js';
 import { CACHE_DEFAULTS, type ShardMode, type StorageEngineOptions, settingsOf } from './options.js';
@@ -24,7 +24,7 @@ import * as inspect from './read/inspect.js';
 import { PayloadReader } from './read/reader.js';
 import { type ScanReport, rebuild } from './store/recovery.js';
 import { Store } from './store/store.js';
-import { type Collected, Collector } from './upkeep/collector.js';
+import { type CollectedGarbage, Collector } from './upkeep/collector.js';
 import { Flusher } from './upkeep/flusher.js';
 import * as lifecycle from './upkeep/lifecycle.js';
 import { Repeating } from './upkeep/repeating.js';
@@ -127,7 +127,7 @@ export class StorageEngine {
   }
 
   /** An object's header and payload. The payload is checked against its hash before its last chunk is given. */
-  async get(address: ObjectAddress | string): Promise<calls.StoredPayload> {
+  async get(address: ObjectAddress | string): Promise<calls.ObjectWithPayload> {
     const record = this.#available(address);
     return { header: record.signedHeader(), payload: { [Symbol.asyncIterator]: () => this.#reader.whole(record) } };
   }
@@ -157,7 +157,7 @@ export class StorageEngine {
     filters: readonly SearchFilter[] = [],
     options: calls.StorageSearchOptions = {},
   ): AsyncIterable<SearchHit> {
-    let page: SearchPage | undefined;
+    let page: StorageSearchPage | undefined;
     do {
       page = await this.searchPage(container, filters, { ...options, cursor: page?.cursor });
       yield* page.hits;
@@ -168,15 +168,15 @@ export class StorageEngine {
   searchPage(
     container: ContainerId,
     filters: readonly SearchFilter[] = [],
-    options: calls.SearchPageOptions = {},
-  ): Promise<SearchPage> {
+    options: calls.StorageSearchPageOptions = {},
+  ): Promise<StorageSearchPage> {
     return this.#operations.run('search', options, (signal) =>
       findPage(this.#store, container, filters, options, signal),
     );
   }
 
   /** One page of the physical objects that can be read. */
-  list({ container, count, cursor }: calls.StorageListOptions = {}): Promise<inspect.ListPage> {
+  list({ container, count, cursor }: calls.StorageListOptions = {}): Promise<inspect.StorageListPage> {
     return this.#operations.run('list', {}, (signal) => {
       const prefix = container === undefined ? '' : rawId(container, 'The container ID');
       return withPauses(this.#store, () => inspect.listPage(this.#store, prefix, pageSizeOf(count), cursor), signal);
@@ -218,7 +218,7 @@ export class StorageEngine {
   }
 
   /** Removes the files of all that is deleted or expired, now. */
-  collectGarbage(options: WaitOptions = {}): Promise<Collected> {
+  collectGarbage(options: WaitOptions = {}): Promise<CollectedGarbage> {
     return this.#operations.run('collect garbage', options, (signal) => this.#collector.collect(signal()));
   }
 
@@ -233,7 +233,7 @@ export class StorageEngine {
   }
 
   /** Reads every object and checks it against its hash, and looks for files that the metabase lacks. */
-  verify(options: calls.VerifyOptions = {}): Promise<ScanReport> {
+  verify(options: calls.StorageVerifyOptions = {}): Promise<ScanReport> {
     const { repair = false } = options;
     const onProgress = callersCallback(options.onProgress);
     return this.#operations.run('verify the store', options, (signal) =>

@@ -18,7 +18,7 @@ import { type StoreView, isAvailable } from './states.js';
 import { Table } from './tables.js';
 
 /** One page of results. */
-export interface SearchPage {
+export interface StorageSearchPage {
   readonly hits: readonly SearchHit[];
   /** Asks for the next page. The last page has none. */
   readonly cursor?: string;
@@ -202,7 +202,7 @@ function hitOf(record: ObjectRecord, names: readonly string[], numeric: boolean)
 }
 
 /** Results are in the order of the first filter's values if that is the first attribute asked for, then of IDs. */
-export function* searchPage(view: StoreView, query: Query): Pausing<SearchPage> {
+export function* searchPage(view: StoreView, query: Query): Pausing<StorageSearchPage> {
   const { metabase } = view;
   const { container, conditions, attributes, count, cursor } = query;
   const [first] = conditions;

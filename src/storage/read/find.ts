@@ -3,10 +3,10 @@ import { InvalidInputError, quote } from '../../core/errors.js';
 import { requireWholeNumber } from '../../core/integer.js';
 import { throwIfAborted } from '../../core/wait.js';
 import { MAX_SEARCH_PAGE, type SearchFilter, toConditions } from '../../neofs/model/search.js';
-import type { SearchPageOptions } from '../calls.js';
+import type { StorageSearchPageOptions } from '../calls.js';
 import { ignoreFailure } from '../concurrency/settle.js';
 import { rawId } from '../key.js';
-import { type Pausing, type SearchPage, searchPage } from '../metabase/search.js';
+import { type Pausing, type StorageSearchPage, searchPage } from '../metabase/search.js';
 import type { Store } from '../store/store.js';
 
 /** Milliseconds for which a search may hold the event loop. */
@@ -21,9 +21,9 @@ export async function findPage(
   store: Store,
   container: string,
   filters: readonly SearchFilter[],
-  { attributes = [], count, cursor }: SearchPageOptions,
+  { attributes = [], count, cursor }: StorageSearchPageOptions,
   signal: () => AbortSignal,
-): Promise<SearchPage> {
+): Promise<StorageSearchPage> {
   if (!(attributes instanceof Array) || attributes.some((name) => typeof name !== 'string')) {
     throw new InvalidInputError(`attributes must be an array of names, not ${quote(attributes)}.`);
   }

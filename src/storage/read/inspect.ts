@@ -73,7 +73,7 @@ export interface StorageStats extends ContainerStats {
 }
 
 /** One page of a listing. */
-export interface ListPage {
+export interface StorageListPage {
   readonly addresses: readonly ObjectAddress[];
   /** Asks for the next page. The last page has none. */
   readonly cursor?: string;
@@ -108,7 +108,7 @@ export function* listPage(
   container: RawId,
   count: number,
   cursor: string | undefined,
-): Pausing<ListPage> {
+): Pausing<StorageListPage> {
   const isPosition = new RegExp(`^.{${KEY_LENGTH - container.length}}$`, 's');
   const addresses: ObjectAddress[] = [];
   let last = '';

@@ -81,7 +81,10 @@ export class PayloadReader {
   }
 
   async *#read(record: ObjectRecord, reading: Reading): AsyncGenerator<Uint8Array> {
-    if (record.copies.length === 0) return yield* this.#readSplit(record, reading);
+    if (record.copies.length === 0) {
+      yield* this.#readSplit(record, reading);
+      return;
+    }
     let { offset, length } = reading;
     for (let current = record; ;) {
       let failure: unknown;

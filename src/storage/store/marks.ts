@@ -6,9 +6,12 @@ import { GroupCommit } from '../concurrency/group-commit.js';
 import { isMissing } from '../errors.js';
 import { makeDirectoryDurably, readSettingsFile, unlessMissing, writeFileDurably } from '../files/durable.js';
 import type { FileSystem } from '../files/file-system.js';
-import { ID_LENGTH, type Key, type RawId, containerOf, objectOf, rawId, textId } from '../key.js';
+import { ID_LENGTH, containerOf, objectOf, rawId, textId } from '../key.js';
 
-function parseMark(name: string): Key | RawId | undefined {
+/** An object's `Key`, or a container's `RawId`. */
+type Marked = string;
+
+function parseMark(name: string): Marked | undefined {
   try {
     const ids = name.split('.');
     return ids.length <= 2 ? ids.reduce((key, id) => rawId(id) + key, '') : undefined;
@@ -35,14 +38,14 @@ export class MarkFolder {
     await this.#files.syncDirectory(this.#folder);
   }
 
-  async *list(): AsyncIterable<Key | RawId> {
+  async *list(): AsyncIterable<Marked> {
     for await (const { name } of this.#files.list(this.#folder)) {
       const marked = parseMark(name);
       if (marked !== undefined) yield marked;
     }
   }
 
-  async has(marked: Key | RawId): Promise<boolean> {
+  async has(marked: Marked): Promise<boolean> {
     return (await unlessMissing(this.#files.stats(this.#pathOf(marked)))) !== undefined;
   }
 
@@ -50,7 +53,7 @@ export class MarkFolder {
    * Calls `note` with what the folder now says. After a failure, a mark that may be there counts as there: else a
    * later put would be acknowledged under it, and lost to the next rebuild.
    */
-  async set(marked: Key | RawId, present: boolean, note: (present: boolean) => void): Promise<void> {
+  async set(marked: Marked, present: boolean, note: (present: boolean) => void): Promise<void> {
     const path = this.#pathOf(marked);
     try {
       if (present) await (await this.#files.open(path, 'create')).close();
@@ -63,7 +66,7 @@ export class MarkFolder {
     note(present);
   }
 
-  #pathOf(marked: Key | RawId): string {
+  #pathOf(marked: Marked): string {
     const container = textId(containerOf(marked));
     return join(this.#folder, marked.length === ID_LENGTH ? container : `${textId(objectOf(marked))}.${container}`);
   }

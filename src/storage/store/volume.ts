@@ -1,6 +1,6 @@
 import { sha256 } from '#crypto';
 import { compareBytes, concatBytes, utf8ToBytes } from '../../core/bytes.js';
-import { messageOf } from '../../core/errors.js';
+import { DecodeError, messageOf } from '../../core/errors.js';
 import { StorageError, systemCodeOf } from '../errors.js';
 import { makeDirectoryDurably } from '../files/durable.js';
 import { type FolderLock, lockFolder } from '../files/folder-lock.js';
@@ -51,7 +51,12 @@ export class Volume {
   async enter(mode: ShardMode, replace = false): Promise<void> {
     const { files } = this.#settings;
     const { path, id, kind, depth } = this.listing;
-    let descriptor = await readDescriptor(files, path);
+    let descriptor = await readDescriptor(files, path).catch((error: unknown) => {
+      if (!(error instanceof DecodeError)) throw error;
+      // A damaged one still shows that the disk is there, and the manifest knows all that it said.
+      this.#settings.log('warn', `${error.message} Going by the store's manifest instead.`);
+      return mode === 'read-write' ? createDescriptor(files, path, kind, depth, id) : { shardId: id, depth };
+    });
     if (descriptor === undefined && replace) {
       await makeDirectoryDurably(files, path);
       descriptor = await createDescriptor(files, path, kind, depth, id);

@@ -14,7 +14,7 @@ import { targetOf } from '../stored-object.js';
 import type { Obstacle } from '../write/admission.js';
 
 /** What a garbage collection removed. */
-export interface Collected {
+export interface CollectedGarbage {
   /** Physical objects. */
   readonly objects: number;
   /** Of their payloads. */
@@ -45,7 +45,7 @@ export class Collector {
   }
 
   /** Goes on past what cannot be removed, and then fails with the first reason. */
-  async collect(signal?: AbortSignal): Promise<Collected> {
+  async collect(signal?: AbortSignal): Promise<CollectedGarbage> {
     const store = this.#store;
     const run: Run = { objects: 0, bytes: 0, failures: [], signal };
     if (store.metabase.strays().length > 0) await this.#batch(run, () => this.#removeStrays(run));
@@ -117,7 +117,7 @@ export class Collector {
   }
 
   /** Whether no file can bring back the object with this key, or any object of the container with this ID. */
-  #isGone(prefix: Key | RawId | undefined): boolean {
+  #isGone(prefix: string | undefined): boolean {
     if (prefix === undefined) return true;
     const { metabase, knowsAllFiles } = this.#store;
     return (

@@ -23,7 +23,7 @@ import type { Guard, Placer } from './placer.js';
 import { Spool } from './spool.js';
 
 /** How much of a payload has been taken in. */
-export interface PutProgress {
+export interface StoragePutProgress {
   readonly bytes: number;
   /** Where the source tells its size. */
   readonly total: number | undefined;
@@ -33,7 +33,7 @@ export interface Intake {
   readonly source: ByteSource;
   /** Made only when asked for: a payload in memory has nothing to wait for. */
   readonly signal: () => AbortSignal;
-  readonly onProgress?: ((progress: PutProgress) => void) | undefined;
+  readonly onProgress?: ((progress: StoragePutProgress) => void) | undefined;
 }
 
 const SOME_HASH = new Uint8Array(32).fill(1);

@@ -350,6 +350,18 @@ describe('damage', () => {
     },
   );
 
+  test('a damaged descriptor is written anew', async () => {
+    const path = tempFolder();
+    const first = await openEngine({ path, depth: 3 });
+    const address = await first.put(container, bytesOf(1, 9));
+    await first.close();
+    const descriptor = join(path, 'objects', '.fstree.json');
+    const sound = readFileSync(descriptor, 'utf8');
+    truncateSync(descriptor, 20);
+    expect(await read(await openEngine({ path }), address)).toEqual(bytesOf(1, 9));
+    expect(readFileSync(descriptor, 'utf8')).toBe(sound);
+  });
+
   test('verify finds a damaged signature', async () => {
     const engine = await openEngine();
     const address = await engine.put(container, bytesOf(1, 9), { signer: alice });
