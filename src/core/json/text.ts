@@ -23,8 +23,9 @@ function markBigIntegers(text: string, marker: string): string {
 }
 
 function parseExactly(text: string): Json {
-  const rounded = JSON.parse(text) as Json;
-  if (!MAY_HOLD_BIG_INTEGER.test(text)) return rounded;
+  if (!MAY_HOLD_BIG_INTEGER.test(text)) return JSON.parse(text) as Json;
+  // Marking could turn wrong JSON into right, and moves the place that an error names.
+  JSON.parse(text);
   const marker = newMarker();
   const root = { value: JSON.parse(markBigIntegers(text, marker)) as Json };
   const holders: Record<string, unknown>[] = [root];
@@ -35,6 +36,22 @@ function parseExactly(text: string): Json {
     }
   }
   return root.value;
+}
+
+/** Parsed, a value takes many times the memory of its text. The largest application log has half as many. */
+const MAX_VALUES = 2_000_000;
+
+function hasTooManyValues(text: string): boolean {
+  if (text.length <= MAX_VALUES) return false;
+  let count = 0;
+  let inString = false;
+  for (let index = 0; index < text.length && count <= MAX_VALUES; index++) {
+    const character = text[index];
+    if (character === '\\') index++;
+    else if (character === '"') inString = !inString;
+    else if (!inString && (character === ',' || character === '[' || character === '{')) count++;
+  }
+  return count > MAX_VALUES;
 }
 
 function describeSyntaxError(text: string, error: unknown): string {
@@ -51,6 +68,7 @@ function describeSyntaxError(text: string, error: unknown): string {
 /** Parses JSON text or file bytes with no integer losing precision. `what` names it in errors, as "the wallet". */
 export function parseJson(source: string | Uint8Array, what: string): Json {
   const text = readText(source, what);
+  if (hasTooManyValues(text)) throw new DecodeError(`Cannot read ${what}: it holds more than ${MAX_VALUES} values.`);
   try {
     return parseExactly(text);
   } catch (error) {
