@@ -1,4 +1,3 @@
-import { requireText } from '../contracts/arguments.js';
 import { bytesToHex, bytesToLatin1, equalBytes, hexToBytes, utf8ToBytes } from '../core/bytes.js';
 import { compressPublicKey, isPublicKey } from '../core/keys/public-key.js';
 import type { ContractCall } from '../core/script/call.js';
@@ -24,12 +23,9 @@ export interface PrivateAttributes {
   set(key: string, value: string, publicKeys: readonly Uint8Array[], options?: WaitOptions): Promise<ContractCall[]>;
 }
 
-async function domainOf(key: string, value: string): Promise<string> {
-  const { md5 } = await import('@noble/hashes/legacy.js');
-  const label = (text: string): string =>
-    bytesToHex(md5(utf8ToBytes(requireText(text, "An attribute's key or value"))));
-  return `${label(value)}.${label(key)}.private-node-attributes.neofs`;
-}
+// Loaded on first use, which keeps MD5 out of the root entry's import.
+const domainOf = async (key: string, value: string): Promise<string> =>
+  (await import('./attribute-domain.js')).attributeDomain(key, value);
 
 function listedKey(record: Uint8Array): Uint8Array[] {
   const text = bytesToLatin1(record);

@@ -1,3 +1,5 @@
+import { hmac } from '@noble/hashes/hmac.js';
+import { sha512 } from '@noble/hashes/sha2.js';
 import { importSigningKey, loadSecp256k1 } from '#crypto';
 import { bytesToHex, concatBytes, hexToBytes, utf8ToBytes } from '../core/bytes.js';
 import { InvalidInputError, quote } from '../core/errors.js';
@@ -27,7 +29,7 @@ const CURVES: Record<MnemonicConvention, Curve> = {
   },
 };
 
-export const HARDENED = 0x8000_0000;
+const HARDENED = 0x8000_0000;
 const MAX_DEPTH = 255;
 
 const toScalar = (bytes: Uint8Array): bigint => BigInt(`0x${bytesToHex(bytes)}`);
@@ -54,10 +56,9 @@ function parsePath(path: string): number[] {
 }
 
 /** SLIP-10, which on secp256k1 is BIP-32. Where a step gives no valid key, it is taken again from its own output. */
-export async function deriveKey(seed: Uint8Array, path: string, convention: MnemonicConvention): Promise<Uint8Array> {
+export function deriveKey(seed: Uint8Array, path: string, convention: MnemonicConvention): Uint8Array {
   const curve = curveOf(convention);
   const indexes = parsePath(path);
-  const [{ hmac }, { sha512 }] = await Promise.all([import('@noble/hashes/hmac.js'), import('@noble/hashes/sha2.js')]);
 
   let output = seed;
   let key: bigint;

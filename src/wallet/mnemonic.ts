@@ -1,7 +1,7 @@
 import { InvalidInputError, quote } from '../core/errors.js';
 import { requireWholeNumber } from '../core/integer.js';
 import { Account } from '../core/keys/account.js';
-import { HARDENED, type MnemonicConvention, deriveKey } from './key-derivation.js';
+import type { MnemonicConvention } from './key-derivation.js';
 
 const WORD_COUNTS = [12, 15, 18, 21, 24];
 const MAX_PHRASE_LENGTH = 4096;
@@ -63,7 +63,8 @@ export async function accountFromMnemonic(phrase: string, options: MnemonicOptio
   if (wordlist !== undefined && wordlist.length !== 2048) {
     throw new InvalidInputError(`A BIP-39 word list has 2048 words, not ${wordlist.length}.`);
   }
-  const fullPath = path ?? `m/44'/888'/0'/0/${requireWholeNumber(index ?? 0, 'index', 0, HARDENED - 1)}`;
+  const fullPath = path ?? `m/44'/888'/0'/0/${requireWholeNumber(index ?? 0, 'index', 0, 2 ** 31 - 1)}`;
   const seed = await seedOf(phrase, passphrase, wordlist ?? (await englishWords()));
-  return Account.fromPrivateKey(await deriveKey(seed, fullPath, convention));
+  const { deriveKey } = await import('./key-derivation.js');
+  return Account.fromPrivateKey(deriveKey(seed, fullPath, convention));
 }

@@ -32,15 +32,15 @@ test.each([
     'm',
     '3b8c18469a4634517d6d0b65448f8e6c62091b45540a1743c5846be55d47d88f',
   ],
-])('%s derives %s at %s', async (convention, seedHex, path, privateKey) => {
-  expect(bytesToHex(await deriveKey(hexToBytes(seedHex), path, convention))).toBe(privateKey);
+])('%s derives %s at %s', (convention, seedHex, path, privateKey) => {
+  expect(bytesToHex(deriveKey(hexToBytes(seedHex), path, convention))).toBe(privateKey);
 });
 
 test("a passphrase gives the seed of BIP-39's first vector", async () => {
   const expected =
     'c55257c360c07c72029aebc1b53c05ed0362ada38ead3e3e9efa3708e53495531f09a6987599d18264c1e1c92f2cf141630c7a3c4ab7c81b2f001698e7463b04';
   const account = await accountFromMnemonic(phrase, { convention: 'bip32', path: 'm', passphrase: 'TREZOR' });
-  expect(account.exportPrivateKey()).toEqual(await deriveKey(hexToBytes(expected), 'm', 'bip32'));
+  expect(account.exportPrivateKey()).toEqual(deriveKey(hexToBytes(expected), 'm', 'bip32'));
 });
 
 test('a phrase in another language reads the same in either Unicode form', async () => {
