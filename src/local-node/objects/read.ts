@@ -82,7 +82,10 @@ export async function* getObject(
   const { range, extendedRange, payloadOnly } = request.body;
   if (range && extendedRange) throw badRequest('a get takes a range or an extended range, not both');
   const plain = range && !isWhole(range) ? range : undefined;
-  if (splitInfo) return yield { splitInfo };
+  if (splitInfo) {
+    yield { splitInfo };
+    return;
+  }
   const { header, payload } = await node.engine.get(address);
   const span = extendedRange ? resolveExtended(extendedRange, header.size) : plain && resolveRange(plain, header.size);
   if (!payloadOnly) yield { init: signedHeaderToWire(header) };
@@ -97,6 +100,9 @@ export async function* getRange(
   const { range } = request.body;
   if (range === undefined) throw badRequest('the range is missing');
   const whole = isWhole(range);
-  if (splitInfo) return yield { splitInfo };
+  if (splitInfo) {
+    yield { splitInfo };
+    return;
+  }
   yield* inChunks(whole ? (await node.engine.get(address)).payload : node.engine.range(address, range));
 }

@@ -68,7 +68,11 @@ export class OverrideStore implements AccessOverrides {
       throw new InvalidInputError(`A chain's ID is text of 1 to ${MAX_ID_LENGTH} characters, not ${quote(id)}.`);
     }
     const isText = typeof rules === 'string' || rules instanceof Uint8Array;
-    await this.#replace(id, [{ id, rules: isText ? parseAccessRules(rules) : readRules(rules) }]);
+    const chain = { id, rules: isText ? parseAccessRules(rules) : readRules(rules) };
+    // An empty file must not quietly replace a chain of denials.
+    if (chain.rules.length === 0)
+      throw new InvalidInputError(`The chain ${quote(id)} has no rules. To end it, use remove.`);
+    await this.#replace(id, [chain]);
   }
 
   list(): AccessChain[] {

@@ -91,7 +91,8 @@ describe('extended ACLs', () => {
 
   test.each([
     ['{"records":[{"filter":[]}]}', 'at records[0]: "filter" is not one of'],
-    ['{"records":[{"action":"deny"}]}', 'at records[0].action: expected one of'],
+    ['{"records":[{"operation":"GET","action":"deny"}]}', 'at records[0].action: expected one of'],
+    ['{"records":[{"action":"DENY"}]}', 'at records[0].operation: expected a value'],
     ['{"containerID":{"value":"AAAA"}}', 'has 3 bytes'],
     ['{"containerID":null,"container_id":null}', 'same field'],
     ['{"records":[', 'ends too early'],

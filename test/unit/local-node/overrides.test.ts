@@ -15,6 +15,7 @@ test('chains are added, replaced, listed and removed, and a wrong one changes no
   await overrides.add('__proto__', rules);
   await expect(overrides.add('b', 'deny Object.Get /typo/*')).rejects.toThrow('line 1, column 17');
   await expect(overrides.add('b', [{ ...rules[0], resources: [] }])).rejects.toThrow('no resource');
+  await expect(overrides.add('b', '# nothing')).rejects.toThrow('has no rules');
   await expect(overrides.add('', rules)).rejects.toThrow("A chain's ID");
   expect(overrides.list()).toEqual([
     { id: '__proto__', rules },

@@ -1,4 +1,4 @@
-import { readJson } from '../../../core/json/shape.js';
+import { type Shape, mismatch, readJson } from '../../../core/json/shape.js';
 import { stringifyJson } from '../../../core/json/text.js';
 import { readCliFile } from '../cli-file.js';
 import { Action, EACLTable, HeaderType, MatchType, Operation, Role } from '../generated/acl.js';
@@ -6,13 +6,24 @@ import { bytes, enumeration, identifier, message, nested, repeated, text, uint32
 import { decodeMessage, encodeMessage } from '../protobuf.js';
 import { type EaclTable, eaclFromWire, eaclToWire } from './eacl.js';
 
+/** Left out, the field would read as unspecified, and a denial would then deny nothing. */
+function stated<Value>(shape: Shape<Value>): Shape<Value> {
+  return {
+    read(json) {
+      if (json === undefined || json === null) throw mismatch('a value', json);
+      return shape.read(json);
+    },
+    write: (value) => shape.write(value),
+  };
+}
+
 export const eaclShape = message<EACLTable>({
   version: nested(message({ major: uint32, minor: uint32 })),
   containerId: ['containerID', nested(identifier)],
   records: repeated(
     message({
-      operation: enumeration(Operation),
-      action: enumeration(Action),
+      operation: stated(enumeration(Operation)),
+      action: stated(enumeration(Action)),
       filters: repeated(
         message({ headerType: enumeration(HeaderType), matchType: enumeration(MatchType), key: text, value: text }),
       ),
