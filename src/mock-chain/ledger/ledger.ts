@@ -177,10 +177,6 @@ export class Ledger implements History {
     return validatorsAmong(committeeOf(this.#state), this.settings);
   }
 
-  get validators(): Uint8Array[] {
-    return this.nextBlockValidators;
-  }
-
   /** Who will be the validators once the next block is added. They differ only after an election. */
   get upcomingValidators(): Uint8Array[] {
     return validatorsAmong(committeeFor(this.height + 1, this.#state, this.settings), this.settings);

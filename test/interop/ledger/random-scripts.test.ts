@@ -1,10 +1,12 @@
+import fc from 'fast-check';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { bytesToBase64, bytesToHex } from '../../../src/core/index.js';
 import { Ledger } from '../../../src/mock-chain/ledger/index.js';
+import { dryRun } from '../../unit/ledger/chains.js';
 import { asWritten, isForeign } from '../../unit/ledger/comparison.js';
 import { ONE_GAS, alice, committee, settings } from '../../unit/ledger/network.js';
 import { randomScript } from '../../unit/ledger/random-script.js';
-import { code, neo } from '../../unit/ledger/scripts.js';
+import { code, neo, std } from '../../unit/ledger/scripts.js';
 import { gifts, transactionOf } from '../../unit/ledger/transactions.js';
 import type { NeoGo } from '../nodes/neo-go.js';
 import { compile } from './contracts.js';
@@ -99,3 +101,13 @@ test(
     expect(Math.min(tally.HALT, tally.FAULT)).toBeGreaterThan(COUNT / 4);
   },
 );
+
+test('a large JSON number rounds to the integer that the node gives', async () => {
+  const powers = Array.from({ length: 202 }, (_, index) => 2n ** BigInt(53 + index));
+  const others = fc.sample(fc.noBias(fc.tuple(fc.bigInt(-(2n ** 254n), 2n ** 254n), fc.bigInt(0n, 201n))), 600);
+  const numbers = [...powers, ...others.map(([value, shift]) => value >> shift)];
+  const script = std.jsonDeserialize(`[${numbers.join()}]`);
+  const { stack } = await node.call('invokescript', bytesToBase64(script.bytes));
+  expect(stack[0].value).toHaveLength(numbers.length);
+  expect(asWritten(await dryRun(ledger, script), null).stack).toEqual(stack);
+});

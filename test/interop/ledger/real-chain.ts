@@ -41,6 +41,8 @@ export async function mineOnBoth(node: NeoGo, ledger: Ledger, ...transactions: P
 export class RealChain {
   /** The scripts that ended otherwise than they were meant to. */
   readonly surprises: string[] = [];
+  /** The heights of the blocks that hold our transactions. */
+  readonly busyBlocks = new Set<number>();
 
   constructor(readonly node: NeoGo) {}
 
@@ -56,7 +58,9 @@ export class RealChain {
     const transaction = await transactionOf(script, { validUntilBlock: (await this.height()) + 1000, ...options });
     const { hash } = await this.node.call('sendrawtransaction', bytesToBase64(encodeTransaction(transaction)));
     const { executions } = await eventually(() => this.node.call('getapplicationlog', hash));
-    return { hash, ...executions[0] };
+    const height = await this.node.call('gettransactionheight', hash);
+    this.busyBlocks.add(height);
+    return { hash, height, ...executions[0] };
   }
 
   async halts(script: Code, options?: TransactionOptions) {

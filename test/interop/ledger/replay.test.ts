@@ -65,8 +65,8 @@ beforeAll(async () => {
   // The name service is under the GPL, so it stays out of the recording.
   const ownBlocks = (await chain.height()) + 1;
   await contracts.nameService(chain);
+  await runtime.randomTransactions(chain, probe, MIN_BLOCKS);
   await governance.shortMemory(chain);
-  await chain.passBlocks(MIN_BLOCKS - (await chain.height()));
   for (let height = 0, last = await chain.height(); height <= last; height++) recorded.push(await download(height));
   if (process.env.RECORD_CHAIN)
     await writeFile(RECORDING, brotliCompressSync(JSON.stringify(recorded.slice(0, ownBlocks))));
@@ -95,7 +95,7 @@ test('reaches the state root and the logs of every block, having run every nativ
     syscalls: watch(Object.entries(SYSCALLS)),
   };
   const ledger = replay(recorded);
-  expect(ledger.height).toBeGreaterThanOrEqual(MIN_BLOCKS);
+  expect(recorded.filter(({ transactions }) => transactions.length > 0).length).toBeGreaterThanOrEqual(MIN_BLOCKS);
 
   const natives = await node.call('getnativecontracts');
   const methods = natives.flatMap(({ manifest }) =>

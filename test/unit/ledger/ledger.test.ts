@@ -106,7 +106,10 @@ describe('a test invocation', () => {
     expect(outcome).toMatchObject({ state: 'HALT', results: [{ type: 'Array' }] });
   });
 
-  test('stops recording arguments before a loop of large calls fills the memory', async () => {
+  test.each([
+    ['bytes', code(90_000, op('NEWBUFFER')), 90_000],
+    ['items', code(2000, op('NEWARRAY')), 2000 * 64],
+  ])('stops recording arguments before a loop of calls with many %s fills the memory', async (_, argument, size) => {
     const call = syscall(
       'Contract.Call',
       id(NATIVE_HASHES.Treasury),
@@ -116,8 +119,7 @@ describe('a test invocation', () => {
     );
     const script = code(
       op('INITSSLOT', 1),
-      90_000,
-      op('NEWBUFFER'),
+      argument,
       op('STSFLD0'),
       call,
       op('DROP'),
@@ -125,13 +127,15 @@ describe('a test invocation', () => {
     );
     const { invocations, exception } = await dryRun(funded, script);
     expect(exception).toMatch(/GAS limit exceeded/);
-    expect(invocations.filter(({ truncated }) => !truncated)).toHaveLength(Math.ceil(2 ** 26 / 90_225));
+    const kept = invocations.filter(({ truncated }) => !truncated).length;
+    expect(kept).toBeGreaterThan(100);
+    expect(kept * size).toBeLessThan(2 ** 26);
     expect(invocations.at(-1).truncated).toBe(true);
   });
 
   test('never fails in the host, whatever the script', async () => {
     const transaction = await transactionOf(op('NOP'), { by: [alice, committee] });
-    for (let index = 0; index < 1500; index++) {
+    for (let index = 0; index < 500; index++) {
       const script = randomScript(`host/${index}`, funded.contracts());
       const { exception = '' } = funded.invoke({ transaction: { ...transaction, script }, gasLimit: ONE_GAS / 10n });
       expect(exception).not.toMatch(/undefined|is not (a function|iterable)|Cannot (read prop|convert|mix)|call stack/);

@@ -89,7 +89,7 @@ export class Engine {
     this.height = block === undefined ? history.height : block.index - 1;
     this.signers = transaction?.signers ?? [];
     this.feeFactor = policyValue(state, 'execFeeFactor');
-    this.#storagePrice = policyValue(state, 'storagePrice');
+    this.#storagePrice = policyValue(state, 'storagePrice') * Number(PICO_GAS_PER_DATOSHI);
     this.vm = new Vm<Scope>({
       gasLimit,
       feeFactor: this.feeFactor,
@@ -152,7 +152,7 @@ export class Engine {
     this.chargePicoGas(price * this.feeFactor);
   }
 
-  /** In datoshi. */
+  /** In picoGAS. It is exact for the largest storage item at the highest price. */
   storageFee(bytes: number): number {
     return bytes * this.#storagePrice;
   }

@@ -1,4 +1,3 @@
-import { bytesToLatin1, compareBytes } from '../../../core/bytes.js';
 import type { Hash160 } from '../../../core/hash.js';
 import { varIntSize } from '../../../core/codec/writer.js';
 import { integerToBytes } from '../../../core/integer.js';
@@ -10,10 +9,11 @@ import { deserialize, serialize } from '../formats/item-binary.js';
 import type { State } from '../state/state.js';
 import type { Engine } from './engine.js';
 import { type ItemIterator, iteratorIn } from './iterator.js';
-import type { Outcome, StorageChange, TestOutcome } from './types.js';
+import type { Outcome, TestOutcome } from './types.js';
 
 // Calls are priced by their number and not by their size, so without this a loop could fill the host's memory.
 const MAX_RECORDED_ARGUMENT_BYTES = 64 * 1024 * 1024;
+const BYTES_PER_OBJECT = 64;
 
 function childrenOf(item: StackItem): readonly StackItem[] {
   if (item.type === 'Map') return item.value.flatMap(({ key, value }) => [key, value]);
@@ -82,7 +82,8 @@ export function recordInvocation(engine: Engine, hash: Hash160, method: string, 
   try {
     if (engine.recordedArgumentBytes < MAX_RECORDED_ARGUMENT_BYTES) {
       const bytes = serialize(new VmArray(args));
-      engine.recordedArgumentBytes += bytes.length + args.length * 64;
+      // An item may be one byte here, and is still an object in the log.
+      engine.recordedArgumentBytes += bytes.length + Math.min(bytes.length, MAX_ITEM_COUNT) * BYTES_PER_OBJECT;
       const written = writeArguments(deserialize(bytes));
       Object.assign(invocation, { truncated: false }, written && { arguments: written });
     }
@@ -129,14 +130,6 @@ function* plainValues(iterator: ItemIterator): Generator<StackItem> {
   for (const item of iterator.rest()) yield toStackItem(item);
 }
 
-function changesBetween(before: State, after: State): StorageChange[] {
-  const keys = new Map<string, Uint8Array>();
-  for (let write = after.lastWrite; write !== undefined; write = write.previous) {
-    keys.set(bytesToLatin1(write.key), write.key);
-  }
-  return [...keys.values()].sort(compareBytes).map((key) => ({ key, before: before.get(key), after: after.get(key) }));
-}
-
 export function testOutcomeOf(engine: Engine, before: State): TestOutcome {
   const iterators = new Map<number, Iterator<StackItem>>();
   engine.vm.stack.items.forEach((item, index) => {
@@ -147,6 +140,7 @@ export function testOutcomeOf(engine: Engine, before: State): TestOutcome {
     ...outcomeOf(engine, false),
     iterators,
     callTree: engine.callTree,
-    storageChanges: () => changesBetween(before, engine.state),
+    storageChanges: () =>
+      engine.state.writtenKeys().map((key) => ({ key, before: before.get(key), after: engine.state.get(key) })),
   };
 }

@@ -54,17 +54,26 @@ export function jsonSerialize(root: VmItem): Uint8Array {
   return bytes;
 }
 
-/** The decimal with the fewest digits that lies within half a step of a double above 2^53. */
-function roundestNear(exact: bigint): bigint {
+/**
+ * A double above 2^53 as the short decimal that a node takes it for: cut at the first digit that tells it from a
+ * neighbour. Now and then that is not the nearest such decimal, which is what `toString` would give.
+ */
+function shortDecimal(exact: bigint): bigint {
   const halfStep = 1n << BigInt(exact.toString(2).length - 54);
-  const reach = (exact / halfStep) % 4n === 0n ? halfStep : halfStep - 1n;
-  for (let scale = 10n ** BigInt(exact.toString().length - 1); ; scale /= 10n) {
-    const below = exact % scale;
-    const above = scale - below;
-    const upIsNearer = above < below || (above === below && (exact / scale) % 2n === 1n);
-    if (above <= reach && (below > reach || upIsNearer)) return exact + above;
-    if (below <= reach) return exact - below;
+  const ownsBounds = (exact / halfStep) % 4n === 0n;
+  const significant = (value: bigint): string => value.toString().replace(/0+$/, '');
+  const [digits, lower, upper] = [significant(exact), significant(exact - halfStep), significant(exact + halfStep)];
+  for (let kept = 1; kept < digits.length; kept++) {
+    const [digit, low, high] = [digits, lower, upper].map((text) => Number(text[kept - 1] ?? 0));
+    const mayCut = low !== digit || (ownsBounds && kept === lower.length);
+    const mayRaise = high !== digit && (ownsBounds || high! > digit! + 1 || kept < upper.length);
+    if (!mayCut && !mayRaise) continue;
+    const scale = 10n ** BigInt(exact.toString().length - kept);
+    const dropped = exact % scale;
+    const upIsNearer = dropped * 2n > scale || (dropped * 2n === scale && digit! % 2 === 1);
+    return exact - dropped + (mayRaise && (!mayCut || upIsNearer) ? scale : 0n);
   }
+  return exact;
 }
 
 /** A number passes through a double, as it does on .NET. */
@@ -73,7 +82,7 @@ function integerOf(text: string): VmInteger {
   demand(Number.isFinite(value), 'too big: integer');
   demand(Number.isInteger(value) && (value !== 0 || !/^[^eE]*[1-9]/.test(text)), 'invalid value (integer)');
   if (Number.isSafeInteger(value)) return value + 0;
-  const magnitude = roundestNear(BigInt(Math.abs(value)));
+  const magnitude = shortDecimal(BigInt(Math.abs(value)));
   return integerItem(value < 0 ? -magnitude : magnitude);
 }
 

@@ -5,6 +5,7 @@ import { nefChecksum } from '../../../core/contract/nef.js';
 import { deployedHash } from '../../../core/contract/state.js';
 import { type Hash160, hashToBytes } from '../../../core/hash.js';
 import { checkScript } from '../../../vm/check-script.js';
+import { PICO_GAS_PER_DATOSHI } from '../../../vm/gas-meter.js';
 import type { VmItem } from '../../../vm/items.js';
 import type { Calling } from '../engine/calls.js';
 import type { Engine } from '../engine/engine.js';
@@ -67,8 +68,9 @@ interface Upload {
 /** The files are paid for before they are read. */
 function receive(engine: Engine, upload: Upload, minimumFee: bigint): [StoredNef | null, SubmittedManifest | null] {
   const { nefFile, manifest } = upload;
-  const fee = BigInt(engine.storageFee((nefFile?.length ?? 0) + (manifest?.length ?? 0)));
-  engine.chargeDatoshi(fee > minimumFee ? fee : minimumFee);
+  const fee = BigInt(engine.storageFee(1)) * BigInt((nefFile?.length ?? 0) + (manifest?.length ?? 0));
+  const minimum = minimumFee * PICO_GAS_PER_DATOSHI;
+  engine.chargePicoGas(fee > minimum ? fee : minimum);
   const nef = nefFile && refusing(BAD_NEF, () => readNef(nefFile));
   demand(manifest === null || isUtf8(manifest), 'manifest is not UTF-8 compliant');
   return [nef, manifest && refusing(BAD_MANIFEST, () => readManifest(manifest))];

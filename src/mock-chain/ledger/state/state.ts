@@ -1,4 +1,4 @@
-import { NO_BYTES } from '../../../core/bytes.js';
+import { NO_BYTES, bytesToLatin1, latin1ToBytes } from '../../../core/bytes.js';
 import type { Hash160 } from '../../../core/hash.js';
 import { bytesToInteger, integerToBytes } from '../../../core/integer.js';
 import { Trie } from '../../../core/trie/trie.js';
@@ -24,30 +24,63 @@ export function sortableBytes(value: number | bigint, length: number): Uint8Arra
   return bytes;
 }
 
-interface Write {
-  readonly key: Uint8Array;
-  readonly previous: Write | undefined;
+interface WrittenKeys {
+  readonly keys: readonly Uint8Array[];
+  readonly earlier: WrittenKeys | undefined;
 }
 
-/** What scripts read and write. Its fields never change inside, so a copy is a few references. */
+/** What scripts read and write. It is made of values that never change, so a copy is a few references. */
 export class State {
-  storage: Trie = Trie.empty;
   /** What ContractManagement's storage holds, already parsed. */
   contracts = new PersistentMap<Contract | undefined>();
   /** Whether a vote or a candidate changed since the committee was last elected. */
   votesChanged = true;
-  /** The keys written since the fork, newest first. */
-  lastWrite: Write | undefined;
+  #trie = Trie.empty;
+  /** Writes wait here until the trie is needed, since each one there copies a path. `null` is a deletion. */
+  readonly #pending = new Map<string, Uint8Array | null>();
+  #written: WrittenKeys | undefined;
+
+  get storage(): Trie {
+    if (this.#pending.size === 0) return this.#trie;
+    const keys = Array.from(this.#pending, ([text, value]) => {
+      const key = latin1ToBytes(text);
+      this.#trie = value === null ? this.#trie.delete(key) : this.#trie.put(key, value);
+      return key;
+    });
+    this.#pending.clear();
+    this.#written = { keys, earlier: this.#written };
+    return this.#trie;
+  }
 
   /** A state of its own that starts out the same. */
   fork(): State {
-    return Object.assign(new State(), this, { lastWrite: undefined });
+    const copy = new State();
+    copy.#trie = this.storage;
+    copy.contracts = this.contracts;
+    copy.votesChanged = this.votesChanged;
+    return copy;
   }
 
   /** Gives a function that undoes all that happens from now on. */
   checkpoint(): () => void {
-    const saved = { ...this };
-    return () => void Object.assign(this, saved);
+    const { storage, contracts, votesChanged } = this;
+    const written = this.#written;
+    return () => {
+      this.#pending.clear();
+      this.#trie = storage;
+      this.#written = written;
+      this.contracts = contracts;
+      this.votesChanged = votesChanged;
+    };
+  }
+
+  /** The keys put or deleted since the fork, in order. */
+  writtenKeys(): Uint8Array[] {
+    const texts = new Set(this.#pending.keys());
+    for (let batch = this.#written; batch !== undefined; batch = batch.earlier) {
+      for (const key of batch.keys) texts.add(bytesToLatin1(key));
+    }
+    return [...texts].sort().map(latin1ToBytes);
   }
 
   contract(hash: Hash160): Contract | undefined {
@@ -55,17 +88,16 @@ export class State {
   }
 
   get(key: Uint8Array): Uint8Array | undefined {
-    return this.storage.get(key);
+    const pending = this.#pending.size === 0 ? undefined : this.#pending.get(bytesToLatin1(key));
+    return pending === undefined ? this.#trie.get(key) : (pending ?? undefined);
   }
 
   put(key: Uint8Array, value: Uint8Array): void {
-    this.storage = this.storage.put(key, value);
-    this.lastWrite = { key, previous: this.lastWrite };
+    this.#pending.set(bytesToLatin1(key), value);
   }
 
   delete(key: Uint8Array): void {
-    this.storage = this.storage.delete(key);
-    this.lastWrite = { key, previous: this.lastWrite };
+    this.#pending.set(bytesToLatin1(key), null);
   }
 
   /** Zero for a key that is absent. */

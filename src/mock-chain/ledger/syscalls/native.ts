@@ -1,6 +1,5 @@
 import { CallFlags } from '../../../core/script/call-flags.js';
 import { VmFault } from '../../../vm/fault.js';
-import { PICO_GAS_PER_DATOSHI } from '../../../vm/gas-meter.js';
 import type { VmItem } from '../../../vm/items.js';
 import type { EvaluationStack } from '../../../vm/stack.js';
 import { type Calling, resume } from '../engine/calls.js';
@@ -32,7 +31,7 @@ function callNative(engine: Engine, stack: EvaluationStack): void {
   // A whitelisted call is free as a whole, but a witness enters `verify` without a call.
   const isWitness = engine.context.caller === undefined;
   if (!isWitness || whitelistedFee(engine.state, hash, index * METHOD_STUB_BYTES) === undefined) {
-    const fee = price * engine.feeFactor + engine.storageFee(storageBytes) * Number(PICO_GAS_PER_DATOSHI);
+    const fee = price * engine.feeFactor + engine.storageFee(storageBytes);
     engine.chargePicoGas(fee, ` executing ${bare(hash)}/${name}/${parameters.length}`);
   }
   // The arguments stay on the stack until the method ends: they count toward its limit, and a fault's log shows them.

@@ -80,7 +80,7 @@ const put: Operation = (engine, stack) => {
     if (key.length > MAX_KEY_BYTES) throw new Refusal('key is too big');
     if (value.length > MAX_VALUE_BYTES) throw new Refusal('value is too big');
     const whole = wholeKey(writable(context), key);
-    engine.chargeDatoshi(BigInt(engine.storageFee(paidBytes(key, value, engine.state.get(whole)))));
+    engine.chargePicoGas(engine.storageFee(paidBytes(key, value, engine.state.get(whole))));
     engine.state.put(whole, value);
   };
 };

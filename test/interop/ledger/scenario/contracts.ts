@@ -64,7 +64,7 @@ export async function deployments(chain: RealChain, probe: Variant, token: Varia
   await chain.eachHalts([
     (await grouped(probe)).deploy,
     management.deploy(probe.nef, lenient),
-    management.deploy(Uint8Array.of(...probe.nef), variant(probe, { name: 'Trailing', trusts: '*' }).manifestBytes, [
+    management.deploy(Uint8Array.of(...probe.nef, 0), variant(probe, { name: 'Trailing', trusts: '*' }).manifestBytes, [
       1,
       'two',
     ]),
@@ -89,6 +89,9 @@ export async function deployments(chain: RealChain, probe: Variant, token: Varia
       management.deploy(probe.nef, manifest),
     ),
     ...[[0xff], [0x22, 1], [0x22, 9], [0x0c, 5], [0xdb, 0], [0xd9, 1]].map((script) => withScript(...script)),
+    // A node takes no byte-order mark and no UTF-16.
+    management.deploy(probe.nef, Uint8Array.of(0xef, 0xbb, 0xbf, ...fresh)),
+    management.deploy(probe.nef, new Uint8Array(Buffer.from(Buffer.from(fresh).toString(), 'utf16le'))),
     management.deploy(probe.nef, fresh, 'refuse'),
     attempt(management.deploy(probe.nef, fresh, 'refuse')),
     management.getContractById(2 ** 31),

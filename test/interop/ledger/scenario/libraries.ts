@@ -26,7 +26,17 @@ export async function standardLibrary(chain: RealChain) {
     code(1, 1, op('PACKSTRUCT')),
   );
   const integers = [0, 1, -1, 7, 8, -8, -9, 127, 128, -128, -129, 255, 2n ** 255n - 1n, -(2n ** 255n)];
-  const numbers = ['-0', '1e3', '1.50e1', '9007199254740993', '18446744073709551616', '1e76', '-1.234e22', '0e-999'];
+  const numbers = [
+    '-0',
+    '1e3',
+    '1.50e1',
+    '9007199254740993',
+    '18446744073709551616',
+    '1e76',
+    '325815609777275968',
+    '-1.234e22',
+    '0e-999',
+  ];
   await chain.eachHalts([
     code(std.serialize(mixed), std.deserialize(std.serialize(mixed))),
     code(

@@ -1,7 +1,9 @@
 import { hash256 } from '../../../../src/core/index.js';
 import { hashBlock } from '../../../../src/core/block/block.js';
+import { checkScript } from '../../../../src/vm/check-script.js';
 import { alice, bob, carol, id } from '../../../unit/ledger/network.js';
-import { attempt, code, gas, ledger, op, syscall } from '../../../unit/ledger/scripts.js';
+import { randomScript } from '../../../unit/ledger/random-script.js';
+import { Code, attempt, code, gas, ledger, op, syscall } from '../../../unit/ledger/scripts.js';
 import type { RealChain } from '../real-chain.js';
 import { type Variant, zeros } from './cast.js';
 
@@ -82,7 +84,7 @@ export async function runtime(chain: RealChain, probe: Variant) {
 export async function history(chain: RealChain) {
   const halted = await chain.halts(op('NOP'), { by: [alice, [bob, { scopes: ['CalledByEntry'] }]] });
   const faulted = await chain.mine(op('ABORT'));
-  const height = await chain.node.call('gettransactionheight', halted.hash);
+  const { height } = halted;
   const blockHash = hash256(hashBlock(await chain.block(height)));
   const own = code(syscall('Runtime.GetScriptContainer'), 0, op('PICKITEM'));
   await chain.eachHalts([
@@ -106,4 +108,24 @@ export async function history(chain: RealChain) {
     ledger.getTransaction('short'),
     ledger.getTransactionFromBlock(height, 99),
   ]);
+}
+
+function isWellFormed(script: Uint8Array) {
+  try {
+    checkScript(script);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** Mines random scripts, in at least twenty blocks, until `busyBlocks` blocks hold transactions. */
+export async function randomTransactions(chain: RealChain, probe: Variant, busyBlocks: number) {
+  const contracts = [...(await chain.node.call('getnativecontracts')), probe];
+  for (let round = 0; round < 20 || chain.busyBlocks.size < busyBlocks; round++) {
+    const scripts = [0, 1, 2, 3]
+      .map((index) => randomScript(`mined/${round}/${index}`, contracts))
+      .filter(isWellFormed);
+    await Promise.all(scripts.map((script) => chain.mine(new Code(script), { systemFee: 100_000_000n })));
+  }
 }
