@@ -1,9 +1,9 @@
 import * as grpc from '@grpc/grpc-js';
-import { NO_BYTES, plainBytes } from '../../core/bytes.js';
 import { InvalidInputError, NetworkError, UnsupportedError, messageOf, quote } from '../../core/errors.js';
-import { abortErrorOf, throwIfAborted, untilAborted } from '../../core/wait.js';
+import { throwIfAborted, untilAborted } from '../../core/wait.js';
 import type { NeoFsTransport, TransportCallOptions } from '../model/transport.js';
 import { type GrpcTarget, formatEndpoint } from './endpoint.js';
+import { GrpcCall } from './grpc-call.js';
 
 /** For `grpcs://` endpoints. Each is in PEM. */
 export interface TlsOptions {
@@ -16,7 +16,6 @@ export interface TlsOptions {
 }
 
 const MIB = 1024 * 1024;
-const ABANDON_TIME = 1000;
 const LOOPBACK = /^(localhost|127\.[\d.]+|\[::1\])$/i;
 
 const CHANNEL_OPTIONS: grpc.ChannelOptions = {
@@ -34,8 +33,6 @@ const CHANNEL_OPTIONS: grpc.ChannelOptions = {
   'grpc.use_local_subchannel_pool': 1,
 };
 
-const serialize = (bytes: Uint8Array): Buffer => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-
 function credentialsOf({ secure }: GrpcTarget, { ca, key, cert }: TlsOptions): grpc.ChannelCredentials {
   if (!secure) return grpc.credentials.createInsecure();
   const pem = (value: string | Uint8Array | undefined): Buffer | null =>
@@ -47,40 +44,26 @@ function credentialsOf({ secure }: GrpcTarget, { ca, key, cert }: TlsOptions): g
   }
 }
 
-/**
- * Node's HTTP/2 ends a stream cleanly just before it resets it, and a storage node that slices a payload itself would
- * store what came so far as a whole object. So an empty message goes first, which every node refuses. If that cannot be
- * written, neither can the clean end.
- */
-function abandon(call: grpc.ClientWritableStream<Uint8Array>): void {
-  if (call.writableEnded) return call.cancel();
-  const timer = setTimeout(() => call.cancel(), ABANDON_TIME);
-  call.once('status', () => clearTimeout(timer));
-  call.write(NO_BYTES, () => call.cancel());
-}
-
 /** One HTTP/2 connection to a node, opened on first use and again after it breaks. */
 export class GrpcTransport implements NeoFsTransport {
   readonly #target: GrpcTarget;
   readonly #credentials: grpc.ChannelCredentials;
-  #client: grpc.Client | undefined;
+  #channel: grpc.Channel | undefined;
 
   constructor(target: GrpcTarget, tls: TlsOptions = {}) {
     this.#target = target;
     this.#credentials = credentialsOf(target, tls);
   }
 
-  unary(method: string, request: Uint8Array, { signal }: TransportCallOptions = {}): Promise<Uint8Array> {
-    return new Promise((resolve, reject) => {
-      const client = this.#connect(signal);
-      const cancel = (): void => call.cancel();
-      const call = client.makeUnaryRequest(method, serialize, plainBytes, request, (error, response) => {
-        signal?.removeEventListener('abort', cancel);
-        if (error === null) resolve(response!);
-        else reject(this.#failure(client, method, error, signal));
-      });
-      signal?.addEventListener('abort', cancel);
-    });
+  async unary(method: string, request: Uint8Array, { signal }: TransportCallOptions = {}): Promise<Uint8Array> {
+    const channel = this.#connect(signal);
+    const call = new GrpcCall(channel, method);
+    call.end(request);
+    try {
+      return await untilAborted(this.#onlyResponse(channel, method, call), signal);
+    } finally {
+      call.cancel();
+    }
   }
 
   async *serverStream(
@@ -88,16 +71,15 @@ export class GrpcTransport implements NeoFsTransport {
     request: Uint8Array,
     { signal }: TransportCallOptions = {},
   ): AsyncGenerator<Uint8Array> {
-    const client = this.#connect(signal);
-    const call = client.makeServerStreamRequest(method, serialize, plainBytes, request);
+    const channel = this.#connect(signal);
+    const call = new GrpcCall(channel, method);
     const cancel = (): void => call.cancel();
     signal?.addEventListener('abort', cancel);
-    // Cancelling emits an error when the loop below no longer listens.
-    call.on('error', () => undefined);
+    call.end(request);
     try {
-      yield* call as AsyncIterable<Uint8Array>;
-    } catch (error) {
-      throw this.#failure(client, method, error as grpc.ServiceError, signal);
+      for (let response; (response = await call.read()) !== undefined;) yield response;
+      throwIfAborted(signal);
+      this.#requireSuccess(channel, method, call);
     } finally {
       signal?.removeEventListener('abort', cancel);
       cancel();
@@ -109,63 +91,61 @@ export class GrpcTransport implements NeoFsTransport {
     requests: AsyncIterable<Uint8Array>,
     { signal }: TransportCallOptions = {},
   ): Promise<Uint8Array> {
-    const client = this.#connect(signal);
-    let call!: grpc.ClientWritableStream<Uint8Array>;
+    const channel = this.#connect(signal);
+    const call = new GrpcCall(channel, method);
+    const response = this.#onlyResponse(channel, method, call);
     let isOver = false;
-    let wake = (): void => undefined;
-    const response = new Promise<Uint8Array>((resolve, reject) => {
-      call = client.makeClientStreamRequest<Uint8Array, Uint8Array>(method, serialize, plainBytes, (error, bytes) => {
-        isOver = true;
-        if (error === null) resolve(bytes!);
-        else reject(this.#failure(client, method, error, signal));
-      });
-    });
-    const send = async (): Promise<Uint8Array> => {
+    async function send(): Promise<Uint8Array> {
       for await (const request of requests) {
-        if (isOver) return response;
-        // One message at a time: the stream would queue sixteen, whatever their size.
-        await new Promise<void>((resolve) => call.write(request, (wake = () => resolve())));
-        if (isOver) return response;
+        if (!isOver) await call.write(request);
+        if (isOver || call.status !== undefined) return response;
       }
       if (!isOver) call.end();
       return response;
-    };
+    }
     try {
       return await untilAborted(Promise.race([response, send()]), signal);
     } finally {
-      if (!isOver) abandon(call);
       isOver = true;
-      wake();
+      call.cancel();
     }
   }
 
   async close(): Promise<void> {
-    this.#client?.close();
-    this.#client = undefined;
+    this.#channel?.close();
+    this.#channel = undefined;
   }
 
-  #connect(signal: AbortSignal | undefined): grpc.Client {
+  #connect(signal: AbortSignal | undefined): grpc.Channel {
     throwIfAborted(signal);
     // A channel that failed to connect refuses calls until its back-off ends, even when the node is back.
-    if (this.#client?.getChannel().getConnectivityState(false) === grpc.connectivityState.TRANSIENT_FAILURE) {
-      void this.close();
-    }
+    if (this.#channel?.getConnectivityState(false) === grpc.connectivityState.TRANSIENT_FAILURE) void this.close();
     const { host, port } = this.#target;
-    const options = { ...CHANNEL_OPTIONS, 'grpc.enable_http_proxy': LOOPBACK.test(host) ? 0 : 1 };
-    return (this.#client ??= new grpc.Client(`dns:${host}:${port}`, this.#credentials, options));
+    return (this.#channel ??= new grpc.Channel(`dns:${host}:${port}`, this.#credentials, {
+      ...CHANNEL_OPTIONS,
+      'grpc.enable_http_proxy': LOOPBACK.test(host) ? 0 : 1,
+    }));
   }
 
-  #failure(client: grpc.Client, method: string, cause: grpc.ServiceError, signal: AbortSignal | undefined): Error {
-    if (signal?.aborted) return abortErrorOf(signal);
+  async #onlyResponse(channel: grpc.Channel, method: string, call: GrpcCall): Promise<Uint8Array> {
+    const response = await call.read();
+    const extra = await call.read();
+    if (extra === undefined) this.#requireSuccess(channel, method, call);
+    if (response !== undefined && extra === undefined) return response;
+    throw new NetworkError(`${formatEndpoint(this.#target)} did not answer ${method} with exactly one message.`);
+  }
+
+  #requireSuccess(channel: grpc.Channel, method: string, { status }: GrpcCall): void {
+    const { code, details } = status!;
+    if (code === grpc.status.OK) return;
     // A node that is going away may keep its old connection open while its successor listens.
-    if (cause.code === grpc.status.UNAVAILABLE && client === this.#client) void this.close();
+    if (code === grpc.status.UNAVAILABLE && channel === this.#channel) void this.close();
     const endpoint = formatEndpoint(this.#target);
-    if (cause.code === grpc.status.UNIMPLEMENTED) {
-      return new UnsupportedError(`${endpoint} does not serve ${method}. Is it a NeoFS storage node?`, { cause });
+    const cause = { code, details };
+    if (code === grpc.status.UNIMPLEMENTED) {
+      throw new UnsupportedError(`${endpoint} does not serve ${method}. Is it a NeoFS storage node?`, { cause });
     }
-    const details = quote(cause.details?.replace('No connection established. Last error: ', '') ?? cause.message);
-    return new NetworkError(`The call to ${endpoint} failed with gRPC ${grpc.status[cause.code]}: ${details}.`, {
-      cause,
-    });
+    const reason = quote(details.replace('No connection established. Last error: ', ''));
+    throw new NetworkError(`The call to ${endpoint} failed with gRPC ${grpc.status[code]}: ${reason}.`, { cause });
   }
 }
