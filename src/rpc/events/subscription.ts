@@ -28,6 +28,7 @@ export async function subscribe<Event>(
   const { signal, release } = lifetime.start({ signal: options.signal }, 'The subscription');
   const unread: Event[] = [];
   const readers: (() => void)[] = [];
+  let started = false;
   let ending: { readonly error?: unknown } | undefined;
 
   const wakeReaders = (): void => readers.splice(0).forEach((wake) => wake());
@@ -62,7 +63,8 @@ export async function subscribe<Event>(
         }
       }),
     onMissed: () => guarded(() => onMissed?.()),
-    onRefused: (error) => void end(error),
+    // Before it starts, it has heard only what the connection's other subscriptions brought.
+    onRefused: (error) => void (started ? end(error) : close(error)),
   });
   signal.addEventListener('abort', () => {
     void close(signal.reason instanceof ClosedError ? undefined : abortErrorOf(signal));
@@ -71,6 +73,7 @@ export async function subscribe<Event>(
     ready.catch(() => {});
     await withDeadline({ signal, timeout: options.timeout }, 'Subscribing', () => ready);
     if (ending?.error !== undefined && unread.length === 0) throw ending.error as Error;
+    started = true;
   } catch (error) {
     void end(error);
     throw error;

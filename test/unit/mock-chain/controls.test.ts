@@ -216,6 +216,14 @@ test('an endless loop ends at the gas limit', async () => {
   });
 });
 
+test("a refused subscription is refused, though another's event matched it meanwhile", async () => {
+  const { chain, rpc } = await start();
+  for (let since = 0; since < 16; since++) await rpc.subscribe('block_added', { since });
+  const subscribing = rpc.subscribe('block_added');
+  await chain.mine();
+  await expect(subscribing).rejects.toThrow('maximum number of subscriptions');
+});
+
 test("closing ends a client's subscription", async () => {
   const chain = await MockChain.create();
   const reasons = [];
