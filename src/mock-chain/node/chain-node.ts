@@ -80,11 +80,10 @@ export class ChainNode {
   /** Goes on from a new state, and drops the waiting transactions that it no longer allows. */
   adopt(ledger: Ledger): void {
     this.#ledger = ledger;
-    this.mempool.retain(
-      ({ transaction }) =>
-        ledger.isStillValid(transaction, { impersonated: this.impersonation.accountsIn(transaction) }),
-      ledger,
-    );
+    const isPending = ({ hash, transaction }: PoolEntry): boolean =>
+      ledger.receipt(hash) === undefined &&
+      ledger.isStillValid(transaction, { impersonated: this.impersonation.accountsIn(transaction) });
+    this.mempool.retain(isPending, ledger);
     this.notary.pool.retain(({ transaction }) => ledger.isStillValid(transaction, { partial: true }), ledger);
   }
 
