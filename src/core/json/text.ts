@@ -11,15 +11,36 @@ export interface JsonObject {
 // nested as deep as a contract may nest them.
 const newMarker = (): string => `bigint:${Math.random().toString(36).slice(2)}:`;
 const MAY_HOLD_BIG_INTEGER = /(?:^|[:,[])\s*-?\d{16}/;
-const ESCAPE_QUOTE_OR_NUMBER = /\\.|"|-?\d[\d.eE+-]{15,}/gs;
+const LONG_INTEGER = /-?\d{16,1000}(?![\d.eE])/y;
+
+/** Calls `visit` with the place of each character that a value or a key may follow, until it gives `false`. */
+function forEachSeparator(text: string, visit: (index: number) => boolean): void {
+  let inString = false;
+  for (let index = 0; index < text.length; index++) {
+    const character = text[index];
+    if (character === '\\') index++;
+    else if (character === '"') inString = !inString;
+    else if (!inString && ',[{:'.includes(character!) && !visit(index)) return;
+  }
+}
 
 function markBigIntegers(text: string, marker: string): string {
-  let inString = false;
-  return text.replace(ESCAPE_QUOTE_OR_NUMBER, (token) => {
-    if (token === '"') inString = !inString;
-    const isBig = !inString && /^-?\d{1,1000}$/.test(token) && !Number.isSafeInteger(Number(token));
-    return isBig ? `"${marker}${token}"` : token;
-  });
+  let marked = '';
+  let copied = 0;
+  const markAfter = (separator: number): boolean => {
+    let start = separator + 1;
+    while (text.charCodeAt(start) <= 0x20) start++;
+    LONG_INTEGER.lastIndex = start;
+    const token = LONG_INTEGER.exec(text)?.[0];
+    if (token !== undefined && !Number.isSafeInteger(Number(token))) {
+      marked += `${text.slice(copied, start)}"${marker}${token}"`;
+      copied = start + token.length;
+    }
+    return true;
+  };
+  markAfter(-1);
+  forEachSeparator(text, markAfter);
+  return marked + text.slice(copied);
 }
 
 function parseExactly(text: string): Json {
@@ -30,7 +51,8 @@ function parseExactly(text: string): Json {
   const root = { value: JSON.parse(markBigIntegers(text, marker)) as Json };
   const holders: Record<string, unknown>[] = [root];
   for (let holder = holders.pop(); holder !== undefined; holder = holders.pop()) {
-    for (const [key, value] of Object.entries(holder)) {
+    for (const key of Array.isArray(holder) ? holder.keys() : Object.keys(holder)) {
+      const value = holder[key];
       if (typeof value === 'object' && value !== null) holders.push(value as Record<string, unknown>);
       else if (typeof value === 'string' && value.startsWith(marker)) holder[key] = BigInt(value.slice(marker.length));
     }
@@ -44,13 +66,7 @@ const MAX_VALUES = 2_000_000;
 function hasTooManyValues(text: string): boolean {
   if (text.length <= MAX_VALUES) return false;
   let count = 0;
-  let inString = false;
-  for (let index = 0; index < text.length && count <= MAX_VALUES; index++) {
-    const character = text[index];
-    if (character === '\\') index++;
-    else if (character === '"') inString = !inString;
-    else if (!inString && (character === ',' || character === '[' || character === '{')) count++;
-  }
+  forEachSeparator(text, (index) => text[index] === ':' || ++count <= MAX_VALUES);
   return count > MAX_VALUES;
 }
 

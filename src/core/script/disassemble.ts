@@ -1,4 +1,4 @@
-import { requireBytes } from '../bytes.js';
+import { NO_BYTES, requireBytes } from '../bytes.js';
 import { BinaryReader } from '../codec/reader.js';
 import { Opcode, type OpcodeName } from './opcodes.js';
 
@@ -42,13 +42,17 @@ export function layoutOf(opcode: number): OpcodeLayout | undefined {
 }
 
 function readOperand(reader: BinaryReader, { operandSize, lengthSize }: OpcodeLayout): Uint8Array {
-  if (lengthSize === 0) return reader.bytes(operandSize);
+  if (lengthSize === 0) return operandSize === 0 ? NO_BYTES : reader.bytes(operandSize);
   return reader.bytes(lengthSize === 1 ? reader.uint8() : lengthSize === 2 ? reader.uint16() : reader.uint32());
 }
+
+/** Twice what a contract may have. */
+const MAX_SCRIPT_BYTES = 256 * 1024;
 
 /** Splits a script into its instructions. An unknown opcode or a cut operand is an error. */
 export function disassemble(script: Uint8Array): Instruction[] {
   const reader = new BinaryReader(requireBytes(script, 'The script'), 'script');
+  if (script.length > MAX_SCRIPT_BYTES) throw reader.malformed(`it is longer than ${MAX_SCRIPT_BYTES} bytes`);
   const instructions: Instruction[] = [];
   while (reader.remaining > 0) {
     const { offset } = reader;
