@@ -26,6 +26,6 @@ export const Table = {
   expirations: 'E',
   /** The key of an object in a write cache. */
   cached: 'C',
-  /** Key, slot and ID of a file that a failed put may have left. */
+  /** Key, slot and ID of a file that a failed put or removal may have left. */
   strays: 'S',
 } as const;

@@ -1,6 +1,6 @@
-import { ignoreFailure, settleAll } from '../concurrency/settle.js';
+import { settleAll } from '../concurrency/settle.js';
 import { canBeCoded } from '../erasure/parts.js';
-import { type Copy, fileOf } from '../metabase/record.js';
+import { type Copy, type FileName, fileOf } from '../metabase/record.js';
 import type { Store } from '../store/store.js';
 import { type Volume, rankShards } from '../store/volume.js';
 import { type StoredObject, isClaim } from '../stored-object.js';
@@ -96,8 +96,13 @@ export class Placer {
     }
     const replaced = store.metabase.addCopies(object, copies).filter(({ slot }) => store.volumes[slot]!.isWritable);
     if (replaced.length === 0) return;
-    // The put has succeeded. A file that will not go stays on record, and is tried again with its object.
-    await Promise.all(replaced.map((old) => store.removeFile(fileOf(key, old)).catch(ignoreFailure)));
+    // The put has succeeded. An old file that may or may not have gone is no copy any more, but the collector's.
+    const disown = (file: FileName): void => {
+      store.metabase.removeFile(file);
+      store.metabase.setStray(file, true);
+    };
+    const oldFiles = replaced.map((old) => fileOf(key, old));
+    await Promise.all(oldFiles.map((file) => store.removeFile(file).catch(() => disown(file))));
   }
 
   async #name({ key }: StoredObject, { volume, address, id, size, part, content }: ReadyFile): Promise<Copy> {

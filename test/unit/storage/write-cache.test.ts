@@ -111,6 +111,23 @@ test('a failed flush loses nothing, and a failed cache is passed over', async ()
   expect(await engine.verify()).toEqual({ objects: 4, bytes: 400, problems: [] });
 });
 
+test.each(['unlink', 'syncDirectory'])(
+  'a failed %s in the cache leaves the counters true to the files',
+  async (failing) => {
+    const { disk, engine } = await cached();
+    await putMany(engine, 1, 100);
+    disk.before = (call, path) => {
+      if (call === failing && path.includes('cache')) throw systemError('EIO', path);
+    };
+    await engine.flush();
+    disk.before = () => {};
+    await engine.collectGarbage();
+    expect(await held(engine)).toEqual({ objects: 0, bytes: 0 });
+    await engine.rebuild();
+    expect(await engine.stats()).toMatchObject({ objects: 1, writeCache: { objects: 0 } });
+  },
+);
+
 test('a cache that is no longer asked for is still emptied, in the background', async () => {
   const [path, cache] = [tempFolder(), tempFolder()];
   const first = await openEngine({ path, writeCache: { path: cache, flushInterval: Infinity } });
