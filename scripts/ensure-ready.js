@@ -19,8 +19,11 @@ if (modified('node_modules/.package-lock.json') < modified('package-lock.json'))
   npm('Installing dependencies', 'ci --include=dev --ignore-scripts');
 }
 
-if (process.argv.includes('--build')) {
+// Declarations take far longer to build than the code, and only the release tests read them.
+const withTypes = process.argv.includes('--types');
+if (withTypes || process.argv.includes('--build')) {
   const sources = readdirSync(join(root, 'src'), { recursive: true }).map((file) => join('src', file));
   const newest = Math.max(...[...sources, 'package.json', 'tsup.config.ts'].map(modified));
-  if (modified('dist/index.js') < newest) npm('Building', 'run build -- --no-dts');
+  const stale = modified(withTypes ? 'dist/index.d.ts' : 'dist/index.js') < newest;
+  if (stale) npm('Building', withTypes ? 'run build' : 'run build -- --no-dts');
 }

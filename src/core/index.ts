@@ -24,6 +24,7 @@ export type { ContractState } from './contract/state.js';
 export {
   AbortError,
   ClosedError,
+  type CodedErrorOptions,
   DecodeError,
   InvalidInputError,
   NeoError,

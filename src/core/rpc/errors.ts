@@ -45,7 +45,11 @@ export const RPC_ERRORS = {
   RPC_EXECUTION_FAILED: [-608, 'Execution failed'],
 } as const;
 
-/** The `code` of an `RpcError`. A number outside the standard gives `RPC_ERROR`. */
+/**
+ * The `code` of an `RpcError`. A number outside the standard gives `RPC_ERROR`.
+ *
+ * @useDeclaredType
+ */
 export type RpcErrorCode = keyof typeof RPC_ERRORS | 'RPC_ERROR';
 
 /** A node answered with an error. Each standard error has its own `code`. */

@@ -22,7 +22,11 @@ export const PARAMETER_TYPES = {
   Void: 0xff,
 } as const;
 
-/** A type in a contract's ABI. */
+/**
+ * A type in a contract's ABI.
+ *
+ * @useDeclaredType
+ */
 export type ParameterType = keyof typeof PARAMETER_TYPES;
 
 /** An argument with its ABI type spelled out. `Any` is null. */

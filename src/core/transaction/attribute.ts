@@ -24,7 +24,11 @@ export const ORACLE_RESPONSE_CODES = {
   Error: 0xff,
 } as const;
 
-/** How an oracle request ended. */
+/**
+ * How an oracle request ended.
+ *
+ * @useDeclaredType
+ */
 export type OracleResponseCode = keyof typeof ORACLE_RESPONSE_CODES;
 
 /** An attribute of a transaction. Only `Conflicts` may appear more than once. */

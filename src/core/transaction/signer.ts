@@ -13,7 +13,11 @@ export const SCOPE_BITS = {
   Global: 0x80,
 } as const;
 
-/** Where a witness counts. */
+/**
+ * Where a witness counts.
+ *
+ * @useDeclaredType
+ */
 export type WitnessScope = keyof typeof SCOPE_BITS;
 
 /** An account that must witness a transaction, and where its witness counts. */
