@@ -14,7 +14,7 @@ import type { Attempt } from './retry.js';
 const ID_BYTES = 32;
 const INDEX_SIZE = 'IndexSize';
 /** Further objects that claim the same height are not tried. */
-export const MAX_COPIES = 16;
+const MAX_COPIES = 16;
 
 /** A run of object IDs, for blocks `number * size` and on. */
 export interface IndexFile {

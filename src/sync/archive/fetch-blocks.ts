@@ -41,7 +41,7 @@ async function download(container: BlockContainer, index: number, id: ObjectId):
     if (hasStatus(cause, 'OBJECT_NOT_FOUND', 'OBJECT_REMOVED')) {
       return missingBlock(`The container ${container.id} has no block ${index}: its object ${id} is gone.`, { cause });
     }
-    if (cause instanceof NeoError && cause.code === 'INVALID_BLOCK') return cause;
+    if (cause instanceof NeoError) return cause;
     throw cause;
   }
 }

@@ -3,8 +3,7 @@ import type { Connection } from './connection.js';
 import type { Frame } from './frames.js';
 import { randomNonce } from './handshake.js';
 import { Command, inventoryCodec, pingCodec, secondsNow } from './payloads.js';
-
-const MAX_TIMER_DELAY = 2 ** 31 - 1;
+import { MAX_TIMER_DELAY } from './watchdog.js';
 
 /** Pings and answers pings, and so keeps the peer's height and round-trip time. */
 export class Heartbeat {

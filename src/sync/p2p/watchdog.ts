@@ -1,4 +1,5 @@
-const MAX_TIMER_DELAY = 2 ** 31 - 1;
+/** A longer delay overflows a timer, which then fires at once. */
+export const MAX_TIMER_DELAY = 2 ** 31 - 1;
 
 /** Calls `onExpiry` once `timeout` milliseconds pass with no `feed`. */
 export class Watchdog {

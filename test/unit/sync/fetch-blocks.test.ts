@@ -65,6 +65,14 @@ describe('by search', () => {
     expect(await collect(fetchBlocks(fs, container))).toEqual(chain.slice(0, 8));
   });
 
+  test('turns to a duplicate when the first copy cannot be read', async () => {
+    const { fs, container, put, putBlocks } = await startBlockStore();
+    await putBlocks([chain[0]]);
+    await put(encodeBlock(chain[0]), { Block: '0', Copy: 'yes' });
+    vi.spyOn(fs.objects, 'get').mockRejectedValueOnce(new NeoFsError('NODE_INTERNAL'));
+    expect(await collect(fetchBlocks(fs, container, { retries: 0 }))).toEqual([chain[0]]);
+  });
+
   test.each([
     ['INVALID_BLOCK', 'not signed by the validators', async () => encodeBlock(await forgedAt(3))],
     ['INVALID_BLOCK', 'Merkle root', async () => encodeBlock({ ...chain[3], transactions: [] })],
