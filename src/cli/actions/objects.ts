@@ -76,12 +76,13 @@ export async function getObject(
 export async function readRange(
   context: Context,
   text: string,
-  options: KeyOptions & { offset: number; length?: number },
+  options: KeyOptions & { offset: number; length?: number; verify?: boolean },
 ): Promise<void> {
   const address = parseObjectAddress(text);
   refuseJson(context);
   const { fs, signal } = await connectFs(context, options);
-  await writePayload(fs.objects.range(address, { offset: options.offset, length: options.length, signal }), signal);
+  const { offset, length, verify } = options;
+  await writePayload(fs.objects.range(address, { offset, length, verify, signal }), signal);
 }
 
 export async function searchObjects(

@@ -59,7 +59,8 @@ export function addFsCommands(program: Command): void {
   perform(
     signing(fs, 'range <address>', 'write part of an object to standard output')
       .option('--offset <bytes>', 'where it starts', parseSize, 0)
-      .option('--length <bytes>', 'how long it is (default: to the end)', parseSize),
+      .option('--length <bytes>', 'how long it is (default: to the end)', parseSize)
+      .option('--verify', 'read the parts that cover it whole, and check their hashes'),
     async () => (await objects()).readRange,
     'fs range "$ADDRESS" --offset 10 --length 100',
   );

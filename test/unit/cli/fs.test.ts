@@ -87,7 +87,7 @@ test('a FileName cannot lead a download out of its folder', async () => {
 
 test('range gives exact bytes to a pipe, and harmless text to a terminal', async () => {
   const address = await store(content);
-  const { bytes } = await run(['fs', 'range', address, '--offset', '131000', '--length', '200'], { env });
+  const { bytes } = await run(['fs', 'range', address, '--offset', '131000', '--length', '200', '--verify'], { env });
   expect(bytes).toEqual(content.subarray(131_000, 131_200));
   expect(await failure(['fs', 'range', address, '--offset', '300000', '--length', '1'], { env })).toContain('2053');
   const text = await store('skip a\x1b[2J\n\tb');
