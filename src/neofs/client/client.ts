@@ -36,7 +36,9 @@ export class NeoFsClient implements AsyncDisposable {
   static async connect(options: NeoFsClientOptions): Promise<NeoFsClient> {
     const context = new Context(options ?? {});
     try {
-      await context.perform(options, 'Connecting to NeoFS', (call) => call.run(async () => undefined));
+      await context.perform({ signal: options.signal, timeout: options.timeout }, 'Connecting to NeoFS', (call) =>
+        call.run(async () => undefined),
+      );
       return new NeoFsClient(context);
     } catch (error) {
       await context.close();

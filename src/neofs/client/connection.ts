@@ -12,7 +12,7 @@ import { API_VERSION, type ApiVersion, isAtLeast } from '../model/version.js';
 /** The last version in which the origin is signed, which every node accepts. */
 const PROBE_VERSION: ApiVersion = { major: 2, minor: 24 };
 const MAX_PROBE_TIME = 10_000;
-const MAX_TIMER_DELAY = 2 ** 31 - 1;
+export const MAX_TIMER_DELAY = 2 ** 31 - 1;
 /** Lets the node ask the others that hold the container. */
 const TTL = 2;
 

@@ -1,6 +1,8 @@
+import { setMaxListeners } from 'node:events';
 import { ClosedError, InvalidInputError, quote } from '../../core/errors.js';
 import { Account } from '../../core/keys/account.js';
 import { type WaitOptions, startDeadline, untilAborted } from '../../core/wait.js';
+import { toAttributeMap } from '../model/attributes.js';
 import { type NeoFsSigner, type SchemeSigner, toSchemeSigner } from '../model/signature.js';
 import { Call } from './call.js';
 import { NetworkState } from './network-state.js';
@@ -39,7 +41,7 @@ export class Context {
     this.signer = signer === undefined ? anonymous : toSchemeSigner(signer);
     this.requests = new RequestSigner(this.signer, anonymous);
     this.sessions = new Sessions(sessionVersion);
-    this.#credentials = { bearerToken, session, xHeaders };
+    this.#credentials = { bearerToken, session, xHeaders: xHeaders && toAttributeMap(xHeaders) };
     this.pool = new Pool(options, anonymous);
   }
 
@@ -48,8 +50,10 @@ export class Context {
     if (this.#closed !== undefined) throw new ClosedError(this.#closed.message);
     const controller = new AbortController();
     const { bearerToken = this.#credentials.bearerToken, session = this.#credentials.session } = options;
-    const xHeaders = options.xHeaders ?? this.#credentials.xHeaders;
+    const xHeaders = options.xHeaders === undefined ? this.#credentials.xHeaders : toAttributeMap(options.xHeaders);
     const call = new Call(this, controller, { bearerToken, session, xHeaders });
+    // One signal often serves many transfers at once, which is no leak.
+    if (options.signal instanceof AbortSignal) setMaxListeners(0, options.signal);
     const isBounded = options.signal !== undefined || options.timeout !== undefined;
     const deadline = isBounded ? startDeadline(options, activity) : undefined;
     deadline?.signal.addEventListener('abort', () => controller.abort(deadline.signal.reason));

@@ -29,11 +29,8 @@ export async function getObject(
   const activity = `Reading object ${address.object}`;
   const { call, release } = context.begin(options, activity);
   let opened: Download;
-  let report: (bytes: number) => void;
   try {
-    progressOf(options, undefined);
     opened = await download(call, address);
-    report = progressOf(options, opened.header.size);
   } catch (error) {
     release();
     throw error;
@@ -56,7 +53,7 @@ export async function getObject(
     state = 'read';
     clearTimeout(timer);
     try {
-      yield* options.onProgress === undefined ? chunks : withProgress(chunks, report);
+      yield* options.onProgress === undefined ? chunks : withProgress(chunks, progressOf(options, opened.header.size));
     } finally {
       release();
     }

@@ -1,5 +1,6 @@
 import * as grpc from '@grpc/grpc-js';
 import { InvalidInputError, NetworkError, UnsupportedError, messageOf, quote } from '../../core/errors.js';
+import { readText } from '../../core/text.js';
 import { throwIfAborted, untilAborted } from '../../core/wait.js';
 import type { NeoFsTransport, TransportCallOptions } from '../model/transport.js';
 import { type GrpcTarget, formatEndpoint } from './endpoint.js';
@@ -36,7 +37,7 @@ const CHANNEL_OPTIONS: grpc.ChannelOptions = {
 function credentialsOf({ secure }: GrpcTarget, { ca, key, cert }: TlsOptions): grpc.ChannelCredentials {
   if (!secure) return grpc.credentials.createInsecure();
   const pem = (value: string | Uint8Array | undefined): Buffer | null =>
-    value === undefined ? null : Buffer.from(value);
+    value === undefined ? null : Buffer.from(readText(value, 'the TLS options'));
   try {
     return grpc.credentials.createSsl(pem(ca), pem(key), pem(cert));
   } catch (cause) {

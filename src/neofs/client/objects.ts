@@ -2,7 +2,7 @@ import { NO_BYTES } from '../../core/bytes.js';
 import { InvalidInputError } from '../../core/errors.js';
 import { toBigInt } from '../../core/integer.js';
 import { ASSOCIATE_ATTRIBUTE } from '../model/attributes.js';
-import type { ByteSource } from '../model/byte-source.js';
+import { type ByteSource, keepErrorForReader } from '../model/byte-source.js';
 import type { SignedHeader } from '../model/header.js';
 import {
   type ContainerId,
@@ -13,7 +13,7 @@ import {
   parseObjectAddress,
 } from '../model/ids.js';
 import { METHODS } from '../model/methods.js';
-import { type Patch, applyPatch } from '../model/patcher.js';
+import { type Edit, type Patch, applyPatch } from '../model/patcher.js';
 import type { SearchFilter, SearchHit } from '../model/search.js';
 import type { Call } from './call.js';
 import type { CallOptions, Context } from './context.js';
@@ -82,6 +82,7 @@ export interface NeoFsObjects {
 const TOMBSTONE_EPOCHS = 5n;
 
 async function patch(call: Call, address: ObjectAddress, options: PatchOptions): Promise<StoredObject> {
+  if (Array.isArray(options.edits)) for (const edit of options.edits as Edit[]) keepErrorForReader(edit?.data);
   const reader = await SpanReader.open(call, address, options);
   const { type } = reader.header;
   if (type !== 'REGULAR')

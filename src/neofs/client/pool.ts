@@ -4,7 +4,7 @@ import { throwIfAborted, untilAborted } from '../../core/wait.js';
 import type { SchemeSigner } from '../model/signature.js';
 import { hasStatus } from '../model/status.js';
 import type { NeoFsTransport } from '../model/transport.js';
-import { Connection, isNodeFailure } from './connection.js';
+import { Connection, MAX_TIMER_DELAY, isNodeFailure } from './connection.js';
 import { formatEndpoint, parseEndpoint } from './endpoint.js';
 import { GrpcTransport, type TlsOptions } from './grpc-transport.js';
 
@@ -38,8 +38,6 @@ export interface EndpointHealth {
   /** Why it is set aside. */
   readonly error?: NeoError;
 }
-
-const MAX_TIMER_DELAY = 2 ** 31 - 1;
 
 /** Spreads calls over nodes, and moves on from one that fails. */
 export class Pool {

@@ -56,7 +56,10 @@ function arrange(
   if (given.length > MAX_SEARCH_FILTERS)
     throw refuse(`A search takes ${MAX_SEARCH_FILTERS} tests, not ${given.length}.`);
   if (asked.length === 0) return { conditions: given, attributes: asked };
-  const first = given.find(({ key }) => key === asked[0]) ?? given[0] ?? EVERY_OBJECT;
+  // A node walks the index of the first filter's values, and an absent attribute has none.
+  const indexed = given.filter(({ match }) => match !== 'absent');
+  const spare = given.length < MAX_SEARCH_FILTERS ? EVERY_OBJECT : given[0]!;
+  const first = indexed.find(({ key }) => key === asked[0]) ?? indexed[0] ?? spare;
   const attributes = [...new Set([first.key, ...asked])];
   if (attributes.length > MAX_SEARCH_ATTRIBUTES) {
     throw refuse(

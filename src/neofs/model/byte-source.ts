@@ -1,3 +1,4 @@
+import { Readable } from 'node:stream';
 import { NO_BYTES, concatBytes, plainBytes, requireBytes } from '../../core/bytes.js';
 import { InvalidInputError, quote } from '../../core/errors.js';
 import { throwIfAborted, untilAborted } from '../../core/wait.js';
@@ -5,8 +6,14 @@ import { throwIfAborted, untilAborted } from '../../core/wait.js';
 /** Bytes in memory, a `Blob`, or any sequence of chunks, Node and web streams included. */
 export type ByteSource = Uint8Array | Blob | Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
 
+/** A Node stream that fails before anyone reads it would end the process. This way its reader gets the error. */
+export function keepErrorForReader(source: unknown): void {
+  if (source instanceof Readable) source.on('error', () => undefined);
+}
+
 /** Refuses what is not a source, without reading it. `what` names it in errors, as "The payload". */
 export function requireByteSource(source: ByteSource, what: string): ByteSource {
+  keepErrorForReader(source);
   const isObject = typeof source === 'object' && source !== null;
   if (isObject && (source instanceof Blob || Symbol.iterator in source || Symbol.asyncIterator in source))
     return source;
@@ -35,6 +42,7 @@ export async function* abortable<Item>(
       yield next.value;
     }
   } finally {
+    if (signal.aborted && items instanceof Readable) items.destroy();
     // Closing queues behind a pending read, so after an abort it cannot be waited for.
     await untilAborted(Promise.resolve(iterator.return?.()), signal).catch(() => undefined);
   }

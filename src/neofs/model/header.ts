@@ -25,7 +25,7 @@ import type { ApiVersion } from './version.js';
 export type ObjectType = 'REGULAR' | 'TOMBSTONE' | 'STORAGE_GROUP' | 'LOCK' | 'LINK';
 
 /** In the order of their wire numbers. */
-export const OBJECT_TYPES: readonly ObjectType[] = ['REGULAR', 'TOMBSTONE', 'STORAGE_GROUP', 'LOCK', 'LINK'];
+const OBJECT_TYPES: readonly ObjectType[] = ['REGULAR', 'TOMBSTONE', 'STORAGE_GROUP', 'LOCK', 'LINK'];
 
 /** Everything that an object's ID is the hash of. */
 export interface ObjectHeader {

@@ -122,7 +122,7 @@ export function withId(header: ObjectHeader, id: ObjectId, signature: refs.Signa
 }
 
 /** All of an encoded object that comes before the bytes of its payload. */
-export function encodeObjectPrefix(header: SignedHeader, payloadLength = header.size): Uint8Array {
+function encodeObjectPrefix(header: SignedHeader, payloadLength = header.size): Uint8Array {
   const fields = encodeMessage(WireObject, { ...signedHeaderToWire(header), payload: NO_BYTES });
   return payloadLength === 0 ? fields : concatBytes([fields, fieldPrefix(PAYLOAD_FIELD, payloadLength)]);
 }

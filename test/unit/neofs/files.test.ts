@@ -1,9 +1,11 @@
-import { appendFileSync } from 'node:fs';
+import { appendFileSync, createReadStream } from 'node:fs';
 import { mkdtemp, readFile, readdir, rm, stat, utimes, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { PassThrough } from 'node:stream';
 import { afterEach, beforeAll, beforeEach, expect, test } from 'vitest';
 import { METHODS } from '../../../src/neofs/model/methods.js';
+import { eventually } from '../../support/eventually.js';
 import { startNetwork } from './network.js';
 import { digestOf, payloadOf } from './payloads.js';
 import { eachBody, tampering } from './transports.js';
@@ -47,6 +49,24 @@ test('what cannot be read or written gets an error that names it', async () => {
   await expect(fs.objects.putFile(container, folder)).rejects.toThrow('it is a folder');
   const address = await fs.objects.put(container, payloadOf(1));
   await expect(fs.objects.getFile(address, join(folder, 'no', 'file'))).rejects.toMatchObject({ code: 'FILE_ERROR' });
+});
+
+test('a Node stream that fails before it is read fails the call, and not the process', async () => {
+  const missing = () => createReadStream(join(folder, 'none'));
+  const address = await fs.objects.put(container, payloadOf(1));
+  const remove = node.injectFault({ delay: 50, times: Infinity });
+  const { objects } = await connect();
+  await expect(objects.put(container, missing())).rejects.toMatchObject({ code: 'ENOENT' });
+  await expect(objects.patch(address, { edits: [{ offset: 0, data: missing() }] })).rejects.toMatchObject({
+    code: 'ENOENT',
+  });
+  remove();
+});
+
+test('a Node stream that hangs is destroyed when the put times out', async () => {
+  const source = new PassThrough();
+  await expect(fs.objects.put(container, source, { timeout: 1000 })).rejects.toMatchObject({ code: 'TIMEOUT' });
+  await eventually(() => expect(source.destroyed).toBe(true), 10_000);
 });
 
 test('a file that grows while it is read is refused', async () => {

@@ -44,7 +44,7 @@ test('grpcs:// reaches a node whose certificate is trusted, with a client certif
   const { url } = await serve(node.transport, grpc.ServerCredentials.createSsl(Buffer.from(client.cert), [pair], true));
   const endpoints = [`grpcs://${url.replace('127.0.0.1', 'localhost')}`];
 
-  const fs = await connectTo({ endpoints, tls: { ca: server.cert, ...client } });
+  const fs = await connectTo({ endpoints, tls: { ca: Buffer.from(`\ufeff${server.cert}`, 'utf16le'), ...client } });
   expect((await fs.network.info()).epoch).toBe(node.epoch);
   await expect(connectTo({ endpoints, tls: client })).rejects.toMatchObject({ code: 'NETWORK' });
   await expect(connectTo({ endpoints, tls: { ca: server.cert } })).rejects.toMatchObject({ code: 'NETWORK' });
