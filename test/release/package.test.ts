@@ -1,0 +1,105 @@
+import { cp, mkdir, readFile, writeFile } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { projectRoot, scratchFolder, startDev, succeed } from '../support/run.js';
+
+const ENTRY_POINTS = ['', '/neofs', '/storage', '/sync', '/testing'].map((path) => `@org/neo-sdk${path}`);
+const folder = await scratchFolder();
+afterAll(folder.remove);
+
+const tool = (name: string) => join(projectRoot, 'node_modules/.bin', name);
+
+async function packed() {
+  // The checkout is built already.
+  const printed = await succeed('npm', ['pack', '--ignore-scripts', '--pack-destination', folder.path]);
+  return join(folder.path, printed.trim().split('\n').at(-1));
+}
+
+/** A repository of the files as they are now, committed or not, with nothing built. */
+async function repository() {
+  const cwd = join(folder.path, 'repository');
+  const files = await succeed('git', ['ls-files', '-z', '--cached', '--others', '--exclude-standard']);
+  for (const file of files.split('\0').filter(Boolean)) {
+    await mkdir(dirname(join(cwd, file)), { recursive: true });
+    await cp(join(projectRoot, file), join(cwd, file));
+  }
+  const identity = ['-c', 'user.name=test', '-c', 'user.email=test@example.org'];
+  for (const args of [['init'], ['add', '.'], [...identity, 'commit', '-m', 'Test']])
+    await succeed('git', args, { cwd });
+  return `git+${pathToFileURL(cwd)}`;
+}
+
+test('publint and are-the-types-wrong pass', async () => {
+  const tarball = await packed();
+  expect(await succeed(tool('publint'), ['run', tarball, '--strict'])).toContain('All good');
+  expect(await succeed(tool('attw'), [tarball, '--profile', 'node16'])).toContain('node16 (from CJS): 🟢');
+});
+
+describe.each([
+  ['a tarball', packed],
+  ['a git URL', repository],
+])('installed from %s', (name, source) => {
+  const cwd = join(folder.path, name);
+  const node = (...args: string[]) => succeed(process.execPath, args, { cwd });
+
+  beforeAll(async () => {
+    await mkdir(cwd);
+    await writeFile(join(cwd, 'package.json'), '{ "private": true }');
+    await succeed('npm', ['install', '--no-audit', '--no-fund', '--prefer-offline', await source()], { cwd });
+  });
+
+  test("the README's first example runs, and ends by itself", async () => {
+    const readme = await readFile(join(projectRoot, 'README.md'), 'utf8');
+    const [, code] = /```ts\n(.*?)```/s.exec(readme);
+    await writeFile(join(cwd, 'example.mjs'), code);
+    const promised = [...code.matchAll(/console\.log\(.*\/\/ (.*)/g)].map(([, output]) => `${output}\n`);
+    expect(promised).not.toEqual([]);
+    expect(await node('example.mjs')).toBe(promised.join(''));
+  });
+
+  test('npx runs the command against its own dev server', async () => {
+    const dev = await startDev(join(cwd, 'node_modules/.bin/neo-sdk'), [], { cwd });
+    try {
+      expect(await succeed('npx', ['--no', 'neo-sdk', 'query', 'height', '--rpc', dev.rpc], { cwd })).toMatch(/\d/);
+    } finally {
+      expect(await dev.stop()).toEqual({ code: 0, stderr: '' });
+    }
+  });
+
+  test.each(ENTRY_POINTS)('%s loads by require and import, with no more than it needs', async (entry) => {
+    const program = `
+      const required = require('${entry}');
+      import('${entry}').then((imported) => console.log(JSON.stringify({
+        same: Object.keys(imported).length > 0 && Object.keys(imported).every((name) => imported[name] === required[name]),
+        addon: process.report.getReport().sharedObjects.some((file) => file.endsWith('.node')),
+        grpc: Object.keys(require.cache).some((file) => file.includes('grpc')),
+      })));`;
+    const { same, addon, grpc } = JSON.parse(await node('-e', program));
+    expect(same).toBe(true);
+    if (!entry.endsWith('/storage')) expect(addon).toBe(false);
+    if (entry === '@org/neo-sdk') expect(grpc).toBe(false);
+  });
+
+  test.each([
+    ['use.mts', 'node16', 'node16'],
+    ['use.cts', 'node16', 'node16'],
+    ['use.ts', 'esnext', 'bundler'],
+  ])('%s has types with module %s and resolution %s', async (file, module, moduleResolution) => {
+    const imports = ENTRY_POINTS.map((entry, index) => `export * as entry${index} from '${entry}';`);
+    const misuse = ["import { parseUnits } from '@org/neo-sdk';", '// @ts-expect-error', 'parseUnits(1, 8);'];
+    await writeFile(join(cwd, file), [...imports, ...misuse].join('\n'));
+    const typeRoots = [join(projectRoot, 'node_modules/@types')];
+    const compilerOptions = {
+      strict: true,
+      noEmit: true,
+      target: 'es2022',
+      module,
+      moduleResolution,
+      typeRoots,
+      types: ['node'],
+    };
+    await writeFile(join(cwd, 'tsconfig.json'), JSON.stringify({ compilerOptions, files: [file] }));
+    expect(await succeed(tool('tsc'), [], { cwd })).toBe('');
+  });
+});
