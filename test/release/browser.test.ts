@@ -3,7 +3,8 @@ import { chromium } from 'playwright-core';
 import { build, createLogger, preview } from 'vite';
 import { expect, onTestFinished, test } from 'vitest';
 import { Account, Actor, GAS, Nep17, Nns, RpcClient, Wallet } from '@org/neo-sdk';
-import { projectRoot, scratchFolder, startDev, succeed } from '../support/run.js';
+import { projectRoot, startDev, succeed } from '../support/run.js';
+import { scratchFolder } from '../support/scratch-folder.js';
 
 const QUIET_BROWSER = [
   '--disable-quic',
@@ -14,10 +15,9 @@ const QUIET_BROWSER = [
 
 async function servePage() {
   const folder = await scratchFolder();
-  onTestFinished(folder.remove);
   const warnings = [];
   const customLogger = { ...createLogger('error'), warn: (message) => warnings.push(message) };
-  const config = { root: join(projectRoot, 'examples/browser'), build: { outDir: folder.path, emptyOutDir: true } };
+  const config = { root: join(projectRoot, 'examples/browser'), build: { outDir: folder, emptyOutDir: true } };
   await build({ ...config, customLogger });
   // Vite warns of each Node module that it has to leave out.
   expect(warnings).toEqual([]);

@@ -2,10 +2,10 @@ import { cp, mkdir, readFile, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { projectRoot, scratchFolder, startDev, succeed } from '../support/run.js';
+import { projectRoot, temporaryFolder, startDev, succeed } from '../support/run.js';
 
 const ENTRY_POINTS = ['', '/neofs', '/storage', '/sync', '/testing'].map((path) => `@org/neo-sdk${path}`);
-const folder = await scratchFolder();
+const folder = await temporaryFolder();
 afterAll(folder.remove);
 
 const tool = (name: string) => join(projectRoot, 'node_modules/.bin', name);

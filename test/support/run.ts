@@ -60,7 +60,7 @@ export async function startDev(binary: string, args: string[] = [], options: Run
   return { ...JSON.parse(line), pid: child.pid, stop };
 }
 
-export async function scratchFolder() {
+export async function temporaryFolder() {
   const path = await mkdtemp(join(tmpdir(), 'neo-sdk-test-'));
   return { path, remove: () => rm(path, { recursive: true, force: true }) };
 }

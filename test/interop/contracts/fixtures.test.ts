@@ -1,15 +1,14 @@
-import { mkdtemp, readFile, rm } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
+import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { neoGoCli } from '../nodes/neo-go.js';
+import { scratchFolder } from '../../support/scratch-folder.js';
 
 // After changing a contract, run this file with `--update`.
 test.each(['sample', 'shares', 'neo-names'])('the compiled %s contract is current', async (name) => {
   const cwd = fileURLToPath(new URL(`../../fixtures/contracts/${name}`, import.meta.url));
-  const output = await mkdtemp(join(tmpdir(), 'contract-'));
-  onTestFinished(() => rm(output, { recursive: true }));
+  const output = await scratchFolder();
   const [nef, manifest] = [join(output, 'contract.nef'), join(output, 'manifest.json')];
   await neoGoCli(['contract', 'compile', '-i', 'contract.go', '-c', 'contract.yml', '-o', nef, '-m', manifest], {
     cwd,

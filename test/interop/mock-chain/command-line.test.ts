@@ -1,19 +1,18 @@
-import { mkdtemp, rm, writeFile } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
+import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { GAS, hash160, toAddress } from '@org/neo-sdk';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { ONE_GAS, readVault, start } from '../../unit/mock-chain/scene.js';
 import { validator as sender, validatorWallet } from '../nodes/neo-go-config.js';
 import { neoGoCli } from '../nodes/neo-go.js';
+import { scratchFolder } from '../../support/scratch-folder.js';
 
 test("neo-go's command line transfers GAS and calls a contract", async () => {
   const { chain, balanceOf } = await start();
   const { url } = await chain.listen();
   const vault = await chain.deploy(await readVault(), { data: hash160(GAS) });
   await chain.setBalance(sender.address, 50n * ONE_GAS);
-  const cwd = await mkdtemp(join(tmpdir(), 'wallet-'));
-  onTestFinished(() => rm(cwd, { recursive: true }));
+  const cwd = await scratchFolder();
   await writeFile(join(cwd, 'wallet.json'), JSON.stringify(validatorWallet()));
   await writeFile(join(cwd, 'wallet.yml'), JSON.stringify({ Path: 'wallet.json', Password: 'test' }));
   const cli = (command: string, rest: string) => neoGoCli(`${command} -r ${url} -s 60s ${rest}`.split(' '), { cwd });

@@ -1,10 +1,10 @@
-import { copyFile, mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
+import { copyFile, readFile, writeFile } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { readContract } from '@org/neo-sdk/testing';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { neoGoCli } from '../nodes/neo-go.js';
+import { scratchFolder } from '../../support/scratch-folder.js';
 
 const cwd = fileURLToPath(new URL('../../../examples/contract-tests/vault', import.meta.url));
 
@@ -12,8 +12,7 @@ const cwd = fileURLToPath(new URL('../../../examples/contract-tests/vault', impo
 const portable = (path: string) => /github\.com\/.*/.exec(path)?.[0] ?? basename(path);
 
 test("the example's compiled vault is current", async () => {
-  const output = await mkdtemp(join(tmpdir(), 'vault-'));
-  onTestFinished(() => rm(output, { recursive: true }));
+  const output = await scratchFolder();
   const [nef, manifest, debug] = ['nef', 'manifest.json', 'debug.json'].map((end) => join(output, `vault.${end}`));
   const outputs = ['-o', nef, '-m', manifest, '-d', debug];
   await neoGoCli(['contract', 'compile', '-i', 'vault.go', '-c', 'vault.yml', ...outputs], { cwd });

@@ -1,11 +1,8 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtemp, rm } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
-import { expect, onTestFinished } from 'vitest';
+import { expect } from 'vitest';
 
 const BINARY = fileURLToPath(new URL('../../../dist/cli.js', import.meta.url));
 
@@ -68,11 +65,4 @@ export async function startDev(...args: string[]) {
     return result;
   }
   return { ...JSON.parse(line), stop };
-}
-
-/** A folder that goes with the test. */
-export async function scratchFolder() {
-  const folder = await mkdtemp(join(tmpdir(), 'neo-sdk-cli-'));
-  onTestFinished(() => rm(folder, { recursive: true, force: true }));
-  return folder;
 }

@@ -4,7 +4,8 @@ import { fileURLToPath } from 'node:url';
 import ts from 'typescript';
 import { expect, onTestFinished, test } from 'vitest';
 import { GAS, RpcClient } from '@org/neo-sdk';
-import { failure, output, scratchFolder } from './binary.js';
+import { scratchFolder } from '../../support/scratch-folder.js';
+import { failure, output } from './binary.js';
 
 const root = fileURLToPath(new URL('../../..', import.meta.url));
 const hostile = '*/ `${globalThis.injected = 1}` \'"\\\n\u2028\x1b; globalThis.injected = 1; //';

@@ -2,7 +2,8 @@ import { readdir } from 'node:fs/promises';
 import { expect, onTestFinished, test } from 'vitest';
 import { Account, Actor, GAS, Nep17, RpcClient } from '@org/neo-sdk';
 import { eventually } from '../../support/eventually.js';
-import { failure, output, scratchFolder, start, startDev } from './binary.js';
+import { scratchFolder } from '../../support/scratch-folder.js';
+import { failure, output, start, startDev } from './binary.js';
 
 test('dev prints one line, serves both nodes, and keeps objects across a restart', async () => {
   const data = await scratchFolder();

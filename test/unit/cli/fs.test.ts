@@ -7,7 +7,8 @@ import { NeoFsClient } from '@org/neo-sdk/neofs';
 import { LocalNode } from '@org/neo-sdk/storage';
 import { formatObjectAddress } from '../../../src/neofs/model/ids.js';
 import { key } from '../../support/keys.js';
-import { AS_TERMINAL, failure, json, output, run, scratchFolder, start } from './binary.js';
+import { scratchFolder } from '../../support/scratch-folder.js';
+import { AS_TERMINAL, failure, json, output, run, start } from './binary.js';
 
 const alice = key(1);
 const content = Buffer.from(Array.from({ length: 300_000 }, (_, index) => (index * 7) % 251));

@@ -4,7 +4,8 @@ import { expect, onTestFinished, test } from 'vitest';
 import { NeoFsClient } from '@org/neo-sdk/neofs';
 import { LocalNode, StorageEngine } from '@org/neo-sdk/storage';
 import { key } from '../../support/keys.js';
-import { failure, json, output, run, scratchFolder } from './binary.js';
+import { scratchFolder } from '../../support/scratch-folder.js';
+import { failure, json, output, run } from './binary.js';
 
 const payload = Buffer.alloc(200_000, 'payload ');
 

@@ -4,7 +4,8 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { Wallet } from '@org/neo-sdk';
 import { key } from '../../support/keys.js';
-import { AS_TERMINAL, failure, json, output, run, scratchFolder, start } from './binary.js';
+import { scratchFolder } from '../../support/scratch-folder.js';
+import { AS_TERMINAL, failure, json, output, run, start } from './binary.js';
 
 const env = { NEO_SDK_PASSWORD: 'correct horse' };
 

@@ -2,9 +2,9 @@ import { readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
 import { expectedDigest, startExample } from '../../support/example.js';
-import { projectRoot, scratchFolder } from '../../support/run.js';
+import { projectRoot, temporaryFolder } from '../../support/run.js';
 
-const folder = await scratchFolder();
+const folder = await temporaryFolder();
 afterAll(folder.remove);
 
 test('with no argument it takes the README through all six steps', async () => {

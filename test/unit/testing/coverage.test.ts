@@ -1,24 +1,18 @@
 import { execFile } from 'node:child_process';
-import { mkdtemp, readFile, readdir, rm, writeFile } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
+import { readFile, readdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { Actor, GAS, NEO, Opcode, contractSigner, hash160, hashScript } from '@org/neo-sdk';
 import { clearCoverage, mergeCoverage } from '@org/neo-sdk/testing';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { readVault, start, transfer } from '../mock-chain/scene.js';
+import { scratchFolder } from '../../support/scratch-folder.js';
 
 const root = fileURLToPath(new URL('../../..', import.meta.url));
 const example = join(root, 'examples/contract-tests');
 const source = (await readFile(join(example, 'vault/vault.go'), 'utf8')).split('\n');
 const lineOf = (text: string) => source.findIndex((line) => line.includes(text)) + 1;
-
-async function temporaryFolder() {
-  const folder = await mkdtemp(join(tmpdir(), 'coverage-'));
-  onTestFinished(() => rm(folder, { recursive: true }));
-  return folder;
-}
 
 async function withVault(options?) {
   const scene = await start(options);
@@ -79,7 +73,7 @@ test('a transaction that waits in the pool counts once', async () => {
 });
 
 test('the counts of closed chains add up, until they are cleared', async () => {
-  const coverage = await temporaryFolder();
+  const coverage = await scratchFolder();
   await writeFile(join(coverage, 'notes.json'), '{');
   for (const { chain, deposit } of [await withVault({ coverage }), await withVault({ coverage })]) {
     await deposit();
@@ -95,7 +89,7 @@ test('the counts of closed chains add up, until they are cleared', async () => {
 });
 
 test("the example's parallel workers yield one report, with one line unreached", { timeout: 180_000 }, async () => {
-  const cwd = await temporaryFolder();
+  const cwd = await scratchFolder();
   const args = [join(root, 'node_modules/vitest/vitest.mjs'), 'run', '--root', example, '--maxWorkers', '2'];
   const { stdout } = await promisify(execFile)(process.execPath, args, { cwd });
   const lcov = await readFile(join(cwd, 'coverage/contracts/lcov.info'), 'utf8');

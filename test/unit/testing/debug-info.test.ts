@@ -1,13 +1,13 @@
-import { mkdtemp, rm, writeFile } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
+import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { encodeNef, utf8ToBytes } from '@org/neo-sdk';
 import { formatLcov, parseDebugInfo, readContract } from '@org/neo-sdk/testing';
 import { zipSync } from 'fflate';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { encodeManifest } from '../../../src/core/contract/manifest.js';
 import { fuzz } from '../../support/fuzz.js';
 import { readVault, start } from '../mock-chain/scene.js';
+import { scratchFolder } from '../../support/scratch-folder.js';
 
 /** In the form of NEP-19, as the C# compiler fills it in. */
 const text = JSON.stringify({
@@ -56,8 +56,7 @@ test.each([
 });
 
 test("a contract's files are found by the NEF's name, and debug info of another build is refused", async () => {
-  const folder = await mkdtemp(join(tmpdir(), 'contract-'));
-  onTestFinished(() => rm(folder, { recursive: true }));
+  const folder = await scratchFolder();
   const { nef, manifest } = await readVault();
   const path = join(folder, 'Token.nef');
   await expect(readContract(path)).rejects.toThrow('There is no file');
