@@ -19,11 +19,11 @@ export function toAddress(account: AccountId): string {
 }
 
 function decodeAddress(address: string): Hash160 {
-  // Longer text is not shown: it may be a key pasted in the wrong place.
+  // Other text is not shown: it may be a key or a password in the wrong place.
   const what =
-    address.length <= ADDRESS_LENGTH + 2
+    Math.abs(address.length - ADDRESS_LENGTH) <= 2 && /^[AN]/.test(address)
       ? `The address ${quote(address)}`
-      : `The address (${address.length} characters, where ${ADDRESS_LENGTH} are expected)`;
+      : `The address (${address.length} characters, where ${ADDRESS_LENGTH} that start with N are expected)`;
   const payload = decodeBase58Check(address, what, code);
   if (payload.length !== 21) throw new InvalidInputError(`${what} is some other kind of value.`, { code });
   if (payload[0] === LEGACY_ADDRESS_VERSION) {
@@ -40,7 +40,9 @@ function decodeAddress(address: string): Hash160 {
 /** The `Hash160` of an account given either way. */
 export function toScriptHash(account: AccountId): Hash160 {
   if (typeof account !== 'string') {
-    throw new InvalidInputError(`An account is an address or a Hash160 string, not ${quote(account)}.`, { code });
+    throw new InvalidInputError(`An account or contract is an address or a Hash160 string, not ${quote(account)}.`, {
+      code,
+    });
   }
   if (/^0x[0-9a-f]{40}$/.test(account)) return account as Hash160;
   const text = account.trim();

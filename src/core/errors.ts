@@ -72,10 +72,16 @@ export class UnsupportedError extends NeoError {
 
 const MAX_QUOTED_LENGTH = 100;
 
-/** Shows a value in a message: short, and with control characters escaped. Never pass it a secret. */
+/** A WIF, a NEP-2 key or a bare 32-byte hex string, which is most often a key pasted in the wrong place. */
+const KEY_LIKE = /(?<![\dA-Za-z])(?:[5KL][1-9A-Za-z]{50,51}|6P[1-9A-Za-z]{56}|[\dA-Fa-f]{64})(?![\dA-Za-z])/g;
+
+export const looksLikeKey = (text: string): boolean => text !== '' && text.trim().replace(KEY_LIKE, '') === '';
+
+/** Shows a value in a message: short, with control characters escaped and keys hidden. Never pass it a password. */
 export function quote(value: unknown): string {
   if (typeof value === 'string') {
-    const shown = JSON.stringify(value.slice(0, MAX_QUOTED_LENGTH)).replace(
+    const text = value.slice(0, 2 * MAX_QUOTED_LENGTH).replace(KEY_LIKE, '<what looks like a key>');
+    const shown = JSON.stringify(text.slice(0, MAX_QUOTED_LENGTH)).replace(
       /[\u007f-\u009f\u2028-\u202e\u2066-\u2069]/g,
       (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
     );

@@ -14,7 +14,8 @@ export function toBigInt(value: bigint | number, what: string): bigint {
 export function requireWholeNumber(value: unknown, what: string, min = 0, max = Number.MAX_SAFE_INTEGER): number {
   if (typeof value === 'number' && Number.isInteger(value) && value >= min && value <= max) return value;
   const range = max === Number.MAX_SAFE_INTEGER ? `of at least ${min}` : `from ${min} to ${max}`;
-  throw new InvalidInputError(`${what} must be a whole number ${range}, not ${quote(value)}.`);
+  const found = typeof value === 'bigint' ? `the bigint ${quote(value)}n` : quote(value);
+  throw new InvalidInputError(`${what} must be a whole number ${range}, not ${found}.`);
 }
 
 /** The shortest little-endian two's complement form. Zero is no bytes. */

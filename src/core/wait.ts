@@ -43,6 +43,9 @@ export function startDeadline({ signal, timeout = Infinity }: WaitOptions, activ
   if (typeof timeout !== 'number' || !(timeout >= 0)) {
     throw new InvalidInputError(`timeout must be a number of milliseconds, not ${quote(timeout)}.`);
   }
+  if (signal !== undefined && typeof signal?.addEventListener !== 'function') {
+    throw new InvalidInputError(`signal must be an AbortSignal, such as controller.signal, not ${quote(signal)}.`);
+  }
   throwIfAborted(signal, activity);
   const controller = new AbortController();
   const abort = (): void => controller.abort(abortErrorOf(signal!, activity));

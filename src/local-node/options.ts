@@ -1,6 +1,7 @@
 import { toAddress } from '../core/address.js';
 import { InvalidInputError, quote } from '../core/errors.js';
 import { requireWholeNumber } from '../core/integer.js';
+import { type OptionNames, requireKnownOptions } from '../core/options.js';
 import { API_VERSION, type ApiVersion } from '../neofs/model/version.js';
 import type { StorageEngineOptions } from '../storage/index.js';
 
@@ -27,6 +28,15 @@ export interface Settings {
   readonly names: Readonly<Record<string, readonly string[]>>;
 }
 
+const OPTIONS: OptionNames<LocalNodeOptions> = {
+  path: true,
+  maxObjectSize: true,
+  magic: true,
+  apiVersion: true,
+  names: true,
+  storage: true,
+};
+
 const DEFAULT_MAX_OBJECT_SIZE = 64 * 1024 * 1024;
 // A gRPC message, which may carry a whole object, has to stay below 2 GiB.
 const LARGEST_MAX_OBJECT_SIZE = 1024 * 1024 * 1024;
@@ -44,9 +54,7 @@ function versionOf(text: string | undefined): ApiVersion {
 }
 
 export function settingsOf(options: LocalNodeOptions): Settings {
-  if (typeof options !== 'object' || options === null) {
-    throw new InvalidInputError(`LocalNode.open takes options such as { path }, not ${quote(options)}.`);
-  }
+  requireKnownOptions(options, OPTIONS, 'LocalNode.open');
   const { path, maxObjectSize = DEFAULT_MAX_OBJECT_SIZE, magic = DEFAULT_MAGIC, names = {} } = options;
   if (path !== undefined && (typeof path !== 'string' || path === '')) {
     throw new InvalidInputError(`path must name a folder, or be left out for a temporary node. It is ${quote(path)}.`);

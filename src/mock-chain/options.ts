@@ -1,5 +1,6 @@
 import { InvalidInputError, quote } from '../core/errors.js';
 import { requireWholeNumber } from '../core/integer.js';
+import { requireKnownOptions } from '../core/options.js';
 import { DEFAULT_COVERAGE_FOLDER } from './debug/coverage-files.js';
 import type { FaultReport } from './debug/fault-report.js';
 import type { ContractLog } from './debug/inspector.js';
@@ -48,12 +49,7 @@ const TYPES: Record<keyof MockChainOptions, readonly string[]> = {
 };
 
 function checkTypes(options: MockChainOptions): void {
-  for (const [name, value] of Object.entries(options)) {
-    if (!Object.hasOwn(TYPES, name)) {
-      throw new InvalidInputError(
-        `A mock chain has no option ${quote(name)}. It has ${Object.keys(TYPES).join(', ')}.`,
-      );
-    }
+  for (const [name, value] of Object.entries(requireKnownOptions(options, TYPES, 'A mock chain'))) {
     const types = TYPES[name as keyof MockChainOptions];
     if (value !== undefined && !types.includes(typeof value)) {
       throw new InvalidInputError(`${name} must be a ${types.join(' or a ')}, not ${quote(value)}.`);

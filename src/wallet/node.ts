@@ -1,7 +1,7 @@
 import type { FileHandle } from 'node:fs/promises';
 import { randomBytes } from '#crypto';
 import { bytesToHex } from '../core/bytes.js';
-import { DecodeError, NeoError, UnsupportedError, messageOf, quote } from '../core/errors.js';
+import { DecodeError, NeoError, UnsupportedError, looksLikeKey, messageOf, quote } from '../core/errors.js';
 
 const OWNER_ONLY = 0o600;
 
@@ -46,6 +46,9 @@ export async function readWalletFile(path: string | URL, maxBytes: number): Prom
     });
   } catch (cause) {
     if (cause instanceof NeoError) throw cause;
+    // The system's error repeats the path.
+    if (looksLikeKey(String(path)))
+      throw new NeoError('WALLET_FILE', 'A wallet is opened by its path, and this is a key.');
     throw new NeoError('WALLET_FILE', `Cannot open the wallet: ${messageOf(cause)}`, { cause });
   }
 }

@@ -1,6 +1,7 @@
 import type { AccountId } from '../address.js';
 import { InvalidInputError, quote } from '../errors.js';
 import { requireWholeNumber } from '../integer.js';
+import { type OptionNames, requireKnownOptions } from '../options.js';
 import { ScriptBuilder } from './builder.js';
 import { CallFlags } from './call-flags.js';
 import { Opcode } from './opcodes.js';
@@ -20,8 +21,16 @@ export interface ContractCall {
   readonly failsIfFalse?: string;
 }
 
+const CALL_FIELDS: OptionNames<ContractCall> = {
+  contract: true,
+  method: true,
+  args: true,
+  callFlags: true,
+  failsIfFalse: true,
+};
+
 export function emitCall(builder: ScriptBuilder, call: ContractCall): ScriptBuilder {
-  const { contract, method, args = [], callFlags = CallFlags.All } = call;
+  const { contract, method, args = [], callFlags = CallFlags.All } = requireKnownOptions(call, CALL_FIELDS, 'A call');
   if (typeof method !== 'string' || method === '') {
     throw new InvalidInputError(`A call needs the name of a method, not ${quote(method)}.`);
   }

@@ -63,6 +63,7 @@ function standardSigner(verification: Uint8Array, m: number, orderedSigners: rea
 
 /** A multi-signature account, with those of its keys that are at hand. */
 export interface MultisigSigner extends WitnessSigner {
+  readonly address: string;
   /** In the order of the account's keys. */
   readonly members: readonly Signer[];
 }
@@ -81,7 +82,8 @@ export function multisigSigner(
     throw new InvalidInputError(`${publicKeyAddress(stranger.publicKey)} is not a member of this account.`);
   }
   const ordered = keys.flatMap((key) => members.find((member) => holds(member, key)) ?? []);
-  return { ...standardSigner(verification, m, ordered), members: ordered };
+  const signer = standardSigner(verification, m, ordered);
+  return { ...signer, address: toAddress(signer.scriptHash), members: ordered };
 }
 
 /** A deployed contract as a signer. `args` go to its `verify` method. */

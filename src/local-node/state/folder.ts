@@ -1,12 +1,14 @@
-import { rmSync } from 'node:fs';
+import { existsSync, rmSync } from 'node:fs';
 import { chmod, mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
+import { InvalidInputError, quote } from '../../core/errors.js';
 import { converted, hex, integer, object } from '../../core/json/values.js';
 import { Account } from '../../core/keys/account.js';
 import { diskError, tooNew } from '../../storage/errors.js';
 import { makeDirectoryDurably } from '../../storage/files/durable.js';
 import { nodeFiles } from '../../storage/files/node-files.js';
+import { MANIFEST_FILE } from '../../storage/store/manifest.js';
 import { readStateFile, writeStateFile } from './files.js';
 
 const FORMAT = 1;
@@ -49,6 +51,10 @@ export class NodeFolder {
   static async locate(path: string | undefined): Promise<NodeFolder> {
     if (path === undefined) return NodeFolder.#temporary();
     const folder = new NodeFolder(resolve(path));
+    // Its `objects/` is that store's shard, whose files the node would collect behind the store's back.
+    if (existsSync(join(folder.#root, MANIFEST_FILE))) {
+      throw new InvalidInputError(`${quote(path)} is the folder of a StorageEngine. A LocalNode needs one of its own.`);
+    }
     const { format = FORMAT } = (await readStateFile(folder.#identity, formatShape)) ?? {};
     if (format > FORMAT) throw tooNew(folder.#identity, format, FORMAT);
     return folder;

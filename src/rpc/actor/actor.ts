@@ -1,6 +1,7 @@
 import { toAddress } from '../../core/address.js';
 import { InvalidInputError } from '../../core/errors.js';
 import type { Hash160, Hash256 } from '../../core/hash.js';
+import { requireKnownOptions } from '../../core/options.js';
 import { Opcode } from '../../core/script/opcodes.js';
 import { signTransaction } from '../../core/transaction/sign.js';
 import type { TransactionSigner } from '../../core/transaction/signer.js';
@@ -13,6 +14,7 @@ import { type Receipt, TransactionError, ignoreUnknown } from '../errors.js';
 import { firstMined, requireHalt } from '../events/receipts.js';
 import { type TransactionWork, scriptOf, simulate } from './dry-run.js';
 import {
+  FEE_OPTIONS,
   type FeeOptions,
   type TransactionOptions,
   checkFeeCeiling,
@@ -58,7 +60,7 @@ export class Actor {
   constructor(rpc: RpcClient, signers: ActorSigner | readonly ActorSigner[], fees: FeeOptions = {}) {
     if (typeof rpc?.invokeScript !== 'function')
       throw new InvalidInputError('An Actor takes an RpcClient, then its signers.');
-    checkFeeOptions(fees);
+    checkFeeOptions(requireKnownOptions(fees, FEE_OPTIONS, 'An Actor'));
     this.rpc = rpc;
     this.#parties = partiesOf(signers);
     this.#fees = fees;
@@ -79,7 +81,7 @@ export class Actor {
   /** Adds this actor's witnesses, for the node's network. Other accounts keep the witnesses that they have. */
   sign(transaction: Transaction, options: WaitOptions & Pick<FeeOptions, 'maxFee'> = {}): Promise<Transaction> {
     return withDeadline(options, 'Signing', async (signal) => {
-      checkFeeCeiling(transaction, options.maxFee ?? this.#fees.maxFee);
+      checkFeeCeiling(transaction, withFeeDefaults(options, this.#fees).maxFee);
       const { protocol } = await this.rpc.getCachedVersion({ signal });
       return signTransaction(
         transaction,

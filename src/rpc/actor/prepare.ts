@@ -6,6 +6,7 @@ import { GAS } from '../../core/contract/native-hashes.js';
 import { InvalidInputError, quote } from '../../core/errors.js';
 import { type Hash160, hashToBytes } from '../../core/hash.js';
 import { requireWholeNumber } from '../../core/integer.js';
+import { type OptionNames, requireKnownOptions } from '../../core/options.js';
 import type { Notification } from '../../core/rpc/application-log.js';
 import { hash160 } from '../../core/script/parameter.js';
 import { asInteger } from '../../core/stack-item/convert.js';
@@ -49,6 +50,19 @@ export interface Plan extends TransactionOptions {
   readonly minNetworkFee?: bigint;
 }
 
+export const FEE_OPTIONS: OptionNames<FeeOptions> = { feeMarginPercent: true, extraNetworkFee: true, maxFee: true };
+
+const TRANSACTION_OPTIONS: OptionNames<TransactionOptions> = {
+  ...FEE_OPTIONS,
+  systemFee: true,
+  networkFee: true,
+  validUntilBlock: true,
+  nonce: true,
+  attributes: true,
+  signal: true,
+  timeout: true,
+};
+
 export const gasText = (fractions: bigint): string => `${formatUnits(fractions, 8)} GAS`;
 
 export const randomNonce = (): number => new BinaryReader(randomBytes(4), 'nonce').uint32();
@@ -63,7 +77,7 @@ export function checkFeeOptions(options: TransactionOptions): void {
 }
 
 export const withFeeDefaults = (options: TransactionOptions, defaults: FeeOptions): TransactionOptions => ({
-  ...options,
+  ...requireKnownOptions(options, TRANSACTION_OPTIONS, 'A transaction'),
   feeMarginPercent: options.feeMarginPercent ?? defaults.feeMarginPercent,
   extraNetworkFee: options.extraNetworkFee ?? defaults.extraNetworkFee,
   maxFee: options.maxFee ?? defaults.maxFee,

@@ -2,6 +2,7 @@ import { type AccountId, toAddress, toScriptHash } from '../../core/address.js';
 import { encode } from '../../core/codec/codec.js';
 import { InvalidInputError } from '../../core/errors.js';
 import type { Signer } from '../../core/keys/signer.js';
+import { type OptionNames, requireKnownOptions } from '../../core/options.js';
 import { type TransactionSigner, type WitnessScope, transactionSignerCodec } from '../../core/transaction/signer.js';
 import type { WitnessRule } from '../../core/transaction/witness-rule.js';
 import { type WitnessSigner, toWitnessSigner } from '../../core/transaction/witness-signer.js';
@@ -26,12 +27,20 @@ export interface Party {
   readonly signer: Signer | WitnessSigner;
 }
 
+const SCOPED_FIELDS: OptionNames<ScopedSigner> = {
+  signer: true,
+  scopes: true,
+  allowedContracts: true,
+  allowedGroups: true,
+  rules: true,
+};
+
 const isScoped = (given: ActorSigner): given is ScopedSigner =>
   typeof given === 'object' && given !== null && !('sign' in given || 'createWitness' in given);
 
 function partyOf(given: ActorSigner): Party {
   const { signer, scopes, allowedContracts, allowedGroups, rules }: ScopedSigner = isScoped(given)
-    ? given
+    ? requireKnownOptions(given, SCOPED_FIELDS, 'A signer with scopes')
     : { signer: given };
   const source = toWitnessSigner(signer);
   const implied: WitnessScope[] = [];

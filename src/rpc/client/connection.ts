@@ -2,6 +2,7 @@ import { InvalidInputError } from '../../core/errors.js';
 import { requireWholeNumber } from '../../core/integer.js';
 import { type Shape, readJson } from '../../core/json/shape.js';
 import type { Json } from '../../core/json/text.js';
+import { type OptionNames, requireKnownOptions } from '../../core/options.js';
 import type { RpcTransport } from '../../core/rpc/transport.js';
 import type { WaitOptions } from '../../core/wait.js';
 import { Failover, type NamedTransport } from '../transport/failover.js';
@@ -20,7 +21,7 @@ export interface RpcClientOptions {
   /** How often to go back to nodes that could not be reached or were overloaded: 3 unless given. */
   readonly retries?: number;
   /** The network's magic. A node on another network is never used. */
-  readonly network?: number;
+  readonly magic?: number;
   /** Sent with every request, as for an API key. A browser cannot send them on a WebSocket. */
   readonly headers?: Readonly<Record<string, string>>;
   /** Sends HTTP calls that are made together as one JSON-RPC batch. */
@@ -30,6 +31,16 @@ export interface RpcClientOptions {
   /** 32 MiB unless given. */
   readonly maxReplyBytes?: number;
 }
+
+const OPTIONS: OptionNames<RpcClientOptions> = {
+  timeout: true,
+  retries: true,
+  magic: true,
+  headers: true,
+  batch: true,
+  pollInterval: true,
+  maxReplyBytes: true,
+};
 
 function nodeOf(target: string | URL | RpcTransport, options: RpcClientOptions): NamedTransport {
   const { headers = {}, batch = false, maxReplyBytes = 32 << 20 } = options;
@@ -50,12 +61,12 @@ export abstract class NodeConnection {
   protected readonly lifetime = new Lifetime();
 
   constructor(target: RpcTarget, options: RpcClientOptions) {
-    const { timeout = 10_000, retries = 3, network } = options;
+    const { timeout = 10_000, retries = 3, magic } = requireKnownOptions(options, OPTIONS, 'An RpcClient');
     const nodes = [target].flat().map((each) => nodeOf(each, options));
     if (nodes.length === 0) throw new InvalidInputError('An RpcClient needs at least one URL.');
     if (timeout !== Infinity) requireWholeNumber(timeout, 'timeout', 1);
-    if (network !== undefined) requireWholeNumber(network, 'network', 0, 0xffff_ffff);
-    this.nodes = new Failover(nodes, { timeout, retries: requireWholeNumber(retries, 'retries'), network });
+    if (magic !== undefined) requireWholeNumber(magic, 'magic', 0, 0xffff_ffff);
+    this.nodes = new Failover(nodes, { timeout, retries: requireWholeNumber(retries, 'retries'), network: magic });
   }
 
   /** Calls any method with the JSON of the wire. A `timeout` here bounds the whole call, retries included. */

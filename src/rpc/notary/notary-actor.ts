@@ -107,12 +107,12 @@ export class NotaryActor {
   /** Adds to the payer's deposit. It is locked until `till`: one validity window of the network, unless given. */
   async deposit(
     amount: bigint,
-    options: TransactionOptions & { readonly till?: number } = {},
+    { till: givenTill, ...options }: TransactionOptions & { readonly till?: number } = {},
   ): Promise<SentTransaction> {
     const { sender } = this.#payerActor;
     const { deposit, height } = await readTerms(this.#rpc, sender, options);
     const { protocol } = await this.#rpc.getCachedVersion(options);
-    const till = options.till ?? Math.max(deposit.till, height + protocol.maxValidUntilBlockIncrement);
+    const till = givenTill ?? Math.max(deposit.till, height + protocol.maxValidUntilBlockIncrement);
     requireWholeNumber(till, 'till', Math.max(deposit.till, height + 2), 0xffff_ffff);
     const args = [hash160(sender), hash160(NOTARY), toBigInt(amount, 'amount'), [null, till]];
     const failsIfFalse = 'the payer has less GAS than the deposit';
@@ -120,9 +120,9 @@ export class NotaryActor {
   }
 
   /** Takes the whole deposit back, once its lock has ended. */
-  async withdraw(options: TransactionOptions & { readonly to?: AccountId } = {}): Promise<SentTransaction> {
+  async withdraw({ to, ...options }: TransactionOptions & { readonly to?: AccountId } = {}): Promise<SentTransaction> {
     const { sender } = this.#payerActor;
-    const args = [hash160(sender), hash160(options.to ?? sender)];
+    const args = [hash160(sender), hash160(to ?? sender)];
     const failsIfFalse = 'there is no deposit, or it is still locked';
     return this.#payerActor.send({ contract: NOTARY, method: 'withdraw', args, failsIfFalse }, options);
   }
@@ -151,12 +151,12 @@ export class NotaryActor {
   /** Prepares a main transaction, signs it with the keys at hand and hands it to the service. */
   async send(
     work: TransactionWork,
-    options: TransactionOptions & NotaryRequestOptions = {},
+    { fallbackHeight, ...options }: TransactionOptions & NotaryRequestOptions = {},
   ): Promise<SentNotaryRequest> {
     const { signal, release } = startDeadline(options, 'Sending a notary request');
     try {
       const main = await this.prepare(work, { ...options, signal });
-      return await this.#submitOnce(main, options.fallbackHeight, signal);
+      return await this.#submitOnce(main, fallbackHeight, signal);
     } finally {
       release();
     }

@@ -196,7 +196,7 @@ describe('refused before signing', () => {
 
   test('a wrong network', async () => {
     const network = (await rpc.getVersion()).protocol.network;
-    await using other = new RpcClient(chain.url, { network: network + 1 });
+    await using other = new RpcClient(chain.url, { magic: network + 1 });
     const error = await failure(new Actor(other, neverSigning(alice)).send(probe.call('echo', 1)));
     expect(error.code).toBe('WRONG_NETWORK');
     expect(error.message).toContain(`is on network ${network}, not on network ${network + 1}`);

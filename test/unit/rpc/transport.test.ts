@@ -173,7 +173,7 @@ describe('failover', () => {
 
   test('a node of another network is asked nothing but its version', async () => {
     const [foreign, good] = await Promise.all([counting(1, 6), counting(7)]);
-    expect(await new RpcClient([foreign.url, good.url], { network: 5 }).getBlockCount()).toBe(7);
+    expect(await new RpcClient([foreign.url, good.url], { magic: 5 }).getBlockCount()).toBe(7);
     expect(foreign.requests.map(({ method }) => method)).toEqual(['getversion']);
   });
 

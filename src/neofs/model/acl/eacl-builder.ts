@@ -91,6 +91,10 @@ function filtersOf(condition: EaclCondition): EaclFilter[] {
 function targetsOf(given: readonly EaclSubject[]): EaclTarget[] {
   if (given.length === 0) throw refuse('An eACL rule needs someone in "for".');
   const isRole = (subject: EaclSubject): subject is 'owner' | 'others' => subject === 'owner' || subject === 'others';
+  const word = given.find(
+    (subject) => typeof subject === 'string' && /^[a-z]{1,20}$/i.test(subject) && !isRole(subject),
+  );
+  if (word !== undefined) throw refuse(`An eACL rule is for 'owner', 'others', accounts or keys, not ${quote(word)}.`);
   const subjects = given
     .filter((subject): boolean => !isRole(subject))
     .map((subject) => (subject instanceof Uint8Array ? compressPublicKey(subject) : toAddress(subject)));

@@ -1,5 +1,6 @@
 import { type AccountId, toAddress } from '../../../core/address.js';
 import { DecodeError } from '../../../core/errors.js';
+import { type OptionNames, requireKnownOptions } from '../../../core/options.js';
 import { type EaclTable, eaclFromWire, eaclToWire } from '../acl/eacl.js';
 import { BearerToken_Body, type BearerToken as WireBearerToken } from '../generated/acl.js';
 import { ownerFromWire, ownerToWire } from '../ids.js';
@@ -49,8 +50,12 @@ export function bearerFromWire({ body, signature }: WireBearerToken): BearerToke
   };
 }
 
+// A token read from a file may be passed whole, to be signed anew.
+const OPTIONS: OptionNames<BearerToken> = { eacl: true, grantee: true, lifetime: true, issuer: true, signature: true };
+
 /** Issues a bearer token. It counts only in containers that `issuer` owns, and never widens their basic ACL. */
 export async function createBearerToken(issuer: NeoFsSigner, options: BearerTokenOptions): Promise<BearerToken> {
+  requireKnownOptions(options, OPTIONS, 'A bearer token');
   const token: BearerToken = {
     eacl: options.eacl,
     ...(options.grantee !== undefined && { grantee: toAddress(options.grantee) }),

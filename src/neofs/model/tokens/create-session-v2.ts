@@ -1,6 +1,7 @@
 import { toAddress } from '../../../core/address.js';
 import { NO_BYTES, requireBytes } from '../../../core/bytes.js';
 import { quote } from '../../../core/errors.js';
+import { type OptionNames, requireKnownOptions } from '../../../core/options.js';
 import { parseId } from '../ids.js';
 import { type NeoFsSigner, signData, toSchemeSigner } from '../signature.js';
 import { compareContexts, repeatsWildcard, sessionV2Problem } from './delegation.js';
@@ -23,6 +24,17 @@ export interface SessionTokenV2Options {
   /** Up to 1024 bytes of the application's own. */
   readonly appData?: Uint8Array | undefined;
 }
+
+const OPTIONS: OptionNames<SessionTokenV2Options> = {
+  subjects: true,
+  contexts: true,
+  lifetime: true,
+  origin: true,
+  final: true,
+  appData: true,
+};
+
+const CONTEXT_FIELDS: OptionNames<SessionContext> = { container: true, verbs: true };
 
 const BACKDATING_SECONDS = 300;
 // The year 5138 in seconds, and 1973 in milliseconds.
@@ -88,6 +100,9 @@ export async function createSessionTokenV2(
   issuer: NeoFsSigner,
   options: SessionTokenV2Options,
 ): Promise<SessionTokenV2> {
+  requireKnownOptions(options, OPTIONS, 'A version 2 session token');
+  for (const context of [options.contexts ?? []].flat())
+    requireKnownOptions(context, CONTEXT_FIELDS, "A session's context");
   const token: SessionTokenV2 = {
     version: 2,
     subjects: options.subjects.map(subjectOf),

@@ -1,6 +1,7 @@
 import { bytesToHex, hexToBytes } from '../../../core/bytes.js';
 import { DecodeError, quote } from '../../../core/errors.js';
 import { compressPublicKey } from '../../../core/keys/public-key.js';
+import { type OptionNames, requireKnownOptions } from '../../../core/options.js';
 import {
   type ContainerSessionContext_Verb,
   type ObjectSessionContext_Verb,
@@ -60,6 +61,15 @@ export interface SessionTokenV1Options {
   /** In epochs. */
   readonly lifetime: LifetimeOptions;
 }
+
+const OPTIONS: OptionNames<SessionTokenV1Options> = {
+  id: true,
+  sessionKey: true,
+  verb: true,
+  container: true,
+  objects: true,
+  lifetime: true,
+};
 
 type Context = Pick<SessionTokenV1, 'verb' | 'container' | 'objects'>;
 
@@ -134,6 +144,7 @@ export async function createSessionTokenV1(
   issuer: NeoFsSigner,
   options: SessionTokenV1Options,
 ): Promise<SessionTokenV1> {
+  requireKnownOptions(options, OPTIONS, 'A version 1 session token');
   const { id: givenId = crypto.randomUUID(), verb, container, objects = [] } = options;
   const id = typeof givenId === 'string' ? givenId.trim().toLowerCase() : uuidText(givenId);
   if (!UUID_V4.test(id)) throw invalidToken(`A session's ID is a version 4 UUID, not ${quote(givenId)}.`);
