@@ -1,3 +1,4 @@
+import type { OptionNames } from '../core/options.js';
 import type { WaitOptions } from '../core/wait.js';
 import type { Attributes } from '../neofs/model/attributes.js';
 import type { SignedHeader } from '../neofs/model/header.js';
@@ -15,14 +16,26 @@ export interface StorageWriteOptions extends WaitOptions {
 /** Options of {@link StorageEngine.put}. */
 export interface StoragePutOptions extends StorageWriteOptions {
   readonly attributes?: Attributes | undefined;
+  /** The last epoch in which the object is readable. */
+  readonly expiresAt?: bigint | number | undefined;
+  /** The size of a stream, if known. Progress then has a total, and a stream of another size is refused. */
+  readonly size?: number | undefined;
   /** Owns and signs the object. Without one it is unsigned, and nobody's. */
   readonly signer?: NeoFsSigner | undefined;
 }
 
 /** Options of {@link StorageEngine.patch}. */
 export interface StoragePatchOptions extends Patch, StorageWriteOptions {
+  /** The last epoch in which the new object is readable. */
+  readonly expiresAt?: bigint | number | undefined;
   /** Owns and signs the new object. Without one it is unsigned, and nobody's. */
   readonly signer?: NeoFsSigner | undefined;
+}
+
+/** Options of {@link StorageEngine.lock}. */
+export interface StorageLockOptions {
+  /** The last epoch of the lock. It cannot be lifted sooner. */
+  readonly expiresAt: bigint | number;
 }
 
 /** An object whose payload is read when it is iterated, so that leaving it unread holds nothing. */
@@ -31,8 +44,8 @@ export interface ObjectWithPayload {
   readonly payload: AsyncIterable<Uint8Array>;
 }
 
-/** Options of {@link StorageEngine.search}. */
-export interface StorageSearchOptions extends WaitOptions {
+/** Options of {@link StorageEngine.search} and {@link StorageEngine.searchPage}. */
+export interface StorageSearchOptions extends WaitOptions, StoragePageOptions {
   /** Given with each hit. If the first is the first filter's key, hits come in the order of its values. */
   readonly attributes?: readonly string[] | undefined;
 }
@@ -40,13 +53,10 @@ export interface StorageSearchOptions extends WaitOptions {
 /** Which page of a result is wanted. */
 export interface StoragePageOptions {
   /** At most 1000, which is also the default. */
-  readonly count?: number | undefined;
+  readonly pageSize?: number | undefined;
   /** From the page before. It stays good across changes, reopenings and rebuilds. */
   readonly cursor?: string | undefined;
 }
-
-/** Options of {@link StorageEngine.searchPage}. */
-export interface StorageSearchPageOptions extends StorageSearchOptions, StoragePageOptions {}
 
 /** Options of {@link StorageEngine.list}. */
 export interface StorageListOptions extends StoragePageOptions {
@@ -64,3 +74,18 @@ export interface StorageVerifyOptions extends ScanOptions {
   /** Writes anew each damaged object that its other copies or parts can still give. */
   readonly repair?: boolean | undefined;
 }
+
+const WAIT = { signal: true, timeout: true } as const;
+const PAGE = { pageSize: true, cursor: true } as const;
+export const WATCH: OptionNames<StorageWriteOptions & ScanOptions> = { ...WAIT, onProgress: true };
+const CREATE = { ...WATCH, attributes: true, expiresAt: true, signer: true } as const;
+export const PUT: OptionNames<StoragePutOptions> = { ...CREATE, size: true };
+export const PATCH: OptionNames<StoragePatchOptions> = {
+  ...CREATE,
+  edits: true,
+  replaceAttributes: true,
+  bufferSize: true,
+};
+export const SEARCH: OptionNames<StorageSearchOptions> = { ...WAIT, ...PAGE, attributes: true };
+export const LIST: OptionNames<StorageListOptions> = { ...PAGE, container: true };
+export const VERIFY: OptionNames<StorageVerifyOptions> = { ...WATCH, repair: true };

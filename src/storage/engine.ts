@@ -1,6 +1,8 @@
 import { sha256 } from '#crypto';
 import { NO_BYTES, utf8ToBytes } from '../core/bytes.js';
 import { ClosedError, InvalidInputError, messageOf, quote } from '../core/errors.js';
+import { toBigInt } from '../core/integer.js';
+import { requireKnownOptions } from '../core/options.js';
 import type { WaitOptions } from '../core/wait.js';
 import { ASSOCIATE_ATTRIBUTE, EXPIRATION_ATTRIBUTE, toAttributeMap } from '../neofs/model/attributes.js';
 import type { ByteSource } from '../neofs/model/byte-source.js';
@@ -10,7 +12,7 @@ import { type ByteRange, resolveRange } from '../neofs/model/range.js';
 import type { SearchFilter, SearchHit } from '../neofs/model/search.js';
 import { toSchemeSigner } from '../neofs/model/signature.js';
 import { API_VERSION } from '../neofs/model/version.js';
-import type * as calls from './calls.js';
+import * as calls from './calls.js';
 import { ignoreFailure } from './concurrency/settle.js';
 import { diskError } from './errors.js';
 import { type Key, keyOf, rawId } from './key.js';
@@ -102,13 +104,17 @@ export class StorageEngine {
   }
 
   /** Stores a payload of any size as one object. Bytes in memory must stay as they are until it resolves. */
-  put(container: ContainerId, source: ByteSource, options: calls.StoragePutOptions = {}): Promise<ObjectAddress> {
-    return this.#create('REGULAR', container, source, options);
+  async put(container: ContainerId, source: ByteSource, options: calls.StoragePutOptions = {}): Promise<ObjectAddress> {
+    return this.#create('REGULAR', container, source, requireKnownOptions(options, calls.PUT, 'put'));
   }
 
   /** Stores a ready object once its ID, signature, length and hash are right. A lock or tombstone takes effect. */
-  putObject(header: SignedHeader, source: ByteSource, options: calls.StorageWriteOptions = {}): Promise<ObjectAddress> {
-    const onProgress = callersCallback(options.onProgress);
+  async putObject(
+    header: SignedHeader,
+    source: ByteSource,
+    options: calls.StorageWriteOptions = {},
+  ): Promise<ObjectAddress> {
+    const onProgress = callersCallback(requireKnownOptions(options, calls.WATCH, 'putObject').onProgress);
     return this.#operations.run('store the object', options, (signal) =>
       this.#writer.accept(header, { source, signal, onProgress }),
     );
@@ -116,9 +122,10 @@ export class StorageEngine {
 
   /** Stores an edited copy of an object, and gives its address. The original stays. */
   async patch(address: ObjectAddress | string, patch: calls.StoragePatchOptions): Promise<ObjectAddress> {
+    requireKnownOptions(patch, calls.PATCH, 'patch');
     const record = this.#available(address);
     const { attributes, payload } = patched(record.header, this.#reader.whole(record), patch);
-    return this.put(record.header.container, payload, { ...patch, attributes });
+    return this.#create('REGULAR', record.header.container, payload, { ...patch, attributes });
   }
 
   /** An object's header, from the metabase. */
@@ -135,7 +142,10 @@ export class StorageEngine {
   /** Some bytes of a payload. No others are read, so they are not checked against the hash. */
   async *range(address: ObjectAddress | string, range: ByteRange = {}): AsyncIterable<Uint8Array> {
     const record = this.#available(address);
-    const { offset, length } = resolveRange(range, record.header.size);
+    const { offset, length } = resolveRange(
+      requireKnownOptions(range, { offset: true, length: true }, 'A range'),
+      record.header.size,
+    );
     if (length === record.header.size) yield* this.#reader.whole(record);
     else if (length > 0) yield* this.#reader.range(record, offset, length);
   }
@@ -159,27 +169,28 @@ export class StorageEngine {
   ): AsyncIterable<SearchHit> {
     let page: StorageSearchPage | undefined;
     do {
-      page = await this.searchPage(container, filters, { ...options, cursor: page?.cursor });
+      page = await this.searchPage(container, filters, { ...options, cursor: page?.cursor ?? options.cursor });
       yield* page.hits;
     } while (page.cursor !== undefined);
   }
 
   /** One page of a search. */
-  searchPage(
+  async searchPage(
     container: ContainerId,
     filters: readonly SearchFilter[] = [],
-    options: calls.StorageSearchPageOptions = {},
+    options: calls.StorageSearchOptions = {},
   ): Promise<StorageSearchPage> {
-    return this.#operations.run('search', options, (signal) =>
+    return this.#operations.run('search', requireKnownOptions(options, calls.SEARCH, 'A search'), (signal) =>
       findPage(this.#store, container, filters, options, signal),
     );
   }
 
   /** One page of the physical objects that can be read. */
-  list({ container, count, cursor }: calls.StorageListOptions = {}): Promise<inspect.StorageListPage> {
+  async list(options: calls.StorageListOptions = {}): Promise<inspect.StorageListPage> {
+    const { container, pageSize, cursor } = requireKnownOptions(options, calls.LIST, 'list');
     return this.#operations.run('list', {}, (signal) => {
       const prefix = container === undefined ? '' : rawId(container, 'The container ID');
-      return withPauses(this.#store, () => inspect.listPage(this.#store, prefix, pageSizeOf(count), cursor), signal);
+      return withPauses(this.#store, () => inspect.listPage(this.#store, prefix, pageSizeOf(pageSize), cursor), signal);
     });
   }
 
@@ -197,12 +208,12 @@ export class StorageEngine {
     );
   }
 
-  /** Keeps an object from expiring and from being deleted, through `lastEpoch`. It cannot be undone. */
-  async lock(address: ObjectAddress | string, lastEpoch: bigint | number): Promise<ObjectAddress> {
+  /** Keeps an object from expiring and from being deleted, through the epoch `expiresAt`. It cannot be undone. */
+  async lock(address: ObjectAddress | string, options: calls.StorageLockOptions): Promise<ObjectAddress> {
     const { container, object } = this.#available(address).address;
-    const until = lifecycle.requireEpoch(lastEpoch, "A lock's last epoch", this.epoch);
-    const attributes = { [ASSOCIATE_ATTRIBUTE]: object, [EXPIRATION_ATTRIBUTE]: String(until) };
-    return this.#create('LOCK', container, NO_BYTES, { attributes });
+    requireKnownOptions(options, { expiresAt: true }, 'lock');
+    const expiresAt = lifecycle.requireEpoch(options.expiresAt, "A lock's expiresAt", this.epoch);
+    return this.#create('LOCK', container, NO_BYTES, { attributes: { [ASSOCIATE_ATTRIBUTE]: object }, expiresAt });
   }
 
   /** Deletes all of a container's objects, locked or not. It can be used again afterwards. */
@@ -233,8 +244,8 @@ export class StorageEngine {
   }
 
   /** Reads every object and checks it against its hash, and looks for files that the metabase lacks. */
-  verify(options: calls.StorageVerifyOptions = {}): Promise<ScanReport> {
-    const { repair = false } = options;
+  async verify(options: calls.StorageVerifyOptions = {}): Promise<ScanReport> {
+    const { repair = false } = requireKnownOptions(options, calls.VERIFY, 'verify');
     const onProgress = callersCallback(options.onProgress);
     return this.#operations.run('verify the store', options, (signal) =>
       this.#verifier.verify({ signal: signal(), onProgress }, repair),
@@ -297,7 +308,7 @@ export class StorageEngine {
     source: ByteSource,
     options: calls.StoragePutOptions,
   ): Promise<ObjectAddress> {
-    const { signer } = options;
+    const { signer, expiresAt, size } = options;
     const onProgress = callersCallback(options.onProgress);
     return this.#operations.run('store the object', options, (signal) => {
       const template = {
@@ -308,7 +319,9 @@ export class StorageEngine {
         type,
         attributes: toAttributeMap(options.attributes),
       };
-      return this.#writer.create(template, signer, { source, signal, onProgress });
+      if (expiresAt !== undefined)
+        template.attributes.set(EXPIRATION_ATTRIBUTE, toBigInt(expiresAt, 'expiresAt').toString());
+      return this.#writer.create(template, signer, { source, size, signal, onProgress });
     });
   }
 }

@@ -6,7 +6,7 @@ export type {
   StoragePatchOptions,
   StoragePutOptions,
   StorageSearchOptions,
-  StorageSearchPageOptions,
+  StorageLockOptions,
   StorageVerifyOptions,
   StorageWriteOptions,
 } from './calls.js';

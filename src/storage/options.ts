@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import { InvalidInputError, quote } from '../core/errors.js';
 import { requireWholeNumber } from '../core/integer.js';
+import { type OptionNames, requireKnownOptions } from '../core/options.js';
 import { type ErasureRule, MAX_ERASURE_PARTS } from './erasure/parts.js';
 import type { FileSystem } from './files/file-system.js';
 import { nodeFiles } from './files/node-files.js';
@@ -95,6 +96,19 @@ export const CACHE_DEFAULTS = {
   flushInterval: 1000,
 };
 
+const ENGINE_OPTIONS: OptionNames<StorageEngineOptions> = {
+  path: true,
+  create: true,
+  shards: true,
+  writeCache: true,
+  erasure: true,
+  depth: true,
+  gcInterval: true,
+  gcBatchSize: true,
+  magic: true,
+  logger: true,
+};
+
 export function folderOf(path: unknown, what: string): string {
   if (typeof path === 'string' && path !== '' && !path.includes('\0')) return resolve(path);
   throw new InvalidInputError(`${what} must be the path of a folder, not ${quote(path)}.`);
@@ -116,6 +130,7 @@ export function requireRule({ data, parity }: ErasureRule): ErasureRule {
 }
 
 function cacheSettingsOf(cache: WriteCacheOptions): CacheSettings {
+  requireKnownOptions(cache, { path: true, ...CACHE_DEFAULTS }, 'writeCache');
   const size = (name: keyof typeof CACHE_DEFAULTS): number =>
     requireWholeNumber(cache[name] ?? CACHE_DEFAULTS[name], `writeCache.${name}`, 1);
   return {
@@ -129,6 +144,7 @@ function cacheSettingsOf(cache: WriteCacheOptions): CacheSettings {
 
 export function settingsOf(options: StorageEngineOptions & { readonly [INTERNALS]?: Partial<Internals> }): Settings {
   const path = folderOf(options?.path, 'path, in StorageEngine.open({ path }),');
+  requireKnownOptions(options, ENGINE_OPTIONS, 'A StorageEngine');
   const { shards = [], writeCache, erasure, magic, logger } = options;
   if (!(shards instanceof Array)) throw new InvalidInputError(`shards must be an array, not ${quote(shards)}.`);
   return {
@@ -140,6 +156,7 @@ export function settingsOf(options: StorageEngineOptions & { readonly [INTERNALS
     create: options.create ?? true,
     shards: shards.map((given) => {
       const shard: ShardOptions = typeof given === 'string' ? { path: given } : given;
+      requireKnownOptions(shard, { path: true, mode: true }, 'A shard');
       return { path: folderOf(shard?.path, "A shard's path"), mode: requireMode(shard.mode ?? 'read-write') };
     }),
     writeCache: writeCache && cacheSettingsOf(writeCache),

@@ -18,7 +18,7 @@ export async function findOne(
   container: ContainerId,
   filters: SearchFilter[],
 ): Promise<ObjectId | undefined> {
-  return (await node.engine.searchPage(container, filters, { count: 1 })).hits[0]?.id;
+  return (await node.engine.searchPage(container, filters, { pageSize: 1 })).hits[0]?.id;
 }
 
 /** The link of the split object that starts with the part `first`. It exists once that object is finished. */

@@ -65,7 +65,11 @@ export async function searchObjects(
   const filters = request.body.filters.map((filter) => filterOf(conditionFromWire(filter)));
   if (!filters.every((filter) => filter !== undefined)) return { result: [], cursor: '' };
   try {
-    const page = await node.engine.searchPage(container, filters, { attributes, count, cursor: cursor || undefined });
+    const page = await node.engine.searchPage(container, filters, {
+      attributes,
+      pageSize: count,
+      cursor: cursor || undefined,
+    });
     const result = page.hits.map((hit) => ({
       id: objectIdToWire(hit.id),
       attributes: attributes.map((key) => hit.attributes.get(key) ?? ''),

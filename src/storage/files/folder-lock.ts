@@ -3,6 +3,8 @@ import { join } from 'node:path';
 import { type RootDatabase, open } from 'lmdb';
 import { StorageError } from '../errors.js';
 
+export const LOCK_FILE = '.lock';
+
 export interface FolderLock {
   release(): Promise<void>;
 }
@@ -34,7 +36,7 @@ function openTable(path: string): RootDatabase {
 export async function lockFolder(folder: string): Promise<FolderLock> {
   let table: RootDatabase | undefined;
   try {
-    const opened = (table = openTable(join(folder, '.lock')));
+    const opened = (table = openTable(join(folder, LOCK_FILE)));
     // The write transaction makes looking and entering one step.
     const reader = opened.transactionSync(() => {
       opened.readerCheck();

@@ -1,3 +1,4 @@
+import { open as openFile, stat } from 'node:fs/promises';
 import { type RootDatabase, open } from 'lmdb';
 import { ClosedError } from '../../core/errors.js';
 import { ignoreFailure } from '../concurrency/settle.js';
@@ -70,11 +71,13 @@ export function keyAfter(prefix: string): string {
  */
 export class OrderedStore {
   readonly #database: RootDatabase<Uint8Array, string>;
+  readonly #path: string;
   #recent = new Changes();
   #frozen: Changes | undefined;
   #closed = false;
 
   constructor(path: string) {
+    this.#path = path;
     const settings = { noSubdir: true, overlappingSync: false, eventTurnBatching: false };
     this.#database = open({ path, encoding: 'binary', keyEncoder, ...settings });
   }
@@ -149,6 +152,20 @@ export class OrderedStore {
     }
     database.resetReadTxn();
     this.#frozen = undefined;
+    await this.#pad().catch(ignoreFailure);
+  }
+
+  /** lmdb may leave free pages at its end unwritten. The file would then look cut short, and be rebuilt for nothing. */
+  async #pad(): Promise<void> {
+    const { expectedSize } = this;
+    if ((await stat(this.#path)).size >= expectedSize) return;
+    const file = await openFile(this.#path, 'r+');
+    try {
+      await file.truncate(expectedSize);
+      await file.datasync();
+    } finally {
+      await file.close();
+    }
   }
 
   async close(): Promise<void> {

@@ -1,6 +1,6 @@
 import { InvalidInputError } from '../../core/errors.js';
 import { type Condition, type Match, PHYSICAL_FILTER, type SearchHit } from '../../neofs/model/search.js';
-import { ID_LENGTH, type RawId, objectOf, textId } from '../key.js';
+import { ID_LENGTH, type RawId } from '../key.js';
 import {
   FLAG_VALUE,
   MAX_INDEXED_VALUE,
@@ -198,7 +198,9 @@ function hitOf(record: ObjectRecord, names: readonly string[], numeric: boolean)
     // A NeoFS node gives the number that it sorts by in its plain form.
     if (value !== undefined) attributes.set(name, numeric && name === names[0] ? BigInt(value).toString() : value);
   }
-  return { id: textId(objectOf(record.key)), attributes };
+  const { container, object } = record.address;
+  const hit = { id: object, container, object, attributes };
+  return hit;
 }
 
 /** Results are in the order of the first filter's values if that is the first attribute asked for, then of IDs. */

@@ -3,7 +3,7 @@ import { InvalidInputError, quote } from '../../core/errors.js';
 import { requireWholeNumber } from '../../core/integer.js';
 import { throwIfAborted } from '../../core/wait.js';
 import { MAX_SEARCH_PAGE, type SearchFilter, toConditions } from '../../neofs/model/search.js';
-import type { StorageSearchPageOptions } from '../calls.js';
+import type { StorageSearchOptions } from '../calls.js';
 import { ignoreFailure } from '../concurrency/settle.js';
 import { rawId } from '../key.js';
 import { type Pausing, type StorageSearchPage, searchPage } from '../metabase/search.js';
@@ -12,8 +12,8 @@ import type { Store } from '../store/store.js';
 /** Milliseconds for which a search may hold the event loop. */
 const TIME_SLICE = 5;
 
-export function pageSizeOf(count: number | undefined): number {
-  return requireWholeNumber(count ?? MAX_SEARCH_PAGE, 'count', 1, MAX_SEARCH_PAGE);
+export function pageSizeOf(pageSize: number | undefined): number {
+  return requireWholeNumber(pageSize ?? MAX_SEARCH_PAGE, 'pageSize', 1, MAX_SEARCH_PAGE);
 }
 
 /** Checks a query and runs it, with pauses. */
@@ -21,7 +21,7 @@ export async function findPage(
   store: Store,
   container: string,
   filters: readonly SearchFilter[],
-  { attributes = [], count, cursor }: StorageSearchPageOptions,
+  { attributes = [], pageSize, cursor }: StorageSearchOptions,
   signal: () => AbortSignal,
 ): Promise<StorageSearchPage> {
   if (!(attributes instanceof Array) || attributes.some((name) => typeof name !== 'string')) {
@@ -32,7 +32,7 @@ export async function findPage(
     container: rawId(container, 'The container ID'),
     conditions,
     attributes,
-    count: pageSizeOf(count),
+    count: pageSizeOf(pageSize),
     cursor,
   };
   return withPauses(store, () => searchPage(store, query), signal);

@@ -150,6 +150,7 @@ export class IndexKeeper {
     try {
       const { size } = await this.#settings.files.stats(this.#pathOf(number));
       store = new OrderedStore(this.#pathOf(number));
+      if (size < store.expectedSize) this.#settings.log('warn', `The metabase ${this.#pathOf(number)} is cut short.`);
       const metabase = size >= store.expectedSize ? new Metabase(store) : undefined;
       if (metabase?.isComplete) return metabase;
     } catch (error) {

@@ -1,9 +1,18 @@
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { InvalidInputError } from '../../core/errors.js';
+import { ignoreFailure } from '../concurrency/settle.js';
 import { StorageError } from '../errors.js';
-import { makeDirectoryDurably } from '../files/durable.js';
+import { makeDirectoryDurably, unlessMissing } from '../files/durable.js';
+import { LOCK_FILE, lockFolder } from '../files/folder-lock.js';
 import type { Settings, ShardMode } from '../options.js';
-import { type Descriptor, type TreeKind, createDescriptor, readDescriptor } from '../tree/descriptor.js';
+import {
+  DESCRIPTOR_FILE,
+  type Descriptor,
+  type TreeKind,
+  createDescriptor,
+  readDescriptor,
+} from '../tree/descriptor.js';
+import { SCRATCH_FOLDER } from '../tree/tree-writer.js';
 import { MANIFEST_FILE, type Manifest, manifestText, readManifest, writeManifest } from './manifest.js';
 import { Volume } from './volume.js';
 
@@ -25,12 +34,40 @@ export interface Layout {
 
 const isTooNew = (error: unknown): boolean => error instanceof StorageError && error.code === 'STORE_TOO_NEW';
 
+async function holds({ files }: Settings, ...path: string[]): Promise<boolean> {
+  return (await unlessMissing(files.stats(join(...path)))) !== undefined;
+}
+
+/** Two stores on one tree would each collect the other's files. */
+async function requireUnowned(settings: Settings, path: string): Promise<void> {
+  const refuse = (what: string): StorageError => new StorageError('NOT_A_STORE', `${path} is ${what}.`);
+  if (await holds(settings, path, 'node', 'node.json')) {
+    throw refuse('the folder of a LocalNode. Open it with LocalNode.open, or use another folder');
+  }
+  if (path !== settings.path && (await holds(settings, path, MANIFEST_FILE))) {
+    throw refuse('the folder of another store, and cannot be a tree of this one');
+  }
+  const parent = dirname(path);
+  const neighbour =
+    parent === settings.path ? undefined : await readManifest(settings.files, parent).catch(ignoreFailure);
+  if (neighbour?.trees.some((tree) => tree.path === path))
+    throw refuse(`a tree of the store ${parent}. Open that instead`);
+  if (
+    path === settings.path &&
+    (await holds(settings, path, DESCRIPTOR_FILE)) &&
+    (await holds(settings, path, SCRATCH_FOLDER))
+  ) {
+    throw refuse('a tree of another store. Open that store or, if it is lost, name this folder in `shards`');
+  }
+}
+
 /** Changes nothing, so whatever it refuses is left untouched. */
 export async function inspectLayout(settings: Settings): Promise<Layout> {
   const { files, path: folder, writeCache } = settings;
   const manifest = await readManifest(files, folder);
   let shards = settings.shards.map(({ path }) => path);
   if (manifest === undefined) {
+    await requireUnowned(settings, folder);
     // The tree of a NeoFS node can be opened where it is.
     const isTree = (await readDescriptor(files, folder)) !== undefined;
     if (!isTree && !settings.create) {
@@ -63,6 +100,11 @@ export async function inspectLayout(settings: Settings): Promise<Layout> {
 
   const isNew = ({ path, descriptor }: Wanted): boolean =>
     !known.some((tree) => tree.path === path || tree.id === descriptor?.shardId);
+  for (const { path, descriptor } of wanted.filter((each) => isNew(each) && each.path !== folder)) {
+    await requireUnowned(settings, path);
+    // A tree that is in use must be refused before the manifest names it.
+    if (descriptor && (await holds(settings, path, LOCK_FILE))) await (await lockFolder(path)).release();
+  }
   const all = [...known, ...wanted.filter(isNew)];
   if (all.length > MAX_TREES) throw new InvalidInputError(`A store has at most ${MAX_TREES} shards and write caches.`);
   const shardCount = all.filter(({ kind }) => kind === 'blobstor').length;

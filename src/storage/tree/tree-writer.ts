@@ -9,6 +9,7 @@ import { RECORD_PREFIX_LENGTH, recordPrefix } from './combined.js';
 import type { Extent } from './object-file.js';
 import type { TreePaths } from './tree-paths.js';
 
+export const SCRATCH_FOLDER = '.tmp';
 /** Objects up to this size share files. */
 export const MAX_COMBINED_OBJECT_SIZE = 128 * 1024;
 const BATCH_LIMITS = { concurrency: 4, maxCount: 128, maxWeight: 8 * 1024 * 1024 };
@@ -42,7 +43,7 @@ export class TreeWriter {
   constructor(files: FileSystem, paths: TreePaths) {
     this.#files = files;
     this.#paths = paths;
-    this.scratch = join(paths.root, '.tmp');
+    this.scratch = join(paths.root, SCRATCH_FOLDER);
   }
 
   /** With `sweep`, clears away what a crash left half written. */

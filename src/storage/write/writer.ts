@@ -1,5 +1,7 @@
 import { createSha256, sha256 } from '#crypto';
 import { plainBytes } from '../../core/bytes.js';
+import { InvalidInputError } from '../../core/errors.js';
+import { requireWholeNumber } from '../../core/integer.js';
 import { throwIfAborted } from '../../core/wait.js';
 import { type ByteSource, chunksOf, knownSize } from '../../neofs/model/byte-source.js';
 import { type ObjectHeader, type SignedHeader, encodeObjectHeader } from '../../neofs/model/header.js';
@@ -31,6 +33,8 @@ export interface StoragePutProgress {
 
 export interface Intake {
   readonly source: ByteSource;
+  /** What the caller says that the source holds. */
+  readonly size?: number | undefined;
   /** Made only when asked for: a payload in memory has nothing to wait for. */
   readonly signal: () => AbortSignal;
   readonly onProgress?: ((progress: StoragePutProgress) => void) | undefined;
@@ -59,7 +63,11 @@ export class Writer {
   async create(template: HeaderTemplate, signer: NeoFsSigner | undefined, intake: Intake): Promise<ObjectAddress> {
     checkAttributes(template);
     const { source, onProgress } = intake;
+    const total = intake.size === undefined ? knownSize(source) : requireWholeNumber(intake.size, 'size');
+    const wrongSize = (found: string): InvalidInputError =>
+      new InvalidInputError(`The payload was to have ${total} bytes, but it has ${found}.`, { code: 'SIZE_MISMATCH' });
     const finish = async (size: number, payloadHash: Uint8Array, payload: Payload): Promise<ObjectAddress> => {
+      if (size !== (total ?? size)) throw wrongSize(String(size));
       const header: ObjectHeader = Object.assign({ size, payloadHash }, template);
       const signature = signer && (await signObjectHeader(header, signer).catch(blameCaller)).signature;
       return this.#commit(storedObjectOf(header, signature, encodeObjectHeader(header)), payload);
@@ -68,7 +76,6 @@ export class Writer {
       onProgress?.({ bytes: source.length, total: source.length });
       return finish(source.length, sha256(source), payloadInMemory(plainBytes(source)));
     }
-    const total = knownSize(source);
     const likely = (size: number): StoredObject => {
       const header = { ...template, size: Math.max(size, total ?? 0), payloadHash: SOME_HASH };
       return storedObjectOf(header, signer && USUAL_SIGNATURE, encodeObjectHeader(header));
@@ -78,6 +85,7 @@ export class Writer {
     try {
       const hash = createSha256();
       const payload = await spool.fill(fromCaller(chunksOf(source, 'The payload', intake.signal())), (bytes) => {
+        if (spool.size > (total ?? Infinity)) throw wrongSize('more');
         hash.update(bytes);
         onProgress?.({ bytes: spool.size, total });
       });

@@ -457,7 +457,7 @@ describe('file systems', () => {
     const engine = await openEngine({ path: join(parent, 'a') });
     const address = await engine.put(container, bytesOf(1, 5));
     await expect(StorageEngine.open({ path: join(parent, 'a') })).rejects.toThrow(/in use by this process/);
-    expect(await codeOf(openEngine({ shards: [join(parent, 'a', 'objects')] }))).toBe('STORE_LOCKED');
+    expect(await codeOf(openEngine({ shards: [join(parent, 'a', 'objects')] }))).toBe('NOT_A_STORE');
     await engine.close();
     renameSync(join(parent, 'a'), join(parent, 'b'));
     expect(await read(await openEngine({ path: join(parent, 'b') }), address)).toEqual(bytesOf(1, 5));

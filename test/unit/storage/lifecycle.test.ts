@@ -26,7 +26,7 @@ test('a lock outlives the metabase, and holds off deletion and expiry through it
   const path = tempFolder();
   let engine = await openEngine({ path });
   const address = await engine.put(container, bytesOf(1, 5), expiring(1));
-  await engine.lock(address, 5);
+  await engine.lock(address, { expiresAt: 5 });
   await engine.close();
   rmSync(join(path, 'index'), { recursive: true });
   engine = await openEngine({ path });
@@ -55,13 +55,13 @@ test('locks, tombstones, links and parts cannot be deleted, and only regular obj
   const engine = await openEngine();
   const parent = await putSplit(engine, bytesOf(1, 12), 4);
   const { first, last, link } = (await engine.status(parent)).split;
-  const lock = await engine.lock(await engine.put(container, bytesOf(2, 1)), 1);
+  const lock = await engine.lock(await engine.put(container, bytesOf(2, 1)), { expiresAt: 1 });
   const tombstone = await claim(engine, 'TOMBSTONE', await engine.put(container, bytesOf(3, 1)), 1);
   for (const object of [first, last, link, lock.object, tombstone.object]) {
     expect(await codeOf(engine.delete({ container, object }))).toBe('NOT_DELETABLE');
     expect(await codeOf(claim(engine, 'TOMBSTONE', { container, object }, 1))).toBe('NOT_DELETABLE');
   }
-  expect(await codeOf(engine.lock(lock, 1))).toBe('LOCK_NON_REGULAR');
+  expect(await codeOf(engine.lock(lock, { expiresAt: 1 }))).toBe('LOCK_NON_REGULAR');
   expect(await codeOf(claim(engine, 'LOCK', { container, object: 'nonsense' }, 1))).toBe('INVALID_ATTRIBUTE');
 });
 
@@ -140,7 +140,7 @@ test('a deleted container loses even locked objects, and can be used again at on
   const engine = await openEngine();
   const kept = await engine.put(StorageEngine.containerId('kept'), bytesOf(1, 7));
   const old = await engine.put(container, bytesOf(1, 5));
-  await engine.lock(old, 9);
+  await engine.lock(old, { expiresAt: 9 });
   await engine.deleteContainer(container);
   await engine.rebuild();
   expect(await engine.stats()).toMatchObject({ objects: 1, bytes: 7, physicalObjects: 3, containers: 1 });

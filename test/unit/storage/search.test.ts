@@ -25,7 +25,7 @@ test('paging over ties: 20 objects, 10 values twice each, 4 a page', async () =>
   const engine = await openEngine();
   for (let seed = 0; seed < 20; seed++)
     await engine.put(container, bytesOf(seed, 4), { attributes: { N: `${seed % 10}` } });
-  const found = await pages(engine, [{ key: 'N', gte: 0 }], { attributes: ['N'], count: 4 }, () => engine.rebuild());
+  const found = await pages(engine, [{ key: 'N', gte: 0 }], { attributes: ['N'], pageSize: 4 }, () => engine.rebuild());
   expect(found.map((hits) => hits.map(({ attributes }) => attributes.get('N')).join(''))).toEqual([
     '0011',
     '2233',
@@ -104,7 +104,7 @@ test('every match type agrees with a plain filter and sort, at any page size', a
             (ordered && byValue([left, right].map(({ attributes }) => attributes.get(key)))) || byId(left.id, right.id),
         );
       const filters = chosen.map(([name, [match, value]]) => ({ key: name, [match]: value }));
-      expect(await idsOf(engine, filters, { count, attributes: ordered ? [key] : [] })).toEqual(
+      expect(await idsOf(engine, filters, { pageSize: count, attributes: ordered ? [key] : [] })).toEqual(
         expected.map(({ id }) => id),
       );
     }),
@@ -166,12 +166,12 @@ test('search and list go through more than a page', async () => {
 test('a cursor from elsewhere, and other bad arguments, are refused', async () => {
   const engine = await openEngine();
   for (const N of ['1', '2']) await engine.put(container, bytesOf(N, 4), { attributes: { N } });
-  const { cursor } = await engine.searchPage(container, [{ key: 'N', gt: 0 }], { attributes: ['N'], count: 1 });
+  const { cursor } = await engine.searchPage(container, [{ key: 'N', gt: 0 }], { attributes: ['N'], pageSize: 1 });
   for (const bad of [cursor, 'AAAA', '?', 5]) {
     expect(await codeOf(engine.searchPage(container, [], { cursor: bad }))).toBe('INVALID_CURSOR');
     expect(await codeOf(engine.list({ cursor: bad }))).toBe('INVALID_CURSOR');
   }
-  for (const options of [{ count: 0 }, { count: 1001 }, { attributes: 'N' }]) {
+  for (const options of [{ pageSize: 0 }, { pageSize: 1001 }, { attributes: 'N' }]) {
     expect(await codeOf(engine.searchPage(container, [], options))).toBe('INVALID_INPUT');
   }
 });

@@ -134,7 +134,7 @@ describe('shards', () => {
     const shards = shardsIn(tempFolder(), 3);
     const first = await openEngine({ shards });
     const [locked] = await putMany(first, 10);
-    await first.lock(locked, 5);
+    await first.lock(locked, { expiresAt: 5 });
     await first.close();
     const engine = await openEngine({ shards: shards.toReversed() });
     expect((await engine.stats()).objects).toBe(10);
@@ -245,7 +245,7 @@ describe('erasure coding', () => {
     const split = await putSplit(engine, bytesOf('split', 100), 30);
     const longHeader = await engine.put(container, bytesOf('long', 50), { attributes: { Long: 'x'.repeat(16_200) } });
     const empty = await engine.put(container, new Uint8Array());
-    await engine.lock(split, 5);
+    await engine.lock(split, { expiresAt: 5 });
     await engine.close();
     for (const lost of [shards[1], shards[3], join(path, 'index')]) rmSync(lost, { recursive: true });
 
