@@ -1,8 +1,10 @@
 import { InvalidInputError } from '../../core/errors.js';
+import { requireKnownOptions } from '../../core/options.js';
 import { type NeoFsContainers, containersOf } from './containers.js';
 import { Context, type NeoFsClientOptions } from './context.js';
 import { type NeoFsNetwork, networkOf } from './network.js';
 import { type NeoFsObjects, objectsOf } from './objects.js';
+import { CONNECT, CONTAINERS, NETWORK, OBJECTS, checkingOptions } from './option-names.js';
 
 const contexts = new WeakMap<NeoFsClient, Context>();
 
@@ -27,14 +29,14 @@ export class NeoFsClient implements AsyncDisposable {
   private constructor(context: Context) {
     contexts.set(this, context);
     this.address = context.signer.address;
-    this.containers = containersOf(context);
-    this.objects = objectsOf(context);
-    this.network = networkOf(context);
+    this.containers = checkingOptions(containersOf(context), 'containers', CONTAINERS);
+    this.objects = checkingOptions(objectsOf(context), 'objects', OBJECTS);
+    this.network = checkingOptions(networkOf(context), 'network', NETWORK);
   }
 
   /** Resolves once one node has answered. */
   static async connect(options: NeoFsClientOptions): Promise<NeoFsClient> {
-    const context = new Context(options ?? {});
+    const context = new Context(requireKnownOptions(options, CONNECT, 'NeoFsClient.connect'));
     try {
       await context.perform({ signal: options.signal, timeout: options.timeout }, 'Connecting to NeoFS', (call) =>
         call.run(async () => undefined),

@@ -1,4 +1,5 @@
 import { setMaxListeners } from 'node:events';
+import { requireKnownOptions } from '../../core/options.js';
 import type { WaitOptions } from '../../core/wait.js';
 import {
   type Container,
@@ -16,6 +17,7 @@ import { toPolicy } from './containers.js';
 import { ObjectCopier } from './copy-object.js';
 import { head } from './download.js';
 import { getContainer } from './network-state.js';
+import { COPY } from './option-names.js';
 import { search } from './search.js';
 
 /** How much of a container has been gone through, counting what an earlier run copied. */
@@ -129,7 +131,8 @@ export async function copyContainer(
   to: NeoFsClient,
   options: CopyContainerOptions,
 ): Promise<CopiedContainer> {
-  const id = parseId(options?.container, 'The ID of the container to copy');
+  requireKnownOptions(options, COPY, 'copyContainer');
+  const id = parseId(options.container, 'The ID of the container to copy');
   const activity = `Copying container ${id}`;
   const [source, target] = [contextOf(from), contextOf(to)];
   return source.perform({ signal: options.signal, timeout: options.timeout }, activity, (reading) =>

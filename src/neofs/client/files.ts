@@ -1,4 +1,4 @@
-import { type FileHandle, link, lstat, open, rename, rm, stat } from 'node:fs/promises';
+import { type FileHandle, link, lstat, mkdir, open, rename, rm, stat } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { randomBytes } from '#crypto';
 import { bytesToHex, plainBytes } from '../../core/bytes.js';
@@ -139,6 +139,7 @@ export async function getFile(
   const path = isFolder ? join(target, safeName(header)) : target;
   const temporary = join(dirname(path), `.${bytesToHex(randomBytes(8))}.download`);
   try {
+    if (isFolder) await mkdir(target, { recursive: true });
     if (!overwrite) await requireFree(path);
     await writeWhole(temporary, header, withProgress(payload, progressOf(options, header.size)));
     throwIfAborted(call.signal);

@@ -1,6 +1,7 @@
 import { Readable } from 'node:stream';
 import { ClosedError } from '../../core/errors.js';
 import { requireWholeNumber } from '../../core/integer.js';
+import { requireKnownOptions } from '../../core/options.js';
 import type { WaitOptions } from '../../core/wait.js';
 import type { SignedHeader } from '../model/header.js';
 import type { ObjectAddress } from '../model/ids.js';
@@ -9,6 +10,7 @@ import { type ByteRange, type Span, resolveRange, toPosition } from '../model/ra
 import type { Call } from './call.js';
 import type { CallOptions, Context } from './context.js';
 import { head, readSpan } from './download.js';
+import { READER_RANGE, WAIT } from './option-names.js';
 import { type Layout, MAX_HELD_BYTES, layoutOf, partsCovering, verifiedSpan } from './parts.js';
 import { type ProgressOptions, progressOf, withProgress } from './progress.js';
 
@@ -173,7 +175,9 @@ export async function openReader(
       },
     );
   const range: ObjectReader['range'] = (asked = {}) =>
-    stream(asked, (call) => spans.stream(call, resolveRange(asked, header.size)));
+    stream(requireKnownOptions(asked, READER_RANGE, 'A reader'), (call) =>
+      spans.stream(call, resolveRange(asked, header.size)),
+    );
   async function close(): Promise<void> {
     closed ??= new ClosedError(`The reader of object ${header.id} is closed.`);
     for (const call of running) call.abort(closed);
@@ -186,7 +190,7 @@ export async function openReader(
       const span = resolveRange({ offset, length }, header.size);
       return fill(
         span.length,
-        stream(wait, (call) => spans.windowed(call, span, readAhead)),
+        stream(requireKnownOptions(wait, WAIT, 'A reader'), (call) => spans.windowed(call, span, readAhead)),
       );
     },
     range,

@@ -92,7 +92,8 @@ export async function searchPage(
     if (values.length !== attributes.length)
       throw malformed(`one has ${values.length} of ${attributes.length} attributes`);
     const pairs = asked.map((key) => [key, values[attributes.indexOf(key)]!] as const);
-    return { id: objectIdFromWire(id), attributes: new Map(pairs.filter(([, value]) => value !== '')) };
+    const object = objectIdFromWire(id);
+    return { id: object, container, object, attributes: new Map(pairs.filter(([, value]) => value !== '')) };
   });
   return { hits, ...(body.cursor !== '' && { cursor: body.cursor }), incomplete: status !== undefined };
 }

@@ -1,5 +1,5 @@
 import { concatBytes } from '../../core/bytes.js';
-import { InvalidInputError, VerificationError, quote } from '../../core/errors.js';
+import { InvalidInputError, NeoError, VerificationError, messageOf, quote } from '../../core/errors.js';
 import { requireWholeNumber, toBigInt } from '../../core/integer.js';
 import { type Attributes, EXPIRATION_ATTRIBUTE, toAttributeMap } from '../model/attributes.js';
 import { type ByteSource, chunksOf, knownSize, requireByteSource, splitBytes } from '../model/byte-source.js';
@@ -175,16 +175,26 @@ async function sliceAtNode(
   );
 }
 
-async function* ofSize(source: ByteSource, size: number, signal: AbortSignal): AsyncGenerator<Uint8Array, void> {
+/** The caller's source, held to its stated size, with its own failure as the cause of ours. */
+async function* guarded(
+  source: ByteSource,
+  size: number | undefined,
+  signal: AbortSignal,
+): AsyncGenerator<Uint8Array, void> {
   const refuse = (found: string): InvalidInputError =>
     new InvalidInputError(`The payload was to have ${size} bytes, but it has ${found}.`, { code: 'SIZE_MISMATCH' });
   let count = 0;
-  for await (const chunk of chunksOf(source, 'The payload', signal)) {
-    count += chunk.length;
-    if (count > size) throw refuse('more');
-    yield chunk;
+  try {
+    for await (const chunk of chunksOf(source, 'The payload', signal)) {
+      count += chunk.length;
+      if (count > (size ?? Infinity)) throw refuse('more');
+      yield chunk;
+    }
+  } catch (cause) {
+    if (cause instanceof NeoError) throw cause;
+    throw new NeoError('SOURCE_FAILED', `Cannot read the payload's source: ${messageOf(cause)}`, { cause });
   }
-  if (count < size) throw refuse(`only ${count}`);
+  if (count < (size ?? 0)) throw refuse(`only ${count}`);
 }
 
 /** Whether a node would refuse a regular object that the client signed. */
@@ -225,7 +235,7 @@ export async function upload(
   }
   const ownSize = knownSize(requireByteSource(given, 'The payload'));
   const size = options.size === undefined ? ownSize : requireWholeNumber(options.size, 'size');
-  const source = size === undefined || size === ownSize ? given : ofSize(given, size, call.signal);
+  const source = ownSize !== undefined && size === ownSize ? given : guarded(given, size, call.signal);
   const attributes = attributesOf(options);
   const report = progressOf(options, size);
   const network = await call.context.network.recentInfo(call);

@@ -11,6 +11,23 @@ export function keepErrorForReader(source: unknown): void {
   if (source instanceof Readable) source.on('error', () => undefined);
 }
 
+const started = new WeakSet<object>();
+
+/** Notes that a stream or a generator is being read. A second reading would end early, and look like a short payload. */
+export function claimForReading(source: object, what: string): void {
+  const isWebStream = source instanceof ReadableStream;
+  if (!(isWebStream || source instanceof Readable || 'next' in source)) return;
+  const isSpent = isWebStream
+    ? Readable.isDisturbed(source as never)
+    : source instanceof Readable && source.readableEnded;
+  if (isSpent || started.has(source)) {
+    throw new InvalidInputError(`${what} is a stream that has already been read. Make a new one for each attempt.`, {
+      code: 'SOURCE_ALREADY_READ',
+    });
+  }
+  started.add(source);
+}
+
 /** Refuses what is not a source, without reading it. `what` names it in errors, as "The payload". */
 export function requireByteSource(source: ByteSource, what: string): ByteSource {
   keepErrorForReader(source);
@@ -59,6 +76,7 @@ export async function* chunksOf(
     if (source.length > 0) yield plainBytes(source);
     return;
   }
+  claimForReading(source, what);
   const chunks = source instanceof Blob ? (source.stream() as AsyncIterable<Uint8Array>) : source;
   for await (const chunk of abortable(chunks, signal)) {
     if (requireBytes(chunk, `${what}: each chunk`).length > 0) yield plainBytes(chunk);

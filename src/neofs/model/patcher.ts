@@ -1,7 +1,7 @@
 import { InvalidInputError, quote } from '../../core/errors.js';
 import { requireWholeNumber } from '../../core/integer.js';
 import { type Attributes, toAttributeMap, withoutNodeAttributes } from './attributes.js';
-import { type ByteSource, abortable, chunksOf, requireByteSource } from './byte-source.js';
+import { type ByteSource, abortable, chunksOf, claimForReading, requireByteSource } from './byte-source.js';
 import type { ObjectHeader } from './header.js';
 import { type Span, exactly, toPosition } from './range.js';
 
@@ -84,6 +84,7 @@ export function applyPatch(
     }, 0);
   }
   async function* payload(): AsyncGenerator<Uint8Array> {
+    claimForReading(edits, 'edits');
     let position = 0;
     let index = 0;
     for await (const edit of abortable(edits, signal)) {

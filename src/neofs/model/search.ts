@@ -1,7 +1,7 @@
 import { DecodeError, InvalidInputError, quote } from '../../core/errors.js';
 import { toBigInt } from '../../core/integer.js';
 import type * as wire from './generated/object.js';
-import type { ObjectId } from './ids.js';
+import type { ObjectAddress, ObjectId } from './ids.js';
 
 /**
  * One test of an attribute, or of a header field such as `$Object:ownerID`. `$Object:ROOT` (objects as users stored
@@ -18,8 +18,9 @@ export type SearchFilter =
   | { readonly key: string; readonly lt: bigint | number }
   | { readonly key: string; readonly lte: bigint | number };
 
-/** One object that a search found. */
-export interface SearchHit {
+/** One object that a search found. It serves as that object's address. */
+export interface SearchHit extends ObjectAddress {
+  /** The same as `object`. */
   readonly id: ObjectId;
   /** Those of the attributes asked for that the object has. */
   readonly attributes: ReadonlyMap<string, string>;

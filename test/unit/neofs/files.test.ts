@@ -56,9 +56,13 @@ test('a Node stream that fails before it is read fails the call, and not the pro
   const address = await fs.objects.put(container, payloadOf(1));
   const remove = node.injectFault({ delay: 50, times: Infinity });
   const { objects } = await connect();
-  await expect(objects.put(container, missing())).rejects.toMatchObject({ code: 'ENOENT' });
+  await expect(objects.put(container, missing())).rejects.toMatchObject({
+    code: 'SOURCE_FAILED',
+    cause: { code: 'ENOENT' },
+  });
   await expect(objects.patch(address, { edits: [{ offset: 0, data: missing() }] })).rejects.toMatchObject({
-    code: 'ENOENT',
+    code: 'SOURCE_FAILED',
+    cause: { code: 'ENOENT' },
   });
   remove();
 });

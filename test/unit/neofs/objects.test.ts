@@ -122,7 +122,7 @@ describe.each(ROUTES)('objects %s', (route) => {
         await sleep(50);
         throw failure;
       }
-      await expect(fs.objects.put(id, source(), { slicing })).rejects.toBe(failure);
+      await expect(fs.objects.put(id, source(), { slicing })).rejects.toMatchObject({ cause: failure });
       await sleep(100);
       expect(await toArray(fs.objects.search(id, [{ key: '$Object:ROOT' }]))).toEqual([]);
     },
