@@ -3,6 +3,7 @@ import { parseDecimal } from '../../neofs/model/acl/eacl.js';
 import type { VerifiedRequest } from '../../neofs/model/envelope.js';
 import type * as wire from '../../neofs/model/generated/object.js';
 import { containerIdFromWire, objectIdToWire } from '../../neofs/model/ids.js';
+import { canLead, canPage } from '../../neofs/model/search-index.js';
 import {
   type Condition,
   MAX_SEARCH_ATTRIBUTES,
@@ -54,6 +55,13 @@ function filterOf({ key, match, value }: Condition): SearchFilter | undefined {
   return { key, [match]: number } as SearchFilter;
 }
 
+/** A network would answer these with too few hits, and not say so. */
+function requireSoundOrder(conditions: readonly Condition[], cursor: string): void {
+  const [first] = conditions;
+  if (first === undefined || (canLead(first, conditions) && (cursor === '' || canPage(first)))) return;
+  throw badRequest(`a network misses hits when this filter on ${quote(first.key)} comes first`);
+}
+
 export async function searchObjects(
   node: NodeContext,
   request: VerifiedRequest<wire.SearchV2Request_Body>,
@@ -62,14 +70,15 @@ export async function searchObjects(
   const container = refusingAs(badRequest, () => containerIdFromWire(request.body.containerId));
   await authorizeObject(node, request, { operation: 'search', container });
   checkQuery(request);
-  const filters = request.body.filters.map((filter) => filterOf(conditionFromWire(filter)));
+  const conditions = request.body.filters.map(conditionFromWire);
+  const filters = conditions.map(filterOf);
   if (!filters.every((filter) => filter !== undefined)) return { result: [], cursor: '' };
+  requireSoundOrder(conditions, cursor);
+  // Hits come in the order of the first filter's values even when no attribute is asked for.
+  const ordering = attributes.length > 0 ? attributes : conditions.slice(0, 1).map(({ key }) => key);
   try {
-    const page = await node.engine.searchPage(container, filters, {
-      attributes,
-      pageSize: count,
-      cursor: cursor || undefined,
-    });
+    const options = { attributes: ordering, pageSize: count, cursor: cursor || undefined };
+    const page = await node.engine.searchPage(container, filters, options);
     const result = page.hits.map((hit) => ({
       id: objectIdToWire(hit.id),
       attributes: attributes.map((key) => hit.attributes.get(key) ?? ''),

@@ -1,26 +1,19 @@
-import { DecodeError, InvalidInputError, quote } from '../../core/errors.js';
+import { DecodeError } from '../../core/errors.js';
 import { requireWholeNumber } from '../../core/integer.js';
 import { type ContainerId, containerIdToWire, objectIdFromWire } from '../model/ids.js';
 import { METHODS } from '../model/methods.js';
-import {
-  type Condition,
-  MAX_SEARCH_ATTRIBUTES,
-  MAX_SEARCH_FILTERS,
-  MAX_SEARCH_PAGE,
-  type SearchFilter,
-  type SearchHit,
-  conditionToWire,
-  toConditions,
-} from '../model/search.js';
+import { canPage } from '../model/search-index.js';
+import { MAX_SEARCH_PAGE, type SearchFilter, type SearchHit, conditionToWire, toConditions } from '../model/search.js';
 import { NeoFsError } from '../model/status.js';
 import type { Call } from './call.js';
 import type { CallOptions } from './context.js';
+import { type Query, checkQuery, leadersOf, ledBy } from './search-query.js';
 
 /** Taken by `search` and `searchPage`. */
 export interface SearchOptions extends CallOptions {
   /**
-   * The attributes to give with each hit. When the first is also filtered on, hits come in its order. With none, they
-   * come in the order of their IDs.
+   * The attributes to give with each hit. When the first is also filtered on, hits come in its order. Otherwise no
+   * order is promised.
    */
   readonly attributes?: readonly string[] | undefined;
   /** From 1 to 1,000, the default. */
@@ -39,43 +32,16 @@ export interface SearchResultPage {
 }
 
 const QUERY_VERSION = 1;
-const EVERY_OBJECT: Condition = { key: '$Object:creationEpoch', match: 'gte', value: '0' };
-const UNSEARCHABLE = ['$Object:objectID', '$Object:containerID', '$Object:homomorphicHash'];
 
-/** A node wants the first attribute to be the first filter's key. This arranges a query so, with the same hits. */
-function arrange(
-  given: Condition[],
-  asked: readonly string[],
-): { conditions: Condition[]; attributes: readonly string[] } {
-  const refuse = (message: string): InvalidInputError => new InvalidInputError(message, { code: 'INVALID_FILTER' });
-  if (typeof asked !== 'object' || asked.some((key) => typeof key !== 'string' || key === '')) {
-    throw refuse('The attributes of a search are a list of keys.');
-  }
-  const barred = [...given.map(({ key }) => key), ...asked].find((key) => UNSEARCHABLE.includes(key));
-  if (barred !== undefined) throw refuse(`Nodes do not search by ${barred}.`);
-  if (given.length > MAX_SEARCH_FILTERS)
-    throw refuse(`A search takes ${MAX_SEARCH_FILTERS} tests, not ${given.length}.`);
-  if (asked.length === 0) return { conditions: given, attributes: asked };
-  // A node walks the index of the first filter's values, and an absent attribute has none.
-  const indexed = given.filter(({ match }) => match !== 'absent');
-  const spare = given.length < MAX_SEARCH_FILTERS ? EVERY_OBJECT : given[0]!;
-  const first = indexed.find(({ key }) => key === asked[0]) ?? indexed[0] ?? spare;
-  const attributes = [...new Set([first.key, ...asked])];
-  if (attributes.length > MAX_SEARCH_ATTRIBUTES) {
-    throw refuse(
-      `A search gives ${MAX_SEARCH_ATTRIBUTES} attributes, counting ${quote(first.key)}, not ${attributes.length}.`,
-    );
-  }
-  return { conditions: [first, ...given.filter((condition) => condition !== first)], attributes };
-}
+/** `shortfall` is the node's account of why hits may be missing. */
+type Page = Omit<SearchResultPage, 'incomplete'> & { readonly shortfall: NeoFsError | undefined };
 
-export async function searchPage(
+async function askForPage(
   call: Call,
   container: ContainerId,
-  filters: readonly SearchFilter[],
+  { conditions, attributes }: Query,
   { attributes: asked = [], pageSize = MAX_SEARCH_PAGE, cursor = '' }: SearchOptions,
-): Promise<SearchResultPage> {
-  const { conditions, attributes } = arrange(toConditions(filters), asked);
+): Promise<Page> {
   const { body, status } = await call.ask(METHODS.searchObjects, {
     containerId: containerIdToWire(container),
     version: QUERY_VERSION,
@@ -95,7 +61,38 @@ export async function searchPage(
     const object = objectIdFromWire(id);
     return { id: object, container, object, attributes: new Map(pairs.filter(([, value]) => value !== '')) };
   });
-  return { hits, ...(body.cursor !== '' && { cursor: body.cursor }), incomplete: status !== undefined };
+  return { hits, ...(body.cursor !== '' && { cursor: body.cursor }), shortfall: status };
+}
+
+async function findPage(
+  call: Call,
+  container: ContainerId,
+  filters: readonly SearchFilter[],
+  options: SearchOptions,
+): Promise<Page> {
+  const { attributes: asked = [], cursor } = options;
+  const given = toConditions(filters);
+  checkQuery(given, asked);
+  const ask = (query: Query): Promise<Page> => askForPage(call, container, query, options);
+  if (given.length === 0 && asked.length === 0) return ask({ conditions: [], attributes: [] });
+  const leaders = leadersOf(given, asked[0]);
+  const [best] = leaders;
+  // An index that cannot be paged still serves when one page holds every hit.
+  if (best !== undefined && !canPage(best) && !cursor) {
+    const page = await ask(ledBy(best, given, asked));
+    if (page.cursor === undefined) return page;
+  }
+  return ask(ledBy(leaders.find(canPage), given, asked));
+}
+
+export async function searchPage(
+  call: Call,
+  container: ContainerId,
+  filters: readonly SearchFilter[],
+  options: SearchOptions,
+): Promise<SearchResultPage> {
+  const { shortfall, ...page } = await findPage(call, container, filters, options);
+  return { ...page, incomplete: shortfall !== undefined };
 }
 
 export async function* search(
@@ -104,14 +101,15 @@ export async function* search(
   filters: readonly SearchFilter[],
   options: SearchOptions = {},
 ): AsyncGenerator<SearchHit, void> {
-  let incomplete = false;
+  let shortfall: NeoFsError | undefined;
   let { cursor } = options;
   do {
-    const page = await searchPage(call, container, filters, { ...options, cursor });
-    incomplete ||= page.incomplete;
+    const page = await findPage(call, container, filters, { ...options, cursor });
+    shortfall ??= page.shortfall;
     yield* page.hits;
     ({ cursor } = page);
   } while (cursor !== undefined);
-  if (incomplete)
-    throw new NeoFsError('INCOMPLETE', "some of the container's nodes did not answer, so hits may be missing");
+  if (shortfall === undefined) return;
+  const reason = shortfall.reason === '' ? '' : ` (${shortfall.reason})`;
+  throw new NeoFsError('INCOMPLETE', `some of the container's nodes did not answer, so hits may be missing${reason}`);
 }

@@ -251,6 +251,25 @@ describe('search', () => {
     expect((await search(raw(node), container, { filters: [filter('$Object:ownerID', 3, '')] })).result).toEqual([]);
   });
 
+  test('with no attributes asked for, hits still follow the first filter', async () => {
+    const { node, fs, container } = await scene();
+    const ids = [];
+    for (let n = 0; n < 12; n++)
+      ids.push((await fs.objects.put(container, data, { attributes: { n: `${n}` } })).object);
+    const { result } = await search(raw(node), container, { filters: [filter('n', 6, '0')], count: 12 });
+    expect(result.map(({ id, attributes }) => [objectIdFromWire(id), attributes])).toEqual(ids.map((id) => [id, []]));
+  });
+
+  test('a query that a network would answer with too few hits is refused', async () => {
+    const { node, container } = await scene();
+    const queries = [
+      { filters: [filter('n', 7, '5'), filter('n', 6, '1')] },
+      { filters: [filter('n'), filter('n', 3, '')] },
+      { filters: [filter(TARGET, 1, OBJECT)], cursor: btoa('x'.repeat(32)) },
+    ];
+    for (const changes of queries) await expectStatus(search(raw(node), container, changes), 1028, 'misses hits');
+  });
+
   test('a wrong query gets the status that a real node gives', async () => {
     const { node, container } = await scene();
     const queries = [

@@ -1,5 +1,7 @@
 import { beforeAll, describe, expect, test } from 'vitest';
+import { openRequest } from '../../../src/neofs/model/envelope.js';
 import { METHODS } from '../../../src/neofs/model/methods.js';
+import { conditionFromWire } from '../../../src/neofs/model/search.js';
 import { NeoFsError } from '../../../src/neofs/model/status.js';
 import { ROUTES, startNetwork } from './network.js';
 import { payloadOf, toArray } from './payloads.js';
@@ -48,6 +50,45 @@ describe.each(ROUTES)('search %s', (route) => {
     expect(await find([filter])).toHaveLength(count);
   });
 
+  async function findSpying(id, filters, options) {
+    const { transport, sent } = spyOn(node.transport);
+    const hits = await toArray((await connect({ through: transport })).objects.search(id, filters, options));
+    const firsts = sent(METHODS.searchObjects).map(
+      (bytes) => openRequest(METHODS.searchObjects, bytes).body.filters[0],
+    );
+    return { hits, leaders: firsts.map((filter) => Object.values(conditionFromWire(filter)).join(' ')) };
+  }
+
+  // neofs-node starts at the first filter's value, and stops at the first value that fails a test of that key.
+  const EVERY_OBJECT = '$Object:creationEpoch gte 0';
+  test.each([
+    [[{ key: 'N', lt: 3, gte: 0 }], 'N gte 0', 6],
+    [[{ key: 'N', gte: 0, gt: 4 }], 'N gt 4', 4],
+    [[{ key: 'Name', notEquals: 'file-10', startsWith: 'file-1' }], 'Name startsWith file-1', 4],
+    [[{ key: 'Name', startsWith: 'file', equals: 'file-4' }], 'Name equals file-4', 1],
+    [['file', 'file-1'].map((startsWith) => ({ key: 'Name', startsWith })), 'Name startsWith file-1', 5],
+    [[{ key: 'N', gte: 5, notEquals: '5' }], EVERY_OBJECT, 2],
+    [[{ key: 'Name', equals: 'file-4', absent: true }], EVERY_OBJECT, 0],
+    [[{ key: '$Object:ownerID', startsWith: 'N' }], EVERY_OBJECT, 20],
+    [[{ key: '$Object:ROOT' }, { key: 'N', gt: -9 }, { key: 'Name', equals: 'file-4' }], 'Name equals file-4', 1],
+  ])('%j is led by %s', async (filters, leader, count) => {
+    const { hits, leaders } = await findSpying(container, filters);
+    expect([leaders, hits.length]).toEqual([[leader], count]);
+  });
+
+  test("the index of payload hashes, whose cursors a node gets wrong, serves only a search's single page", async () => {
+    const id = await fs.containers.create({ policy: 'REP 1' });
+    const twins = await Promise.all(
+      ['a', 'b', 'c'].map((Name) => fs.objects.put(id, payloadOf(1), { attributes: { Name } })),
+    );
+    const hash = Buffer.from((await fs.objects.head(twins[0])).payloadHash).toString('hex');
+    const [filters, byHash] = [[{ key: '$Object:payloadHash', equals: hash }], `$Object:payloadHash equals ${hash}`];
+    expect((await findSpying(id, filters)).leaders).toEqual([byHash]);
+    const { hits, leaders } = await findSpying(id, filters, { pageSize: 2 });
+    expect(leaders).toEqual([byHash, EVERY_OBJECT, EVERY_OBJECT]);
+    expect(hits.map((hit) => hit.id).sort()).toEqual(twins.map(({ object }) => object).sort());
+  });
+
   test('gives any attributes, whatever the filters are', async () => {
     const named = await find([{ key: 'N', equals: '-3' }], { attributes: ['Name'] });
     expect(named.map(({ attributes }) => [...attributes].flat()).sort()).toEqual([[], ['Name', 'file-0']]);
@@ -64,14 +105,18 @@ describe.each(ROUTES)('search %s', (route) => {
   });
 
   test('a partial result gives all its hits, and then says so', async () => {
-    const status = new NeoFsError(1);
+    const status = new NeoFsError(1, 'search iteration limit exceeded');
     const markFirstPage = eachBody((body) => ({ ...body, status: body.cursor === '' ? undefined : status }));
     const { objects } = await connect({ through: tampering(node.transport, METHODS.searchObjects, markFirstPage) });
     const ids = [];
     const read = async () => {
       for await (const { id } of objects.search(container, [], { pageSize: 15 })) ids.push(id);
     };
-    await expect(read()).rejects.toMatchObject({ code: 'INCOMPLETE', status: 1 });
+    await expect(read()).rejects.toMatchObject({
+      code: 'INCOMPLETE',
+      status: 1,
+      message: expect.stringContaining('iteration limit'),
+    });
     expect(ids).toHaveLength(20);
     expect(await objects.searchPage(container, [], { pageSize: 15 })).toMatchObject({ incomplete: true });
   });
@@ -84,6 +129,7 @@ describe.each(ROUTES)('search %s', (route) => {
     [[{ key: '$Object:ROOT', equals: '1' }], /takes no test/],
     [[{ key: '$Object:objectID', equals: 'x' }], /do not search by/],
     [new Array(9).fill({ key: 'N', gt: 1 }), /takes 8 tests/],
+    [[{ key: '$Object:creationEpoch', gt: 1, notEquals: '5' }], /would miss hits/],
     [{ N: '1' }, /are an array/],
   ])('refuses the filters %o', async (filters, message) => {
     await expect(find(filters)).rejects.toThrow(message);
