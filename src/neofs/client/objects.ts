@@ -15,6 +15,7 @@ import {
 import { METHODS } from '../model/methods.js';
 import { type Edit, type Patch, applyPatch } from '../model/patcher.js';
 import type { SearchFilter, SearchHit } from '../model/search.js';
+import { hasStatus, isPlacementFailure } from '../model/status.js';
 import type { Call } from './call.js';
 import type { CallOptions, Context } from './context.js';
 import { download, head } from './download.js';
@@ -107,15 +108,25 @@ function putMarker(
   );
 }
 
+async function putTombstone(call: Call, address: ObjectAddress): Promise<StoredObject> {
+  const { epoch } = await call.context.network.fetchInfo(call);
+  return putMarker(call, address, 'TOMBSTONE', epoch + TOMBSTONE_EPOCHS);
+}
+
 async function remove(call: Call, address: ObjectAddress): Promise<StoredObject> {
-  const { context, credentials } = call;
+  const { session } = call.credentials;
   // A node signs the tombstone with the session's key. When that key is ours, so is the signing.
-  if (credentials.session !== undefined && isSessionFor(credentials.session, context.signer.address)) {
-    const { epoch } = await context.network.fetchInfo(call);
-    return putMarker(call, address, 'TOMBSTONE', epoch + TOMBSTONE_EPOCHS);
+  if (session !== undefined && isSessionFor(session, call.context.signer.address)) return putTombstone(call, address);
+  try {
+    const { body, status } = await call.ask(METHODS.deleteObject, { address: addressToWire(address) });
+    return { ...addressFromWire(body.tombstone), ...(status && { incomplete: true }) };
+  } catch (error) {
+    // A node outside the container allows the delete, but sends its tombstone on as a stranger. Ours it relays as ours.
+    // A session would do too, but whoever read the tombstone could then delete with its token.
+    const wasTurnedAway = isPlacementFailure(error) && hasStatus(error, 'ACCESS_DENIED', 'NODE_INTERNAL');
+    if (session === undefined && wasTurnedAway) return putTombstone(call, address);
+    throw error;
   }
-  const { body, status } = await call.ask(METHODS.deleteObject, { address: addressToWire(address) });
-  return { ...addressFromWire(body.tombstone), ...(status && { incomplete: true }) };
 }
 
 export function objectsOf(context: Context): NeoFsObjects {

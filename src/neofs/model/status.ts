@@ -85,6 +85,21 @@ export function statusToWire({ status, code, reason, message }: NeoFsError): Sta
   return { code: status, message: reason === '' ? message : reason, details };
 }
 
+const PLACEMENT_FAILURE = 'incomplete object PUT by placement';
+
+/** Whether a node allowed a put or a delete, and then no node of the container took the object. */
+export function isPlacementFailure(error: unknown): error is NeoFsError {
+  return error instanceof NeoFsError && error.reason.startsWith(PLACEMENT_FAILURE);
+}
+
+/** A refusal met while storing, such as a lock's, comes as an internal failure whose text quotes the true status. */
+function trueCodeOf({ code, message }: Status): number {
+  if (CODES.get(code) !== 'NODE_INTERNAL' || !message.startsWith(PLACEMENT_FAILURE)) return code;
+  const quoted = [...message.matchAll(/status: code = (\d{4})\b/g)].map((match) => Number(match[1]));
+  // Lower ones tell of another node's health, which is not this node's.
+  return quoted.find((each) => each >= STATUSES.ACCESS_DENIED[0]) ?? code;
+}
+
 /** `undefined` for success. */
 export function statusFromWire(status: Status | undefined): NeoFsError | undefined {
   if (status === undefined || status.code === 0) return undefined;
@@ -94,5 +109,8 @@ export function statusFromWire(status: Status | undefined): NeoFsError | undefin
   const bare = new NeoFsError(status.code);
   if (reason === bare.message) return bare;
   // A node's text ends up on terminals and in logs.
-  return new NeoFsError(status.code, reason.slice(0, MAX_REASON_LENGTH).replace(/[\p{Cc}\p{Bidi_Control}]/gu, ' '));
+  return new NeoFsError(
+    trueCodeOf(status),
+    reason.slice(0, MAX_REASON_LENGTH).replace(/[\p{Cc}\p{Bidi_Control}]/gu, ' '),
+  );
 }
