@@ -156,7 +156,8 @@ async function sliceAtNode(
   report: (bytes: number) => void,
 ): Promise<Receipt> {
   const isRepeatable = knownSize(source) !== undefined;
-  const init = { header: headerToWire({ ...template, size: size ?? Infinity }) };
+  // A node reads 0 as unknown too. The protocol's own mark, 2^64 - 1, it would count against the quota.
+  const init = { header: headerToWire({ ...template, size: size ?? 0 }) };
   let isStarted = false;
   async function* payload(): AsyncGenerator<Uint8Array, void> {
     isStarted = true;

@@ -2,11 +2,12 @@ import { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { beforeAll, describe, expect, test, vi } from 'vitest';
 import { collectBytes, formatObjectAddress } from '@org/neo-sdk/neofs';
+import { openRequest } from '../../../src/neofs/model/envelope.js';
 import { METHODS } from '../../../src/neofs/model/methods.js';
 import { NeoFsError } from '../../../src/neofs/model/status.js';
 import { ROUTES, alice, startNetwork } from './network.js';
 import { digestOf, payloadOf, streamOf, toArray } from './payloads.js';
-import { eachBody, tampering } from './transports.js';
+import { eachBody, spyOn, tampering } from './transports.js';
 
 const MIB = 1024 * 1024;
 
@@ -18,6 +19,14 @@ describe.each(ROUTES)('objects %s', (route) => {
 
   const newContainer = (policy = 'REP 1') => fs.containers.create({ policy });
   const everything = (id) => toArray(fs.objects.search(id, [{ key: '$Object:PHY' }]));
+
+  test('an unknown size goes to a slicing node as 0, since it counts the stated size against the quota', async () => {
+    const { transport, sent } = spyOn(node.transport);
+    const { objects } = await connect({ through: transport });
+    const address = await objects.put(container, Readable.from([payloadOf(9)]), { slicing: 'node' });
+    expect(openRequest(METHODS.putObject, sent(METHODS.putObject)[0]).body.init.header.payloadLength).toBe(0n);
+    expect(await objects.getBytes(address)).toEqual(payloadOf(9));
+  });
 
   test.each([
     [0, [0]],
