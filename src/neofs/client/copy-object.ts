@@ -11,6 +11,7 @@ import type { Call } from './call.js';
 import { head, payloadOf } from './download.js';
 import { type Layout, layoutOf } from './parts.js';
 import { search } from './search.js';
+import { restsOnWitness } from './session-holder.js';
 import { defaultPartSize, needsNodeSlicing, sessionHeaderOf, sliceHere, storeObject, upload } from './upload.js';
 
 export type CopyOutcome = 'copied' | 'present' | 'expired';
@@ -60,7 +61,7 @@ export class ObjectCopier {
   async #layoutToKeep(header: SignedHeader): Promise<Layout | undefined> {
     if (header.container !== this.container || !isAtLeast(header.version, 18)) return undefined;
     // A witness holds on one chain only.
-    if (header.signature?.scheme === 'N3') return undefined;
+    if (restsOnWitness(header)) return undefined;
     try {
       const layout = await layoutOf(this.from, header);
       return layout.parts.every(({ size }) => size <= this.network.maxObjectSize) ? layout : undefined;

@@ -4,7 +4,7 @@ import { publicKeyAddress } from '../../core/script/standard.js';
 import type { SignedHeader } from '../model/header.js';
 import { needsChainToVerify } from '../model/object.js';
 import { signatureAddress } from '../model/signature.js';
-import { hasSubject } from '../model/tokens/delegation.js';
+import { chainOf, hasSubject } from '../model/tokens/delegation.js';
 import { decodeSessionToken } from '../model/tokens/files.js';
 import { type SessionToken, sessionIssuer, verifySessionToken } from '../model/tokens/session.js';
 
@@ -19,6 +19,13 @@ export const isSessionFor = (token: SessionToken, address: string): boolean => h
 function sessionOf({ sessionToken, sessionTokenV2 }: SignedHeader): SessionToken | undefined {
   const bytes = sessionTokenV2 ?? sessionToken;
   return bytes && decodeSessionToken(bytes);
+}
+
+/** Whether an N3 witness signs the object, its session token, or a token that this is delegated from. */
+export function restsOnWitness(header: SignedHeader): boolean {
+  const token = sessionOf(header);
+  const tokens = token === undefined ? [] : token.version === 1 ? [token] : chainOf(token);
+  return [header, ...tokens].some(({ signature }) => signature?.scheme === 'N3');
 }
 
 /** The ID covers an object's token but not its signature, so what is left to check is that the two agree. */

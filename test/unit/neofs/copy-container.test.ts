@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { buildEacl, copyContainer } from '@org/neo-sdk/neofs';
+import { buildEacl, copyContainer, n3Signer } from '@org/neo-sdk/neofs';
 import { METHODS } from '../../../src/neofs/model/methods.js';
 import { bob, startNetwork } from './network.js';
 import { payloadOf, toArray } from './payloads.js';
@@ -125,4 +125,14 @@ test("what has expired by the destination's epoch is reported", async () => {
   await target.node.advanceEpoch(50 - Number(target.node.epoch));
   const copy = await copyContainer(source.fs, target.fs, { container: source.container });
   expect(copy).toMatchObject({ objects: 1, copied: 1, expired: [lapsed.object] });
+});
+
+test("an object from a session that a witness signed is signed anew for the destination's chain", async () => {
+  const connectOn = async (magic) =>
+    (await startNetwork('in process', { magic })).connect({ signer: n3Signer(bob, magic) });
+  const [from, to] = [await connectOn(1), await connectOn(2)];
+  const container = await from.containers.create({ policy: 'REP 1' });
+  const { object } = await from.objects.put(container, payloadOf(9), { slicing: 'node' });
+  const { changedIds } = await copyContainer(from, to, { container });
+  expect(await to.objects.getBytes({ container, object: changedIds.get(object) })).toEqual(payloadOf(9));
 });
