@@ -16,6 +16,9 @@ const PUTS = 4000;
 setFlagsFromString('--expose-gc');
 const collect = runInNewContext('gc');
 
+// A rebuild on opening would take minutes, and must not pass unseen.
+const logger = { info: console.error, warn: console.error, error: console.error };
+
 class Sample {
   engine: StorageEngine;
   /** In MiB, with the engine open and just filled. */
@@ -30,7 +33,7 @@ class Sample {
   }
 
   async fill() {
-    const engine = await StorageEngine.open({ path: this.#path });
+    const engine = await StorageEngine.open({ path: this.#path, logger });
     const step = this.#count / SAMPLED;
     const putOne = async (number: number) => {
       const address = await put(engine, number, FILLER_SIZE);
@@ -45,7 +48,7 @@ class Sample {
   }
 
   async open() {
-    this.engine = await StorageEngine.open({ path: this.#path });
+    this.engine = await StorageEngine.open({ path: this.#path, logger });
   }
 
   async timeOpen() {
