@@ -15,6 +15,8 @@ export default defineConfig({
   },
   test: {
     setupFiles: ['test/support/seed.ts'],
+    // The default leaves one core free, which on two cores means no parallelism at all.
+    maxWorkers: '100%',
     testTimeout: 60_000,
     hookTimeout: 120_000,
     // `test/backends` runs in two projects, so the embedded and the real back end cannot drift.
