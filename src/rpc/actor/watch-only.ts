@@ -8,13 +8,15 @@ import type { MultisigSigner, WitnessSigner } from '../../core/transaction/witne
 export function watchOnlySigner(publicKey: Uint8Array): WitnessSigner {
   const verification = signatureScript(publicKey);
   const scriptHash = hashScript(verification);
+  const address = toAddress(scriptHash);
   const signer: MultisigSigner = {
     scriptHash,
+    address,
     placeholder: { invocation: signaturesScript([new Uint8Array(64)]), verification },
     members: [],
     async createWitness() {
       throw new InvalidInputError(
-        `The key of ${toAddress(scriptHash)} is not here. Get its signature with a signing context or a notary request.`,
+        `The key of ${address} is not here. Get its signature with a signing context or a notary request.`,
         { code: 'MISSING_SIGNATURES' },
       );
     },
