@@ -93,6 +93,7 @@ describe('extended ACLs', () => {
     ['{"records":[{"filter":[]}]}', 'at records[0]: "filter" is not one of'],
     ['{"records":[{"operation":"GET","action":"deny"}]}', 'at records[0].action: expected one of'],
     ['{"records":[{"action":"DENY"}]}', 'at records[0].operation: expected a value'],
+    ['{"records":[{"operation":"GET","action":"DENY","filters":[{"key":"a"}]}]}', 'headerType: expected a value'],
     ['{"containerID":{"value":"AAAA"}}', 'has 3 bytes'],
     ['{"containerID":null,"container_id":null}', 'same field'],
     ['{"records":[', 'ends too early'],

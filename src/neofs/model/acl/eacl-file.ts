@@ -25,7 +25,12 @@ export const eaclShape = message<EACLTable>({
       operation: stated(enumeration(Operation)),
       action: stated(enumeration(Action)),
       filters: repeated(
-        message({ headerType: enumeration(HeaderType), matchType: enumeration(MatchType), key: text, value: text }),
+        message({
+          headerType: stated(enumeration(HeaderType)),
+          matchType: stated(enumeration(MatchType)),
+          key: text,
+          value: text,
+        }),
       ),
       targets: repeated(message({ role: enumeration(Role), keys: repeated(bytes) })),
       comment: text,
