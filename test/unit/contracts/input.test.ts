@@ -38,7 +38,10 @@ test.each([
   [() => new Nep17(GAS, rpc), 'through an RpcClient'],
   [() => gas.events(undefined), 'read from a receipt'],
   [() => new DivisibleNep11(rpc, GAS).calls.transfer({ to: GAS, tokenId: '01' }), 'must be a Uint8Array'],
-  [() => new DivisibleNep11(rpc, GAS).calls.transfer({ to: GAS, amount: 1n, tokenId: nef }), 'An account is'],
+  [
+    () => new DivisibleNep11(rpc, GAS).calls.transfer({ to: GAS, amount: 1n, tokenId: nef }),
+    'An account or contract is',
+  ],
   [() => new RoleManagement(rpc).calls.designateAsRole('constructor', []), 'A role is one of'],
   [() => sample.calls.echoBytes('abcd'), '"value" of "echoBytes" is wrong. It must be of type ByteArray, not String'],
   [() => sample.calls.echoInteger(null), 'type Integer, not null'],

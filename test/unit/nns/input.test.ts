@@ -36,14 +36,14 @@ test.each([
   [() => calls.register({ ...domain, name: 'neofs' }), 'is a root'],
   [() => calls.register({ ...domain, email: undefined }), 'The email must be a string'],
   [() => calls.register({ ...domain, expire: -1 }), 'expire must be a whole number'],
-  [() => calls.register({ ...domain, owner: 'alice' }), 'The address "alice"'],
+  [() => calls.register({ ...domain, owner: 'alice' }), 'The address (5 characters'],
   [() => calls.addRecord('a.neofs', 'txt', 'x'), 'one of A, CNAME, TXT, AAAA, not "txt"'],
   [() => calls.addRecord('a.neofs', 'SOA', 'x'), 'not "SOA"'],
   [() => calls.addRecord('a.neofs', 'TXT', 'é'.repeat(128)), 'at most 255 bytes, and this one has 256'],
   [() => calls.addRecord('a.neofs', 'TXT', 5), 'must be a string'],
   [() => calls.addRecord('a.neofs', 'CNAME', 'a b'), 'is not a domain name'],
   [() => calls.setRecord('a.neofs', 'TXT', 16, 'x'), 'from 0 to 15'],
-  [() => calls.setAdmin('a.neofs'), 'An account is'],
+  [() => calls.setAdmin('a.neofs'), 'An account or contract is'],
   [() => new NeoNameService(rpc).calls.setPrice([-1n]), 'cannot be negative'],
 ])('bad input is refused with its cause (%#)', (attempt, cause) => {
   expect(attempt).toThrow(
