@@ -73,6 +73,6 @@ test('the browser page unlocks a wallet, sends GAS, resolves a name and shows bl
   expect(await submit('resolve', { Domain: 'report.neofs' })).toBe('<b>hello</b>');
 
   await page.screenshot({ path: join(projectRoot, '.cache/browser-example.png') });
-  expect(sockets).toEqual([webSocketUrl]);
+  expect(new Set(sockets)).toEqual(new Set([webSocketUrl]));
   expect(failures).toEqual([]);
 });

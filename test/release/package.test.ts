@@ -33,7 +33,7 @@ async function repository() {
 test('publint and are-the-types-wrong pass', async () => {
   const tarball = await packed();
   expect(await succeed(tool('publint'), ['run', tarball, '--strict'])).toContain('All good');
-  expect(await succeed(tool('attw'), [tarball, '--profile', 'node16'])).toContain('node16 (from CJS): 🟢');
+  expect(await succeed(tool('attw'), [tarball, '--profile', 'node16'])).toContain('🟢 (CJS)');
 });
 
 describe.each([
