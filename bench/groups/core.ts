@@ -4,7 +4,7 @@ import { fileURLToPath } from 'node:url';
 import { gzipSync } from 'node:zlib';
 import { sc, tx, wallet } from '@cityofzion/neon-core';
 import { build } from 'vite';
-import * as sdk from '../../dist/index.js';
+import * as sdk from '@org/neo-sdk';
 import { type Row, interleaved, milliseconds, perSecond } from '../measure.js';
 
 const root = fileURLToPath(new URL('../..', import.meta.url));

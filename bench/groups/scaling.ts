@@ -1,7 +1,7 @@
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
-import * as sdk from '../../dist/index.js';
-import * as neofs from '../../dist/neofs.js';
+import * as sdk from '@org/neo-sdk';
+import * as neofs from '@org/neo-sdk/neofs';
 import { type Row, interleaved, perSecond } from '../measure.js';
 
 setFlagsFromString('--expose-gc');

@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
-import { StorageEngine } from '../../src/storage/index.js';
+import { StorageEngine } from '@org/neo-sdk/storage';
 import { type Row, interleaved, milliseconds } from '../measure.js';
 import { container, inParallel, joined, nameOf, put, requirePayload } from '../storage/load.js';
 

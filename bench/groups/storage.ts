@@ -3,7 +3,7 @@ import { mkdir, mkdtemp, open, readFile, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import cacache from 'cacache';
-import { StorageEngine } from '../../src/storage/index.js';
+import { StorageEngine } from '@org/neo-sdk/storage';
 import { type Row, interleaved, milliseconds } from '../measure.js';
 import { SMALL, container, inParallel, joined, nameOf, payloadOf, put, requirePayload } from '../storage/load.js';
 

@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { StorageEngine } from '../../src/storage/index.js';
+import { StorageEngine } from '@org/neo-sdk/storage';
 
 export const WRITERS = 64;
 export const SMALL = 4096;
