@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import * as sdk from '@org/neo-sdk';
@@ -86,11 +87,15 @@ const microseconds = (work: () => unknown) => async () => 1e6 / (await perSecond
 
 /** What one result keeps on the heap and in buffers. */
 const kilobytesKept = (work: () => unknown) => async () => {
-  const used = () => (collectGarbage(), process.memoryUsage().heapUsed + process.memoryUsage().arrayBuffers);
-  const before = used();
+  async function used() {
+    // Buffers are freed in the background, after the collection that finds them.
+    for (let round = 0; round < 2; round++) await sleep(20, collectGarbage());
+    return process.memoryUsage().heapUsed + process.memoryUsage().arrayBuffers;
+  }
+  const before = await used();
   const results = [];
   while (results.length < 100) results.push(await work());
-  return (used() - before) / results.length / 1000;
+  return ((await used()) - before) / results.length / 1000;
 };
 
 export default async function* (): AsyncIterable<Row> {
