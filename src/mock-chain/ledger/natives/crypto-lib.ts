@@ -1,4 +1,3 @@
-import { createPublicKey, verify } from 'node:crypto';
 import murmur from 'murmurhash3js-revisited';
 import { loadSecp256k1, ripemd160, sha256 } from '#crypto';
 import { BinaryWriter } from '../../../core/codec/writer.js';
@@ -8,6 +7,7 @@ import { toBigInteger } from '../../../vm/conversions.js';
 import { checkPoint, fitsInt64 } from '../formats/operands.js';
 import { demand, refusing } from '../refusal.js';
 import { blsMethods } from './bls.js';
+import { verifyEd25519 } from './ed25519.js';
 import { bytes, explained, kind, uint32, unread } from './kinds.js';
 import { keccak256, loadP256 } from './libraries.js';
 import { type Kind, type NativeMethod, defineNative, method, pure } from './native.js';
@@ -53,12 +53,6 @@ const curveHash = named(
 
 function requireLength({ length }: Uint8Array, expected: number, what: string): void {
   demand(length === expected, `invalid ${what} length: expected ${expected}, got ${length}`);
-}
-
-/** OpenSSL checks the equation without the cofactor, as nodes do; the curve library checks it with. */
-function verifyEd25519(message: Uint8Array, signature: Uint8Array, publicKey: Uint8Array): boolean {
-  const key = { kty: 'OKP', crv: 'Ed25519', x: Buffer.from(publicKey).toString('base64url') };
-  return verify(null, message, createPublicKey({ format: 'jwk', key }), signature);
 }
 
 /** A node also takes the recovery IDs 2 and 3, which no signer makes in practice. */
