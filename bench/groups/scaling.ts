@@ -85,8 +85,8 @@ const cases = [
 
 const microseconds = (work: () => unknown) => async () => 1e6 / (await perSecond(work, 100)());
 
-/** What one result keeps on the heap and in buffers. */
-const kilobytesKept = (work: () => unknown) => async () => {
+/** What one result keeps on the heap and in buffers. Enough are kept to stand out from the heap's own changes. */
+const kilobytesKept = (work: () => unknown, count: number) => async () => {
   async function used() {
     // Buffers are freed in the background, after the collection that finds them.
     for (let round = 0; round < 2; round++) await sleep(20, collectGarbage());
@@ -94,7 +94,7 @@ const kilobytesKept = (work: () => unknown) => async () => {
   }
   const before = await used();
   const results = [];
-  while (results.length < 100) results.push(await work());
+  while (results.length < count) results.push(await work());
   return ((await used()) - before) / results.length / 1000;
 };
 
@@ -104,6 +104,6 @@ export default async function* (): AsyncIterable<Row> {
     // Growth in step is 10 and quadratic growth is 100.
     const row = { work: `Read ${usual * 10} ${what}`, beside: `${usual} of them`, target: { atMost: 15 } };
     yield { ...row, unit: 'µs', ...(await interleaved(microseconds(large), microseconds(small), 5)) };
-    yield { ...row, unit: 'KB', ...(await interleaved(kilobytesKept(large), kilobytesKept(small), 3)) };
+    yield { ...row, unit: 'KB', ...(await interleaved(kilobytesKept(large, 100), kilobytesKept(small, 1000), 3)) };
   }
 }
