@@ -1,4 +1,5 @@
 import { defineConfig } from 'tsup';
+import { steadyShapes } from './scripts/steady-shapes.js';
 
 const entryPoints = {
   index: 'src/index.ts',
@@ -23,5 +24,6 @@ export default defineConfig({
   target: 'node20',
   external: [/^#/],
   removeNodeProtocol: false,
+  esbuildPlugins: [steadyShapes],
   clean: true,
 });
