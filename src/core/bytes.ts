@@ -115,7 +115,8 @@ export function base64ToBytes(base64: string): Uint8Array {
 
 /** The UTF-8 bytes of a text. */
 export function utf8ToBytes(text: string): Uint8Array {
-  return utf8Encoder.encode(text);
+  // Most texts are short names, for which the encoder's call costs more than the copy.
+  return typeof text === 'string' && /^[\0-\x7f]{0,64}$/.test(text) ? latin1ToBytes(text) : utf8Encoder.encode(text);
 }
 
 /** Reads UTF-8, and refuses bytes that are not. */

@@ -4,6 +4,8 @@ import { InvalidInputError, quote } from './errors.js';
 export const MAX_VM_INTEGER: bigint = (1n << 255n) - 1n;
 export const MIN_VM_INTEGER: bigint = -(1n << 255n);
 
+const EXACT_NUMBER_BYTES = 6;
+
 /** Takes a `bigint`, or a `number` that is still exact. */
 export function toBigInt(value: bigint | number, what: string): bigint {
   if (typeof value === 'bigint') return value;
@@ -35,5 +37,8 @@ export function integerToBytes(value: bigint): Uint8Array {
 
 /** Reads little-endian two's complement. */
 export function bytesToInteger(bytes: Uint8Array): bigint {
-  return bytes.length === 0 ? 0n : BigInt.asIntN(bytes.length * 8, BigInt(`0x${reversedHex(bytes)}`));
+  if (bytes.length > EXACT_NUMBER_BYTES) return BigInt.asIntN(bytes.length * 8, BigInt(`0x${reversedHex(bytes)}`));
+  let value = ((bytes[bytes.length - 1] ?? 0) << 24) >> 24;
+  for (let index = bytes.length - 2; index >= 0; index--) value = value * 256 + bytes[index]!;
+  return BigInt(value);
 }

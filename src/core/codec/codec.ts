@@ -27,7 +27,7 @@ function written<Value>(codec: Codec<Value>, value: Value, subject: string): Bin
 }
 
 export function encode<Value>(codec: Codec<Value>, value: Value, subject: string): Uint8Array {
-  return written(codec, value, subject).drain((bytes) => bytes.slice());
+  return written(codec, value, subject).finish();
 }
 
 /** SHA-256 of a value's bytes: the ID of a transaction, a block or a notary request. */

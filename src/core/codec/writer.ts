@@ -77,9 +77,17 @@ export class BinaryWriter {
     return this.#bytes.slice(0, this.length);
   }
 
+  /** Gives what was written, and leaves the writer empty. */
+  finish(): Uint8Array {
+    return this.#emptied(this.toBytes());
+  }
+
   /** Lends what was written to `use`, which must not keep it, and leaves the writer empty. */
   drain<Result>(use: (written: Uint8Array) => Result): Result {
-    const result = use(this.#bytes.subarray(0, this.length));
+    return this.#emptied(use(this.#bytes.subarray(0, this.length)));
+  }
+
+  #emptied<Result>(result: Result): Result {
     if (this.#bytes.length === SPARE_BYTES) spare = this.#bytes;
     this.#bytes = NO_BYTES;
     this.length = 0;

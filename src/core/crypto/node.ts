@@ -1,31 +1,32 @@
 import * as crypto from 'node:crypto';
 import { createRequire } from 'node:module';
 import type { secp256k1 } from '@noble/curves/secp256k1.js';
-import { plainBytes } from '../bytes.js';
+import { latin1ToBytes, plainBytes } from '../bytes.js';
 import { type IncrementalHash, type ScryptCost, type SigningKey, type VerifyingKey, scryptMemory } from './types.js';
 
 const CURVE = 'prime256v1';
 const dsaEncoding = 'ieee-p1363';
 
+// Digests come by way of a string, which is several times cheaper to get from the runtime than a buffer.
+
 export function sha256(data: Uint8Array): Uint8Array {
-  return plainBytes(crypto.hash('sha256', data, 'buffer'));
+  return latin1ToBytes(crypto.hash('sha256', data, 'binary'));
 }
 
 const digest = Buffer.alloc(32);
 
-/** By way of a string, which is several times cheaper to get from the runtime than a buffer. */
 export function reversedSha256Hex(data: Uint8Array): string {
   digest.write(crypto.hash('sha256', data, 'binary'), 'binary');
   return digest.reverse().toString('hex');
 }
 
 export function ripemd160(data: Uint8Array): Uint8Array {
-  return plainBytes(crypto.hash('ripemd160', data, 'buffer'));
+  return latin1ToBytes(crypto.hash('ripemd160', data, 'binary'));
 }
 
 export function createSha256(): IncrementalHash {
   const hash = crypto.createHash('sha256');
-  return { update: (data) => void hash.update(data), digest: () => plainBytes(hash.digest()) };
+  return { update: (data) => void hash.update(data), digest: () => latin1ToBytes(hash.digest('binary')) };
 }
 
 export function randomBytes(length: number): Uint8Array {

@@ -61,6 +61,8 @@ export function verifyWithDigest(
 ): boolean {
   const point = pointOf(publicKey);
   if (point === null || signature.length !== 64) return false;
+  // The placeholder with which fees are worked out. Zero is no valid part of a signature.
+  if (!signature.some(Boolean)) return false;
   point.verifyingKey ??= importVerifyingKey(point.uncompressed);
   return point.verifyingKey.verify(message, signature, digest);
 }

@@ -1,6 +1,7 @@
 import type { AccountId } from '../address.js';
 import { InvalidInputError, quote } from '../errors.js';
 import { requireWholeNumber } from '../integer.js';
+import { toList } from '../list.js';
 import { type OptionNames, requireKnownOptions } from '../options.js';
 import { ScriptBuilder } from './builder.js';
 import { CallFlags } from './call-flags.js';
@@ -49,5 +50,5 @@ export function emitCall(builder: ScriptBuilder, call: ContractCall): ScriptBuil
  * ```
  */
 export function callScript(calls: ContractCall | readonly ContractCall[]): Uint8Array {
-  return [calls].flat().reduce(emitCall, new ScriptBuilder()).toBytes();
+  return toList(calls).reduce(emitCall, new ScriptBuilder()).toBytes();
 }

@@ -131,7 +131,7 @@ export function toParameter(argument: Argument, depth = 0): ContractParameter {
   }
   if (argument instanceof Uint8Array) return { type: 'ByteArray', value: argument };
   if (Array.isArray(argument)) {
-    return { type: 'Array', value: Array.from(argument as Argument[], (item) => toParameter(item, depth + 1)) };
+    return { type: 'Array', value: [...(argument as Argument[])].map((item) => toParameter(item, depth + 1)) };
   }
   if (argument instanceof Map) return mapParameter([...(argument as Map<Argument, Argument>)], depth);
   const tagged = typeof argument === 'object' && 'type' in argument ? checkTagged(argument, depth) : undefined;

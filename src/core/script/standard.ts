@@ -1,5 +1,6 @@
 import { toAddress } from '../address.js';
 import { bytesToHex, equalBytes } from '../bytes.js';
+import { BinaryWriter } from '../codec/writer.js';
 import { InvalidInputError } from '../errors.js';
 import { hashScript } from '../hash.js';
 import { bytesToInteger, requireWholeNumber } from '../integer.js';
@@ -41,9 +42,11 @@ export function multisigAddress(m: number, publicKeys: readonly Uint8Array[]): s
   return toAddress(hashScript(multisigScript(m, publicKeys)));
 }
 
-/** The invocation script that pushes signatures, which must follow the order of their keys. */
+/** The invocation script that pushes 64-byte signatures, which must follow the order of their keys. */
 export function signaturesScript(signatures: readonly Uint8Array[]): Uint8Array {
-  return signatures.reduce((builder, signature) => builder.push(signature), new ScriptBuilder()).toBytes();
+  const writer = new BinaryWriter();
+  for (const signature of signatures) writer.uint8(Opcode.PUSHDATA1).varBytes(signature);
+  return writer.finish();
 }
 
 export interface StandardScript {

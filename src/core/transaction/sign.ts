@@ -1,6 +1,7 @@
 import { toAddress, toScriptHash } from '../address.js';
 import { InvalidInputError } from '../errors.js';
 import type { Signer } from '../keys/signer.js';
+import { toList } from '../list.js';
 import type { Transaction } from './transaction.js';
 import type { Witness } from './witness.js';
 import { type WitnessSigner, toWitnessSigner } from './witness-signer.js';
@@ -19,7 +20,7 @@ export async function signTransaction(
   signers: Signer | WitnessSigner | readonly (Signer | WitnessSigner)[],
   magic: number,
 ): Promise<Transaction> {
-  const available = [signers].flat().map(toWitnessSigner);
+  const available = toList(signers).map(toWitnessSigner);
   const accounts = transaction.signers.map(({ account }) => toScriptHash(account));
   const stranger = available.find(({ scriptHash }) => !accounts.includes(scriptHash));
   if (stranger !== undefined) {

@@ -31,7 +31,7 @@ export function signingData(hash: Hash256, magic: number): Uint8Array {
   return new BinaryWriter()
     .uint32(requireWholeNumber(magic, 'The network magic', 0, 0xffff_ffff))
     .hash(hash)
-    .drain((bytes) => bytes.slice());
+    .finish();
 }
 
 /** One key's signature of a transaction. */

@@ -1,6 +1,6 @@
 import bs58 from 'bs58';
 import { type AccountId, ADDRESS_VERSION, toAddress } from '../../core/address.js';
-import { bytesToLatin1, equalBytes } from '../../core/bytes.js';
+import { bytesToLatin1, equalBytes, latin1ToBytes } from '../../core/bytes.js';
 import { DecodeError, InvalidInputError, quote } from '../../core/errors.js';
 import { doubleSha256 } from '../../core/hash.js';
 import { RecentMap } from '../../core/recent-map.js';
@@ -24,39 +24,48 @@ const code = 'INVALID_ID';
 
 // Base58 is slow, and one request names the same few IDs many times.
 const idTexts = new RecentMap<string, string>(1024);
-const idBytes = new RecentMap<string, Uint8Array>(1024);
+const rawIds = new RecentMap<string, string>(1024);
 const ownerTexts = new RecentMap<string, string>(1024);
 const ownerBytes = new RecentMap<string, Uint8Array>(1024);
 
-const isZero = (bytes: Uint8Array): boolean => bytes.every((byte) => byte === 0);
+const ZERO_ID = '\0'.repeat(ID_LENGTH);
 
-/** The 32 bytes of a container or object ID. `what` names it in errors, as "The container ID". */
-export function idToBytes(id: string, what = 'The ID'): Uint8Array {
-  if (typeof id !== 'string')
-    throw new InvalidInputError(`${what} must be a base58 string, not ${quote(id)}.`, { code });
-  const decode = (text: string): Uint8Array => {
+function decodeId(text: string, what: string): string {
+  const bytes = text.length <= MAX_ID_TEXT_LENGTH ? bs58.decodeUnsafe(text) : undefined;
+  if (bytes?.length !== ID_LENGTH) {
     // Longer text is not shown: it may be a key pasted in the wrong place.
     const shown = text.length <= MAX_ID_TEXT_LENGTH + 2 ? quote(text) : `of ${text.length} characters`;
-    const bytes = text.length <= MAX_ID_TEXT_LENGTH ? bs58.decodeUnsafe(text) : undefined;
-    if (bytes?.length !== ID_LENGTH)
-      throw new InvalidInputError(`${what} ${shown} is not 32 bytes in base58.`, { code });
-    if (isZero(bytes)) throw new InvalidInputError(`${what} is all zeros, which no ID is.`, { code });
-    return bytes;
-  };
-  return idBytes.obtain(id.trim(), decode).slice();
+    throw new InvalidInputError(`${what} ${shown} is not 32 bytes in base58.`, { code });
+  }
+  const raw = bytesToLatin1(bytes);
+  if (raw === ZERO_ID) throw new InvalidInputError(`${what} is all zeros, which no ID is.`, { code });
+  return raw;
+}
+
+/** An ID's 32 bytes, one character each. `what` names it in errors, as "The container ID". */
+export function rawId(id: string, what = 'The ID'): string {
+  if (typeof id !== 'string')
+    throw new InvalidInputError(`${what} must be a base58 string, not ${quote(id)}.`, { code });
+  return rawIds.obtain(id.trim(), (text) => decodeId(text, what));
+}
+
+/** The 32 bytes of a container or object ID. `what` names it in errors, as "The container ID". */
+export function idToBytes(id: string, what?: string): Uint8Array {
+  return latin1ToBytes(rawId(id, what));
 }
 
 /** `what` names it in errors, as "the container ID". */
 export function idFromBytes(bytes: Uint8Array | undefined, what = 'the ID'): string {
   if (bytes === undefined) throw new DecodeError(`Cannot read ${what}: it is missing.`);
   if (bytes.length !== ID_LENGTH) throw new DecodeError(`Cannot read ${what}: it has ${bytes.length} bytes, not 32.`);
-  if (isZero(bytes)) throw new DecodeError(`Cannot read ${what}: it is all zeros.`);
-  return idTexts.obtain(bytesToLatin1(bytes), () => bs58.encode(bytes));
+  const raw = bytesToLatin1(bytes);
+  if (raw === ZERO_ID) throw new DecodeError(`Cannot read ${what}: it is all zeros.`);
+  return idTexts.obtain(raw, () => bs58.encode(bytes));
 }
 
 /** Checks a pasted ID and gives its one spelling. */
 export function parseId(id: string, what?: string): string {
-  idToBytes(id, what);
+  rawId(id, what);
   return id.trim();
 }
 

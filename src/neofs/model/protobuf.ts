@@ -1,4 +1,4 @@
-import { BinaryReader, type BinaryWriter } from '@bufbuild/protobuf/wire';
+import { BinaryReader, BinaryWriter } from '@bufbuild/protobuf/wire';
 import { bytesToUtf8, plainBytes, requireBytes } from '../../core/bytes.js';
 import { DecodeError, messageOf } from '../../core/errors.js';
 
@@ -32,9 +32,17 @@ class BoundedReader extends BinaryReader {
   }
 }
 
+// Growing a new writer's buffer costs more than encoding a header, so one that has stayed small is used again.
+const MAX_SPARE_BYTES = 16_384;
+let spareWriter: BinaryWriter | undefined;
+
 /** The stable encoding, which signatures and IDs cover. */
 export function encodeMessage<Message>(type: MessageType<Message>, message: Message): Uint8Array {
-  return type.encode(message).finish();
+  const writer = spareWriter ?? new BinaryWriter();
+  spareWriter = undefined;
+  const bytes = type.encode(message, writer).finish();
+  if (bytes.length <= MAX_SPARE_BYTES) spareWriter = writer;
+  return bytes;
 }
 
 /** Byte fields of the result share the memory of `bytes`. `what` names the message in errors, as "the token". */

@@ -14,7 +14,7 @@ export interface Frame {
 }
 
 export function encodeFrame(command: number, payload: Uint8Array = NO_BYTES): Uint8Array {
-  return new BinaryWriter().uint8(0).uint8(command).varBytes(payload).toBytes();
+  return new BinaryWriter().uint8(0).uint8(command).varBytes(payload).finish();
 }
 
 const headerSize = (lengthPrefix: number): number =>
