@@ -1,6 +1,6 @@
+import { Deadline } from '../core/deadline.js';
 import { InvalidInputError } from '../core/errors.js';
 import type { Json } from '../core/json/text.js';
-import { startDeadline } from '../core/wait.js';
 import { ProgressBar } from './terminal/progress.js';
 import { escapeControls, toJsonText } from './terminal/text.js';
 
@@ -43,7 +43,7 @@ export class Context {
   /** Starts the clock, so it is called after any prompt. The signal fires at the timeout or at an interruption. */
   deadline(defaultTimeout = Infinity): AbortSignal {
     const timeout = this.options.timeout ?? defaultTimeout;
-    const { signal, release } = startDeadline({ signal: this.interruption(), timeout }, 'The command');
+    const { signal, release } = new Deadline({ signal: this.interruption(), timeout }, 'The command');
     this.defer(release);
     return signal;
   }

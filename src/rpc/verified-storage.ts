@@ -30,7 +30,7 @@ export async function readVerifiedStorage(
   ]);
   // The key in a proof is the node's word, so ours is used.
   const proven = (id: number, key: Uint8Array, nodes: readonly Uint8Array[]): Uint8Array =>
-    verifyStateProof(root, { key: concatBytes([new BinaryWriter().uint32(id >>> 0).toBytes(), key]), nodes });
+    verifyStateProof(root, { key: concatBytes([new BinaryWriter().uint32(id >>> 0).finish(), key]), nodes });
   const [id] = asArray(decodeStackItem(proven(MANAGEMENT_ID, recordKey, recordProof.nodes)));
   return proven(asNumber(id), item.key, valueProof.nodes);
 }

@@ -1,18 +1,15 @@
-import { ClosedError } from '../core/errors.js';
-import { type WaitOptions, startDeadline, throwIfAborted } from '../core/wait.js';
+import { Lifetime } from '../core/lifetime.js';
+import type { WaitOptions } from '../core/wait.js';
 import { diskError } from './errors.js';
-
-const closedError = (): ClosedError => new ClosedError('The storage engine is closed.');
 
 /** The calls that are under way, so that `close` can stop the long ones and wait for the rest. */
 export class Operations {
-  readonly #controllers = new Set<AbortController>();
+  readonly #lifetime = new Lifetime('The storage engine');
   #count = 0;
   #idle: (() => void) | undefined;
-  #isClosed = false;
 
   requireOpen(): void {
-    if (this.#isClosed) throw closedError();
+    this.#lifetime.requireOpen();
   }
 
   /**
@@ -24,37 +21,20 @@ export class Operations {
     options: WaitOptions,
     work: (signal: () => AbortSignal) => Promise<Result>,
   ): Promise<Result> {
-    this.requireOpen();
-    throwIfAborted(options.signal);
-    const deadline =
-      options.signal || options.timeout !== undefined
-        ? startDeadline(options, `The attempt to ${activity}`)
-        : undefined;
-    let controller: AbortController | undefined;
-    const signal = (): AbortSignal => {
-      if (controller !== undefined) return controller.signal;
-      const own = (controller = new AbortController());
-      this.#controllers.add(own);
-      if (this.#isClosed) own.abort(closedError());
-      if (deadline?.signal.aborted) own.abort(deadline.signal.reason);
-      deadline?.signal.addEventListener('abort', () => own.abort(deadline.signal.reason));
-      return own.signal;
-    };
+    const deadline = this.#lifetime.start(options, `The attempt to ${activity}`);
     this.#count++;
     try {
-      return await work(signal);
+      return await work(() => deadline.signal);
     } catch (error) {
       throw error instanceof CallerFailure ? error.cause : diskError(error, activity);
     } finally {
-      deadline?.release();
-      if (controller) this.#controllers.delete(controller);
+      deadline.release();
       if (--this.#count === 0) this.#idle?.();
     }
   }
 
   async close(): Promise<void> {
-    this.#isClosed = true;
-    for (const controller of this.#controllers) controller.abort(closedError());
+    this.#lifetime.close();
     if (this.#count > 0) await new Promise<void>((resolve) => (this.#idle = resolve));
   }
 }

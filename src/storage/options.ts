@@ -1,4 +1,5 @@
 import { resolve } from 'node:path';
+import { MAX_TIMER_DELAY } from '../core/deadline.js';
 import { InvalidInputError, quote } from '../core/errors.js';
 import { requireWholeNumber } from '../core/integer.js';
 import { type OptionNames, requireKnownOptions } from '../core/options.js';
@@ -87,7 +88,6 @@ export interface Settings extends Internals {
 }
 
 const MIB = 1024 * 1024;
-const MAX_INTERVAL = 2 ** 31 - 1;
 const SHARD_MODES: readonly ShardMode[] = ['read-write', 'read-only', 'degraded'];
 export const CACHE_DEFAULTS = {
   maxSize: 1024 * MIB,
@@ -120,7 +120,7 @@ export function requireMode(mode: ShardMode): ShardMode {
 }
 
 function intervalOf(value: number, what: string): number {
-  return value === Infinity ? value : requireWholeNumber(value, what, 1, MAX_INTERVAL);
+  return value === Infinity ? value : requireWholeNumber(value, what, 1, MAX_TIMER_DELAY);
 }
 
 export function requireRule({ data, parity }: ErasureRule): ErasureRule {

@@ -1,5 +1,6 @@
+import { Deadline, throwIfAborted, whenAborted } from '../../core/deadline.js';
 import { NetworkError, UnsupportedError, quote } from '../../core/errors.js';
-import { abortErrorOf, throwIfAborted, untilAborted } from '../../core/wait.js';
+import { untilAborted } from '../../core/wait.js';
 import { abortable } from '../../neofs/model/byte-source.js';
 import type { NeoFsError } from '../../neofs/model/status.js';
 import type { NeoFsTransport, TransportCallOptions } from '../../neofs/model/transport.js';
@@ -45,15 +46,13 @@ export class Dispatcher implements NeoFsTransport {
     if (this.#onIdle) throw closed();
     const route = this.#byPath.get(path);
     if (route?.kind !== kind) throw new UnsupportedError(`The node has no ${kind} method ${quote(path)}.`);
-    const controller = new AbortController();
-    const forward = (): void => controller.abort(abortErrorOf(outer!));
-    outer?.addEventListener('abort', forward, { once: true });
+    const deadline = new Deadline({ signal: outer });
     const call: Call = {
-      signal: controller.signal,
+      signal: deadline.signal,
       fault: this.faults.arm(route.name),
-      abort: (reason) => controller.abort(reason),
+      abort: (reason) => deadline.abort(reason),
       end: () => {
-        outer?.removeEventListener('abort', forward);
+        deadline.release();
         this.#calls.delete(call);
         if (this.#calls.size === 0) this.#onIdle?.();
       },
@@ -164,7 +163,7 @@ export class Dispatcher implements NeoFsTransport {
         .return()
         .catch(() => undefined)
         .then(() => call.end()));
-    call.signal.addEventListener('abort', () => void stop(), { once: true });
+    whenAborted(call.signal, () => void stop());
     try {
       for (;;) {
         const next = await untilAborted(responses.next(), call.signal);

@@ -1,3 +1,4 @@
+import { MAX_TIMER_DELAY } from '../../core/deadline.js';
 import { InvalidInputError, NetworkError, quote } from '../../core/errors.js';
 import { requireWholeNumber } from '../../core/integer.js';
 import { sleep, untilAborted } from '../../core/wait.js';
@@ -29,8 +30,6 @@ export interface Fault {
   /** How many calls it strikes: 1 unless given, or `Infinity`. */
   readonly times?: number | undefined;
 }
-
-const MAX_TIMER_DELAY = 2 ** 31 - 1;
 
 /** A fault on its way through one call. */
 export class ArmedFault {

@@ -3,8 +3,9 @@ import { once } from 'node:events';
 import { type AddressInfo, type Socket, createServer } from 'node:net';
 import { setImmediate } from 'node:timers/promises';
 import { plainBytes } from '../../core/bytes.js';
-import { NetworkError, messageOf } from '../../core/errors.js';
-import { throwIfAborted, untilAborted } from '../../core/wait.js';
+import { Deadline, throwIfAborted } from '../../core/deadline.js';
+import { AbortError, NetworkError, messageOf } from '../../core/errors.js';
+import { untilAborted } from '../../core/wait.js';
 import { systemCodeOf } from '../../storage/errors.js';
 import type { Dispatcher } from './dispatcher.js';
 
@@ -24,10 +25,10 @@ const brokenOff = (error: unknown): Partial<grpc.StatusObject> => ({ code: UNAVA
 
 /** Fires when the client cancels, its deadline passes or its connection drops. */
 function signalOf(call: Pick<NodeJS.EventEmitter, 'once'>, isOver: () => boolean): AbortSignal {
-  const controller = new AbortController();
+  const deadline = new Deadline();
   // grpc-js also reports every finished call as cancelled, and an abort is not cheap.
-  call.once('cancelled', () => isOver() || controller.abort());
-  return controller.signal;
+  call.once('cancelled', () => isOver() || deadline.abort(new AbortError('The client gave up the call.')));
+  return deadline.signal;
 }
 
 function answer(

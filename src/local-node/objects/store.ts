@@ -1,5 +1,5 @@
 // Stores one physical object, once what it says of other objects has been checked.
-import { throwIfAborted } from '../../core/wait.js';
+import { throwIfAborted } from '../../core/deadline.js';
 import { type ByteSource, collectBytes } from '../../neofs/model/byte-source.js';
 import type { SignedHeader } from '../../neofs/model/header.js';
 import type { ObjectId } from '../../neofs/model/ids.js';

@@ -1,7 +1,8 @@
+import { throwIfAborted } from '../../core/deadline.js';
 import { ClosedError, NetworkError } from '../../core/errors.js';
 import type { Json } from '../../core/json/text.js';
 import type { RpcConnection, RpcListener, RpcTransport } from '../../core/rpc/transport.js';
-import { type WaitOptions, throwIfAborted } from '../../core/wait.js';
+import { type WaitOptions, cancellationOf } from '../../core/wait.js';
 import type { RpcServer } from './server.js';
 import { Subscriber } from './subscriber.js';
 
@@ -64,6 +65,6 @@ export class LocalTransport {
 
   #requireOpen(options: WaitOptions | undefined): void {
     if (this.#closed) throw new ClosedError('The mock chain is closed.');
-    throwIfAborted(options?.signal, 'The request');
+    throwIfAborted(cancellationOf(options), 'The request');
   }
 }

@@ -1,4 +1,4 @@
-import { InvalidInputError } from '../../core/errors.js';
+import type { Deadline } from '../../core/deadline.js';
 import { type Reply, type SignedMeta, encodeRequest } from '../model/envelope.js';
 import type { Method } from '../model/methods.js';
 import { type SessionToken, sessionIssuer } from '../model/tokens/session.js';
@@ -8,22 +8,18 @@ import type { Credentials } from './request-signer.js';
 
 /** One call of the user's, which may take many requests to several nodes. */
 export class Call {
-  readonly signal: AbortSignal;
-  readonly #controller: AbortController;
+  readonly #deadline: Deadline;
 
   constructor(
     readonly context: Context,
-    controller: AbortController,
+    deadline: Deadline,
     readonly credentials: Credentials,
   ) {
-    for (const name of ['bearerToken', 'session'] as const) {
-      const token: unknown = credentials[name];
-      if (token === undefined || (typeof token === 'object' && token !== null && 'lifetime' in token)) continue;
-      const decoder = name === 'session' ? 'decodeSessionToken' : 'decodeBearerToken';
-      throw new InvalidInputError(`${name} must be a token. Read its bytes or JSON with ${decoder}.`);
-    }
-    this.#controller = controller;
-    this.signal = controller.signal;
+    this.#deadline = deadline;
+  }
+
+  get signal(): AbortSignal {
+    return this.#deadline.signal;
   }
 
   /** The address that the call acts as. */
@@ -34,16 +30,16 @@ export class Call {
 
   /** Ends the call, with everything that it waits for. */
   abort(reason: unknown): void {
-    this.#controller.abort(reason);
+    this.#deadline.abort(reason);
   }
 
   withSession(session: SessionToken | undefined): Call {
-    return new Call(this.context, this.#controller, { ...this.credentials, session });
+    return new Call(this.context, this.#deadline, { ...this.credentials, session });
   }
 
   /** For requests that are open to all. A token is a secret, and is sent only where it counts. */
   withoutTokens(): Call {
-    return new Call(this.context, this.#controller, {});
+    return new Call(this.context, this.#deadline, {});
   }
 
   run<Result>(work: (node: Connection) => Promise<Result>, mayRepeat?: () => boolean): Promise<Result> {

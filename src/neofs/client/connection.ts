@@ -1,5 +1,6 @@
+import { Deadline, MAX_TIMER_DELAY } from '../../core/deadline.js';
 import { type ClosedError, NeoError, NetworkError, TimeoutError } from '../../core/errors.js';
-import { abortErrorOf, throwIfAborted, untilAborted } from '../../core/wait.js';
+import { untilAborted } from '../../core/wait.js';
 import { type Reply, decodeResponse, encodeRequest, signMeta } from '../model/envelope.js';
 import type { RequestMetaHeader } from '../model/generated/session.js';
 import { METHODS, type Method } from '../model/methods.js';
@@ -12,7 +13,6 @@ import { API_VERSION, type ApiVersion, isAtLeast } from '../model/version.js';
 /** The last version in which the origin is signed, which every node accepts. */
 const PROBE_VERSION: ApiVersion = { major: 2, minor: 24 };
 const MAX_PROBE_TIME = 10_000;
-export const MAX_TIMER_DELAY = 2 ** 31 - 1;
 /** Lets the node ask the others that hold the container. */
 const TTL = 2;
 
@@ -31,19 +31,20 @@ export function isNodeFailure(error: unknown): boolean {
 
 /** Ends one exchange when the caller gives up, or when the node has been silent for too long. */
 class Watchdog {
-  readonly #controller = new AbortController();
-  readonly signal = this.#controller.signal;
+  readonly #deadline: Deadline;
   #timer: ReturnType<typeof setTimeout> | undefined;
   #isReleased = false;
-  readonly #follow = (): void => this.abort(abortErrorOf(this.parent!));
 
   constructor(
-    private readonly parent: AbortSignal | undefined,
+    parent: AbortSignal,
     private readonly endpoint: string,
     private readonly timeout: number,
   ) {
-    throwIfAborted(parent);
-    parent?.addEventListener('abort', this.#follow);
+    this.#deadline = new Deadline({ signal: parent });
+  }
+
+  get signal(): AbortSignal {
+    return this.#deadline.signal;
   }
 
   /** The node's turn. Time spent waiting for the caller's source or loop is not counted against it. */
@@ -59,13 +60,13 @@ class Watchdog {
   }
 
   abort(reason: unknown): void {
-    this.#controller.abort(reason);
+    this.#deadline.abort(reason);
   }
 
   release(): void {
     this.#isReleased = true;
     this.disarm();
-    this.parent?.removeEventListener('abort', this.#follow);
+    this.#deadline.release();
   }
 }
 

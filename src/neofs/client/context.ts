@@ -1,13 +1,14 @@
 import { setMaxListeners } from 'node:events';
-import { ClosedError, InvalidInputError, quote } from '../../core/errors.js';
+import { InvalidInputError, quote } from '../../core/errors.js';
 import { Account } from '../../core/keys/account.js';
-import { type WaitOptions, startDeadline, untilAborted } from '../../core/wait.js';
+import { Lifetime } from '../../core/lifetime.js';
+import { type WaitOptions, untilAborted } from '../../core/wait.js';
 import { toAttributeMap } from '../model/attributes.js';
 import { type NeoFsSigner, type SchemeSigner, toSchemeSigner } from '../model/signature.js';
 import { Call } from './call.js';
 import { NetworkState } from './network-state.js';
 import { Pool, type PoolOptions } from './pool.js';
-import { type Credentials, RequestSigner } from './request-signer.js';
+import { type Credentials, RequestSigner, requireTokens } from './request-signer.js';
 import { Sessions } from './sessions.js';
 
 /** Taken by every call of a client. Tokens given here replace the client's own, for this call. */
@@ -29,8 +30,7 @@ export class Context {
   readonly sessions: Sessions;
   readonly network = new NetworkState();
   readonly #credentials: Credentials;
-  readonly #running = new Set<AbortController>();
-  #closed: ClosedError | undefined;
+  readonly #lifetime = new Lifetime('The NeoFS client');
 
   constructor(options: NeoFsClientOptions) {
     const { signer, sessionVersion, bearerToken, session, xHeaders } = options;
@@ -47,23 +47,13 @@ export class Context {
 
   /** Starts a call, which its signal, its timeout or closing the client ends. It must be released. */
   begin(options: CallOptions, activity: string): { call: Call; release: () => void } {
-    if (this.#closed !== undefined) throw new ClosedError(this.#closed.message);
-    const controller = new AbortController();
     const { bearerToken = this.#credentials.bearerToken, session = this.#credentials.session } = options;
     const xHeaders = options.xHeaders === undefined ? this.#credentials.xHeaders : toAttributeMap(options.xHeaders);
-    const call = new Call(this, controller, { bearerToken, session, xHeaders });
+    const credentials = requireTokens({ bearerToken, session, xHeaders });
     // One signal often serves many transfers at once, which is no leak.
     if (options.signal instanceof AbortSignal) setMaxListeners(0, options.signal);
-    const isBounded = options.signal !== undefined || options.timeout !== undefined;
-    const deadline = isBounded ? startDeadline(options, activity) : undefined;
-    deadline?.signal.addEventListener('abort', () => controller.abort(deadline.signal.reason));
-    const release = (): void => {
-      deadline?.release();
-      this.#running.delete(controller);
-    };
-    controller.signal.onabort = release;
-    this.#running.add(controller);
-    return { call, release };
+    const deadline = this.#lifetime.start(options, activity);
+    return { call: new Call(this, deadline, credentials), release: deadline.release };
   }
 
   /** `activity` starts an error's sentence, as in "Creating a container". */
@@ -99,8 +89,6 @@ export class Context {
   }
 
   async close(): Promise<void> {
-    const closed = (this.#closed ??= new ClosedError('The NeoFS client is closed.'));
-    for (const controller of [...this.#running]) controller.abort(closed);
-    await this.pool.close(closed);
+    await this.pool.close(this.#lifetime.close());
   }
 }

@@ -2,8 +2,8 @@ import { type FileHandle, link, lstat, mkdir, open, rename, rm, stat } from 'nod
 import { basename, dirname, join } from 'node:path';
 import { randomBytes } from '#crypto';
 import { bytesToHex, plainBytes } from '../../core/bytes.js';
+import { throwIfAborted } from '../../core/deadline.js';
 import { InvalidInputError, NeoError, messageOf, quote } from '../../core/errors.js';
-import { throwIfAborted } from '../../core/wait.js';
 import { toAttributeMap } from '../model/attributes.js';
 import type { SignedHeader } from '../model/header.js';
 import type { ContainerId, ObjectAddress } from '../model/ids.js';

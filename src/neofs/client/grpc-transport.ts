@@ -1,7 +1,8 @@
 import * as grpc from '@grpc/grpc-js';
+import { throwIfAborted, whenAborted } from '../../core/deadline.js';
 import { InvalidInputError, NetworkError, UnsupportedError, messageOf, quote } from '../../core/errors.js';
 import { readText } from '../../core/text.js';
-import { throwIfAborted, untilAborted } from '../../core/wait.js';
+import { untilAborted } from '../../core/wait.js';
 import type { NeoFsTransport, TransportCallOptions } from '../model/transport.js';
 import { type GrpcTarget, formatEndpoint } from './endpoint.js';
 import { GrpcCall } from './grpc-call.js';
@@ -74,16 +75,15 @@ export class GrpcTransport implements NeoFsTransport {
   ): AsyncGenerator<Uint8Array> {
     const channel = this.#connect(signal);
     const call = new GrpcCall(channel, method);
-    const cancel = (): void => call.cancel();
-    signal?.addEventListener('abort', cancel);
+    const stopListening = signal && whenAborted(signal, () => call.cancel());
     call.end(request);
     try {
       for (let response; (response = await call.read()) !== undefined;) yield response;
       throwIfAborted(signal);
       this.#requireSuccess(channel, method, call);
     } finally {
-      signal?.removeEventListener('abort', cancel);
-      cancel();
+      stopListening?.();
+      call.cancel();
     }
   }
 

@@ -1,10 +1,11 @@
+import { MAX_TIMER_DELAY, throwIfAborted } from '../../core/deadline.js';
 import { type ClosedError, InvalidInputError, type NeoError, NetworkError, messageOf } from '../../core/errors.js';
 import { requireWholeNumber } from '../../core/integer.js';
-import { throwIfAborted, untilAborted } from '../../core/wait.js';
+import { untilAborted } from '../../core/wait.js';
 import type { SchemeSigner } from '../model/signature.js';
 import { hasStatus } from '../model/status.js';
 import type { NeoFsTransport } from '../model/transport.js';
-import { Connection, MAX_TIMER_DELAY, isNodeFailure } from './connection.js';
+import { Connection, isNodeFailure } from './connection.js';
 import { formatEndpoint, parseEndpoint } from './endpoint.js';
 import { GrpcTransport, type TlsOptions } from './grpc-transport.js';
 

@@ -1,3 +1,4 @@
+import { InvalidInputError } from '../../core/errors.js';
 import { type Attributes, attributesToWire, toAttributeMap } from '../model/attributes.js';
 import { type SignedMeta, signMeta } from '../model/envelope.js';
 import { METHODS, type Method } from '../model/methods.js';
@@ -15,6 +16,16 @@ export interface Credentials {
   readonly session?: SessionToken | undefined;
   /** Extended headers, which eACL rules can test. */
   readonly xHeaders?: Attributes | undefined;
+}
+
+export function requireTokens(credentials: Credentials): Credentials {
+  for (const name of ['bearerToken', 'session'] as const) {
+    const token: unknown = credentials[name];
+    if (token === undefined || (typeof token === 'object' && token !== null && 'lifetime' in token)) continue;
+    const decoder = name === 'session' ? 'decodeSessionToken' : 'decodeBearerToken';
+    throw new InvalidInputError(`${name} must be a token. Read its bytes or JSON with ${decoder}.`);
+  }
+  return credentials;
 }
 
 /** A node runs an N3 witness for these alone, and not for Get. */

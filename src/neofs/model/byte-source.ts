@@ -1,7 +1,8 @@
 import { Readable } from 'node:stream';
 import { NO_BYTES, concatBytes, plainBytes, requireBytes } from '../../core/bytes.js';
+import { throwIfAborted } from '../../core/deadline.js';
 import { InvalidInputError, quote } from '../../core/errors.js';
-import { throwIfAborted, untilAborted } from '../../core/wait.js';
+import { untilAborted } from '../../core/wait.js';
 
 /** Bytes in memory, a `Blob`, or any sequence of chunks, Node and web streams included. */
 export type ByteSource = Uint8Array | Blob | Iterable<Uint8Array> | AsyncIterable<Uint8Array>;

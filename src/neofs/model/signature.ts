@@ -60,7 +60,7 @@ const defaultSigners = new WeakMap<Signer, SchemeSigner>();
 /** Wallets sign a message only inside a frame that can never be a valid transaction. */
 function walletConnectMessage(data: Uint8Array, salt: Uint8Array): Uint8Array {
   const text = Buffer.from(bytesToHex(salt) + Buffer.from(data).toString('base64'), 'latin1');
-  return concatBytes([Uint8Array.of(1, 0, 1, 0xf0), new BinaryWriter().varBytes(text).toBytes(), Uint8Array.of(0, 0)]);
+  return concatBytes([Uint8Array.of(1, 0, 1, 0xf0), new BinaryWriter().varBytes(text).finish(), Uint8Array.of(0, 0)]);
 }
 
 /** A node runs the witness in a made-up transaction whose hash is that of the data. */

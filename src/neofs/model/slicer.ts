@@ -1,8 +1,8 @@
 import { createSha256, sha256 } from '#crypto';
 import { plainBytes } from '../../core/bytes.js';
+import { throwIfAborted } from '../../core/deadline.js';
 import { InvalidInputError } from '../../core/errors.js';
 import { requireWholeNumber } from '../../core/integer.js';
-import { throwIfAborted } from '../../core/wait.js';
 import { type ByteSource, chunksOf } from './byte-source.js';
 import { type ObjectHeader, type SignedHeader, type SplitHeader, encodeObjectHeader } from './header.js';
 import { MAX_PARTS, type ObjectPart, encodeLink } from './link.js';

@@ -1,4 +1,5 @@
 import { toAddress } from '../../core/address.js';
+import { Deadline, throwIfAborted } from '../../core/deadline.js';
 import { InvalidInputError } from '../../core/errors.js';
 import type { Hash160, Hash256 } from '../../core/hash.js';
 import { requireKnownOptions } from '../../core/options.js';
@@ -6,7 +7,7 @@ import { Opcode } from '../../core/script/opcodes.js';
 import { signTransaction } from '../../core/transaction/sign.js';
 import type { TransactionSigner } from '../../core/transaction/signer.js';
 import { type Transaction, hashTransaction } from '../../core/transaction/transaction.js';
-import { type WaitOptions, startDeadline, throwIfAborted, untilAborted, withDeadline } from '../../core/wait.js';
+import { type WaitOptions, untilAborted, withDeadline } from '../../core/wait.js';
 import type { RpcClient } from '../client/client.js';
 import type { InvokeOptions } from '../client/invocations.js';
 import type { InvokeResult } from '../client/invoke-result.js';
@@ -161,7 +162,7 @@ export class Actor {
     onSigned?: (transaction: Transaction) => void,
   ): Promise<SentTransaction> {
     // Not `withDeadline`: a timeout during the last step must say that the transaction may have arrived.
-    const { signal, release } = startDeadline(options, 'Sending a transaction');
+    const { signal, release } = new Deadline(options, 'Sending a transaction');
     try {
       const signed = await this.sign(await untilAborted(prepare(signal), signal), { signal, maxFee: options.maxFee });
       onSigned?.(signed);

@@ -1,4 +1,5 @@
 import { InvalidInputError, quote } from '../../core/errors.js';
+import { toList } from '../../core/list.js';
 import { type ContractCall, callScript } from '../../core/script/call.js';
 import type { RpcClient } from '../client/client.js';
 import type { InvokeOptions } from '../client/invocations.js';
@@ -10,9 +11,9 @@ export type TransactionWork = ContractCall | readonly ContractCall[] | Uint8Arra
 
 export function scriptOf(work: TransactionWork): Uint8Array {
   if (work instanceof Uint8Array) return work;
-  const calls = [work].flat();
+  const calls = toList(work);
   if (calls.length === 0) throw new InvalidInputError('A transaction needs at least one call.');
-  for (const call of calls as unknown[]) {
+  for (const call of calls as readonly unknown[]) {
     if (call instanceof Promise)
       throw new InvalidInputError('A call is a promise. Use the method under `.calls`, or await it.');
     if (typeof call !== 'object' || call === null)
@@ -61,7 +62,7 @@ export async function dryRun(
   const result = await simulate(rpc, script, options);
   const { state, exception = '' } = result;
   if (state === 'HALT') return result;
-  const calls = work instanceof Uint8Array ? [] : [work].flat();
+  const calls = work instanceof Uint8Array ? [] : toList(work);
   const index = exception.includes('ASSERT') ? await findRefusal(rpc, calls, options) : undefined;
   if (index === undefined) throw faultOf('Nothing was sent: the dry run', result.exception);
   const { method, failsIfFalse } = calls[index]!;

@@ -2,6 +2,7 @@ import { toAddress, toScriptHash } from '../../core/address.js';
 import { NATIVE_HASHES } from '../../core/contract/native-hashes.js';
 import { InvalidInputError, UnsupportedError } from '../../core/errors.js';
 import type { Signer } from '../../core/keys/signer.js';
+import { toList } from '../../core/list.js';
 import { parseStandardScript, signaturesScript } from '../../core/script/standard.js';
 import { asInteger } from '../../core/stack-item/convert.js';
 import { ATTRIBUTE_TYPES, type TransactionAttribute } from '../../core/transaction/attribute.js';
@@ -92,7 +93,7 @@ export function computeNetworkFee(
   ) {
     throw new InvalidInputError('A fee policy has feePerByte and execPicoFeeFactor, and all its prices are bigints.');
   }
-  const sources = [signers].flat().map(toWitnessSigner);
+  const sources = toList(signers).map(toWitnessSigner);
   const priced = transaction.signers.map(({ account }, index) => {
     const source = sources.find(({ scriptHash }) => scriptHash === toScriptHash(account));
     return priceWitness(account, (source?.placeholder ?? transaction.witnesses[index])?.verification);

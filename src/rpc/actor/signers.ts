@@ -2,6 +2,7 @@ import { type AccountId, toAddress, toScriptHash } from '../../core/address.js';
 import { encode } from '../../core/codec/codec.js';
 import { InvalidInputError } from '../../core/errors.js';
 import type { Signer } from '../../core/keys/signer.js';
+import { toList } from '../../core/list.js';
 import { type OptionNames, requireKnownOptions } from '../../core/options.js';
 import { type TransactionSigner, type WitnessScope, transactionSignerCodec } from '../../core/transaction/signer.js';
 import type { WitnessRule } from '../../core/transaction/witness-rule.js';
@@ -59,7 +60,7 @@ function partyOf(given: ActorSigner): Party {
 }
 
 export function partiesOf(signers: ActorSigner | readonly ActorSigner[]): readonly Party[] {
-  const parties = [signers].flat().map(partyOf);
+  const parties = toList(signers).map(partyOf);
   if (parties.length === 0) throw new InvalidInputError('At least one signer is needed, to pay the fees.');
   const accounts = parties.map(({ entry }) => entry.account);
   const repeated = accounts.find((account, index) => accounts.indexOf(account) !== index);

@@ -1,8 +1,9 @@
 import type { Block } from '../../core/block/block.js';
+import { MAX_TIMER_DELAY, throwIfAborted } from '../../core/deadline.js';
 import { ClosedError } from '../../core/errors.js';
 import { parseHash256 } from '../../core/hash.js';
 import { requireWholeNumber } from '../../core/integer.js';
-import { type WaitOptions, throwIfAborted } from '../../core/wait.js';
+import type { WaitOptions } from '../../core/wait.js';
 import { type Receipt, ignoreUnknown } from '../errors.js';
 import { ChainTip } from '../events/chain-tip.js';
 import { EventHub } from '../events/hub.js';
@@ -42,7 +43,7 @@ export class RpcClient extends InvocationMethods implements AsyncDisposable {
   constructor(target: RpcTarget, options: RpcClientOptions = {}) {
     super(target, options);
     const { pollInterval } = options;
-    if (pollInterval !== undefined) requireWholeNumber(pollInterval, 'pollInterval', 1, 2 ** 31 - 1);
+    if (pollInterval !== undefined) requireWholeNumber(pollInterval, 'pollInterval', 1, MAX_TIMER_DELAY);
     this.#tip = new ChainTip({
       hub: this.nodes.canConnect ? this.#hub : undefined,
       height: async () => (await this.getBlockCount()) - 1,

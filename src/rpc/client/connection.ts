@@ -2,6 +2,8 @@ import { InvalidInputError } from '../../core/errors.js';
 import { requireWholeNumber } from '../../core/integer.js';
 import { type Shape, readJson } from '../../core/json/shape.js';
 import type { Json } from '../../core/json/text.js';
+import { Lifetime } from '../../core/lifetime.js';
+import { toList } from '../../core/list.js';
 import { type OptionNames, requireKnownOptions } from '../../core/options.js';
 import type { RpcTransport } from '../../core/rpc/transport.js';
 import type { WaitOptions } from '../../core/wait.js';
@@ -9,7 +11,6 @@ import { Failover, type NamedTransport } from '../transport/failover.js';
 import { httpTransport } from '../transport/http.js';
 import { webSocketTransport } from '../transport/socket.js';
 import { parseEndpoint } from '../transport/url.js';
-import { Lifetime } from './lifetime.js';
 
 /** A node's URL, a transport, or several of them on one network, in order of preference. */
 export type RpcTarget = string | URL | RpcTransport | readonly (string | URL | RpcTransport)[];
@@ -58,11 +59,11 @@ export abstract class NodeConnection {
   /** @hidden */
   protected readonly nodes: Failover;
   /** @hidden */
-  protected readonly lifetime = new Lifetime();
+  protected readonly lifetime = new Lifetime('The RPC client');
 
   constructor(target: RpcTarget, options: RpcClientOptions) {
     const { timeout = 10_000, retries = 3, magic } = requireKnownOptions(options, OPTIONS, 'An RpcClient');
-    const nodes = [target].flat().map((each) => nodeOf(each, options));
+    const nodes = toList(target).map((each) => nodeOf(each, options));
     if (nodes.length === 0) throw new InvalidInputError('An RpcClient needs at least one URL.');
     if (timeout !== Infinity) requireWholeNumber(timeout, 'timeout', 1);
     if (magic !== undefined) requireWholeNumber(magic, 'magic', 0, 0xffff_ffff);
@@ -72,8 +73,8 @@ export abstract class NodeConnection {
   /** Calls any method with the JSON of the wire. A `timeout` here bounds the whole call, retries included. */
   request(method: string, params: readonly Json[] = [], options: WaitOptions = {}): Promise<Json> {
     const timeout = options.timeout === undefined ? undefined : Infinity;
-    return this.lifetime.run(options, `The call ${method}`, (signal) =>
-      this.nodes.request(method, params, { signal, timeout }),
+    return this.lifetime.run(options, `The call ${method}`, (deadline) =>
+      this.nodes.request(method, params, deadline, timeout),
     );
   }
 

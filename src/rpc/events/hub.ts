@@ -1,8 +1,8 @@
 import type { NeoError } from '../../core/errors.js';
 import { type Json, stringifyJson } from '../../core/json/text.js';
+import type { Lifetime } from '../../core/lifetime.js';
 import { RpcError } from '../../core/rpc/errors.js';
 import type { RpcConnection } from '../../core/rpc/transport.js';
-import type { Lifetime } from '../client/lifetime.js';
 import { backoff } from '../transport/backoff.js';
 import type { Failover } from '../transport/failover.js';
 
@@ -112,7 +112,7 @@ export class EventHub {
   }
 
   #ask(connection: RpcConnection, method: string, params: readonly Json[]): Promise<Json> {
-    return this.#lifetime.run({ timeout: REPLY_TIMEOUT }, `The call ${method}`, (signal) =>
+    return this.#lifetime.run({ timeout: REPLY_TIMEOUT }, `The call ${method}`, ({ signal }) =>
       connection.request(method, params, { signal }),
     );
   }

@@ -1,7 +1,8 @@
+import { abortErrorOf } from '../../core/deadline.js';
 import { ClosedError, NeoError } from '../../core/errors.js';
 import { requireWholeNumber } from '../../core/integer.js';
-import { type WaitOptions, abortErrorOf, withDeadline } from '../../core/wait.js';
-import type { Lifetime } from '../client/lifetime.js';
+import type { Lifetime } from '../../core/lifetime.js';
+import { type WaitOptions, withDeadline } from '../../core/wait.js';
 import type { EventHub } from './hub.js';
 import type { Source } from './streams.js';
 

@@ -1,10 +1,11 @@
 import { type Block, hashBlock } from '../../core/block/block.js';
+import { throwIfAborted } from '../../core/deadline.js';
 import { NeoError, NetworkError, TimeoutError, VerificationError } from '../../core/errors.js';
 import type { Hash256 } from '../../core/hash.js';
 import type { ApplicationLog } from '../../core/rpc/application-log.js';
 import { RpcError } from '../../core/rpc/errors.js';
 import { hashTransaction } from '../../core/transaction/transaction.js';
-import { sleep, throwIfAborted, untilAborted } from '../../core/wait.js';
+import { sleep, untilAborted } from '../../core/wait.js';
 import type { BlockMethods } from '../client/blocks.js';
 import { isUnknown } from '../errors.js';
 import { backoff } from '../transport/backoff.js';

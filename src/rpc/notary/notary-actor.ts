@@ -1,5 +1,6 @@
 import type { AccountId } from '../../core/address.js';
 import { GAS } from '../../core/contract/native-hashes.js';
+import { Deadline, throwIfAborted } from '../../core/deadline.js';
 import { InvalidInputError, UnsupportedError } from '../../core/errors.js';
 import type { Hash256 } from '../../core/hash.js';
 import { requireWholeNumber, toBigInt } from '../../core/integer.js';
@@ -8,7 +9,7 @@ import { RpcError } from '../../core/rpc/errors.js';
 import { hash160 } from '../../core/script/parameter.js';
 import type { NotaryRequest } from '../../core/transaction/notary-request.js';
 import { type Transaction, hashTransaction } from '../../core/transaction/transaction.js';
-import { type WaitOptions, startDeadline, throwIfAborted, untilAborted, withDeadline } from '../../core/wait.js';
+import { type WaitOptions, untilAborted, withDeadline } from '../../core/wait.js';
 import { Actor, type SentTransaction } from '../actor/actor.js';
 import type { TransactionWork } from '../actor/dry-run.js';
 import {
@@ -153,7 +154,7 @@ export class NotaryActor {
     work: TransactionWork,
     { fallbackHeight, ...options }: TransactionOptions & NotaryRequestOptions = {},
   ): Promise<SentNotaryRequest> {
-    const { signal, release } = startDeadline(options, 'Sending a notary request');
+    const { signal, release } = new Deadline(options, 'Sending a notary request');
     try {
       const main = await this.prepare(work, { ...options, signal });
       return await this.#submitOnce(main, fallbackHeight, signal);
@@ -181,7 +182,7 @@ export class NotaryActor {
       throw new InvalidInputError('cosign needs an approve function, which decides whether to sign.');
     }
     const main = 'main' in request ? request.main : request;
-    const { signal, release } = startDeadline(options, 'Co-signing');
+    const { signal, release } = new Deadline(options, 'Co-signing');
     try {
       checkMain(main, this.#parties);
       if (!this.#signed.has(hashTransaction(main))) {

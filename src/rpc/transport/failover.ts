@@ -1,9 +1,10 @@
+import { type Cancellation, Deadline } from '../../core/deadline.js';
 import { InvalidInputError, NeoError, NetworkError, TimeoutError, UnsupportedError } from '../../core/errors.js';
 import { type Json, isJsonObject } from '../../core/json/text.js';
 import { integer, readJson } from '../../core/json/values.js';
 import { RpcError } from '../../core/rpc/errors.js';
 import type { RpcConnection, RpcListener, RpcTransport } from '../../core/rpc/transport.js';
-import { type WaitOptions, sleep, withDeadline } from '../../core/wait.js';
+import { type WaitOptions, optionsFor, sleep, within } from '../../core/wait.js';
 import { HttpError, isAlreadyKnown } from '../errors.js';
 import { MAX_BACKOFF, backoff } from './backoff.js';
 
@@ -51,22 +52,23 @@ export class Failover {
   }
 
   /** `signal` bounds the whole call, and `timeout` each attempt. */
-  request(method: string, params: readonly Json[], options: WaitOptions): Promise<Json> {
+  request(method: string, params: readonly Json[], signal: Cancellation, timeout?: number): Promise<Json> {
     // Were a lost reply asked for again, the iterator would have moved on, and its values would be skipped.
     const once = method === 'traverseiterator';
     const retries = once ? 0 : this.#settings.retries;
-    return this.#try(once ? this.#nodes.slice(0, 1) : this.#nodes, retries, method, options, (transport, signal) =>
-      transport.request(method, params, { signal }),
+    const nodes = once ? this.#nodes.slice(0, 1) : this.#nodes;
+    return this.#try(nodes, retries, method, { signal, timeout }, (transport, options) =>
+      transport.request(method, params, options),
     );
   }
 
   async connect(listener: RpcListener, signal: AbortSignal): Promise<RpcConnection> {
     if (!this.canConnect) throw new UnsupportedError('Subscriptions need a WebSocket URL, such as ws://HOST:PORT/ws.');
     const nodes = this.#nodes.filter(({ transport }) => transport.connect !== undefined);
-    return this.#try(nodes, 0, 'subscribe', { signal }, async (transport, signal) => {
-      const connection = await transport.connect!(listener, { signal });
+    return this.#try(nodes, 0, 'subscribe', { signal }, async (transport, options) => {
+      const connection = await transport.connect!(listener, options);
       // Nobody waits for it any more, and so nobody else would close it.
-      if (signal.aborted) await connection.close();
+      if (options.signal!.aborted) await connection.close();
       return connection;
     });
   }
@@ -79,18 +81,20 @@ export class Failover {
     nodes: readonly NamedTransport[],
     retries: number,
     method: string,
-    { signal, timeout = this.#settings.timeout }: WaitOptions,
-    work: (transport: RpcTransport, signal: AbortSignal) => Promise<Result>,
+    { signal, timeout = this.#settings.timeout }: { signal: Cancellation; timeout?: number },
+    work: (transport: RpcTransport, options: WaitOptions) => Promise<Result>,
   ): Promise<Result> {
     const failures = new Map<NamedTransport, NeoError>();
     let deliveries = 0;
     for (let round = 0; ; round++) {
       for (const node of nodes) {
         try {
-          return await withDeadline({ signal, timeout }, `The call ${method} to ${node.name}`, async (signal) => {
-            await this.#checkNetwork(node, signal);
+          const attempt = new Deadline({ signal, timeout }, `The call ${method} to ${node.name}`);
+          return await within(attempt, async () => {
+            const options = optionsFor(attempt);
+            await this.#checkNetwork(node, options);
             deliveries++;
-            return work(node.transport, signal);
+            return work(node.transport, options);
           });
         } catch (error) {
           if (error instanceof RpcError && deliveries > 1 && RELAYS.includes(method) && !isAlreadyKnown(error)) {
@@ -100,8 +104,8 @@ export class Failover {
           }
           if (!(error instanceof NeoError) || error instanceof RpcError || error.code === 'REPLY_TOO_LARGE')
             throw error;
-          if (!signal?.aborted || error instanceof TimeoutError) this.#demote(node);
-          if (signal?.aborted) throw error;
+          if (!signal.aborted || error instanceof TimeoutError) this.#demote(node);
+          if (signal.aborted) throw error;
           failures.set(node, error);
         }
       }
@@ -117,9 +121,9 @@ export class Failover {
     }
   }
 
-  async #checkNetwork(node: NamedTransport, signal: AbortSignal): Promise<void> {
+  async #checkNetwork(node: NamedTransport, options: WaitOptions): Promise<void> {
     if (this.#checked.has(node) || (this.#network === undefined && this.#nodes.length === 1)) return;
-    const magic = magicOf(await node.transport.request('getversion', [], { signal }));
+    const magic = magicOf(await node.transport.request('getversion', [], options));
     if (magic !== (this.#network ??= magic)) {
       throw new InvalidInputError(`${node.name} is on network ${magic}, not on network ${this.#network}.`, {
         code: 'WRONG_NETWORK',

@@ -1,8 +1,8 @@
 import { concatBytes } from '../../core/bytes.js';
+import { abortErrorOf } from '../../core/deadline.js';
 import { NeoError, NetworkError, messageOf } from '../../core/errors.js';
 import { type Json, isJsonObject, parseJson, stringifyJson } from '../../core/json/text.js';
 import type { RpcTransport } from '../../core/rpc/transport.js';
-import { abortErrorOf } from '../../core/wait.js';
 import { HttpError } from '../errors.js';
 import { errorOf, replyTooLarge, requestOf, resultOf } from './envelope.js';
 import type { Endpoint } from './url.js';

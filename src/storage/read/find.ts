@@ -1,7 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
+import { throwIfAborted } from '../../core/deadline.js';
 import { InvalidInputError, quote } from '../../core/errors.js';
 import { requireWholeNumber } from '../../core/integer.js';
-import { throwIfAborted } from '../../core/wait.js';
 import { MAX_SEARCH_PAGE, type SearchFilter, toConditions } from '../../neofs/model/search.js';
 import type { StorageSearchOptions } from '../calls.js';
 import { ignoreFailure } from '../concurrency/settle.js';

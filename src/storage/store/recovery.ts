@@ -1,5 +1,5 @@
+import { throwIfAborted } from '../../core/deadline.js';
 import { NeoError, messageOf } from '../../core/errors.js';
-import { throwIfAborted } from '../../core/wait.js';
 import { type ObjectAddress, formatObjectAddress } from '../../neofs/model/ids.js';
 import { ignoreFailure, visitAll } from '../concurrency/settle.js';
 import { servedBy } from '../erasure/parts.js';

@@ -1,5 +1,5 @@
+import { throwIfAborted } from '../../core/deadline.js';
 import { messageOf } from '../../core/errors.js';
-import { throwIfAborted } from '../../core/wait.js';
 import { settleAll } from '../concurrency/settle.js';
 import { servedBy } from '../erasure/parts.js';
 import { KEY_LENGTH, type Key, type RawId } from '../key.js';

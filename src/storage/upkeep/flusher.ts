@@ -1,4 +1,4 @@
-import { throwIfAborted } from '../../core/wait.js';
+import { throwIfAborted } from '../../core/deadline.js';
 import { StorageError } from '../errors.js';
 import { type Key, nameOf } from '../key.js';
 import { isDead, stateOf } from '../metabase/states.js';

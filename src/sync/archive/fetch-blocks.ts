@@ -1,7 +1,7 @@
 import { type Block, type BlockFormat, type BlockHeader, decodeBlock } from '../../core/block/block.js';
+import { throwIfAborted } from '../../core/deadline.js';
 import { DecodeError, InvalidInputError, NeoError, quote } from '../../core/errors.js';
 import { requireWholeNumber } from '../../core/integer.js';
-import { throwIfAborted } from '../../core/wait.js';
 import { NeoFsClient } from '../../neofs/client/client.js';
 import type { NeoFsClientOptions } from '../../neofs/client/context.js';
 import { type ContainerId, type ObjectId, parseId } from '../../neofs/model/ids.js';

@@ -1,6 +1,7 @@
 import type { Block } from '../../core/block/block.js';
+import { throwIfAborted } from '../../core/deadline.js';
 import { requireWholeNumber } from '../../core/integer.js';
-import { type WaitOptions, throwIfAborted } from '../../core/wait.js';
+import type { WaitOptions } from '../../core/wait.js';
 import type { NeoFsClient } from '../../neofs/client/client.js';
 import { type ContainerId, type ObjectId, parseId } from '../../neofs/model/ids.js';
 import { checkRange, missingBlock } from '../range.js';

@@ -1,7 +1,7 @@
 import { decode } from '../../core/codec/codec.js';
+import { abortErrorOf } from '../../core/deadline.js';
 import { ClosedError, NeoError } from '../../core/errors.js';
 import type { Hash256 } from '../../core/hash.js';
-import { abortErrorOf } from '../../core/wait.js';
 import type { Connection } from './connection.js';
 import { Command, inventoryCodec } from './payloads.js';
 

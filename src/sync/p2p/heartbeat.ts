@@ -1,9 +1,9 @@
 import { decode, encode } from '../../core/codec/codec.js';
+import { MAX_TIMER_DELAY } from '../../core/deadline.js';
 import type { Connection } from './connection.js';
 import type { Frame } from './frames.js';
 import { randomNonce } from './handshake.js';
 import { Command, inventoryCodec, pingCodec, secondsNow } from './payloads.js';
-import { MAX_TIMER_DELAY } from './watchdog.js';
 
 /** Pings and answers pings, and so keeps the peer's height and round-trip time. */
 export class Heartbeat {

@@ -1,6 +1,7 @@
 import type { Block, BlockFormat, BlockHeader } from '../../core/block/block.js';
 import { decode, encode } from '../../core/codec/codec.js';
 import { varString } from '../../core/codec/fields.js';
+import { Deadline, throwIfAborted } from '../../core/deadline.js';
 import { ClosedError, InvalidInputError, type NeoError, quote } from '../../core/errors.js';
 import type { Hash256 } from '../../core/hash.js';
 import { requireWholeNumber } from '../../core/integer.js';
@@ -10,7 +11,7 @@ import {
   hashTransaction,
   transactionCodec,
 } from '../../core/transaction/transaction.js';
-import { type WaitOptions, startDeadline, throwIfAborted, untilAborted, withDeadline } from '../../core/wait.js';
+import { type WaitOptions, untilAborted, withDeadline } from '../../core/wait.js';
 import { type BlockRange, MAX_BLOCK_INDEX, checkRange, missingBlock } from '../range.js';
 import { verifyBlock, verifyBlockHeader } from '../verify.js';
 import { type Announcement, listenForAnnouncements } from './announcements.js';
@@ -95,7 +96,7 @@ export class Peer implements AsyncDisposable {
     const pingInterval = requireDuration(options.pingInterval ?? 30_000, 'pingInterval');
     const idleTimeout = requireDuration(options.idleTimeout ?? 90_000, 'idleTimeout');
     const stallTimeout = requireDuration(options.stallTimeout ?? 30_000, 'stallTimeout');
-    const { signal, release } = startDeadline(options, `Connecting to the peer ${quote(address)}`);
+    const { signal, release } = new Deadline(options, `Connecting to the peer ${quote(address)}`);
     let connection: Connection | undefined;
     try {
       const opened = (connection = new Connection(address, { idleTimeout, stallTimeout }));
@@ -140,7 +141,7 @@ export class Peer implements AsyncDisposable {
     verify: (item: Item, previous: BlockHeader | undefined, magic: number) => void,
   ): AsyncGenerator<Item> {
     const { from, to, after } = checkRange(options);
-    const { signal, release } = startDeadline(options, `Reading the chain from ${this.address}`);
+    const { signal, release } = new Deadline(options, `Reading the chain from ${this.address}`);
     try {
       await untilAborted(this.#heartbeat.ping(), signal);
       const last = to ?? (options.follow ? MAX_BLOCK_INDEX : this.height);
@@ -202,7 +203,7 @@ export class Peer implements AsyncDisposable {
   /** What the peer announces from this call on. The loop ends after `close()`, and throws if the connection fails. */
   announcements(options: WaitOptions = {}): AsyncIterable<Announcement> {
     this.#connection.throwIfEnded();
-    const { signal, release } = startDeadline(options, `Listening to ${this.address}`);
+    const { signal, release } = new Deadline(options, `Listening to ${this.address}`);
     return listenForAnnouncements(this.#connection, signal, release);
   }
 

@@ -1,5 +1,4 @@
-/** A longer delay overflows a timer, which then fires at once. */
-export const MAX_TIMER_DELAY = 2 ** 31 - 1;
+import { MAX_TIMER_DELAY } from '../../core/deadline.js';
 
 /** Calls `onExpiry` once `timeout` milliseconds pass with no `feed`. */
 export class Watchdog {

@@ -38,7 +38,7 @@ export function serialize(root: VmItem): Uint8Array {
   }
 
   write(root);
-  return writer.toBytes();
+  return writer.finish();
 }
 
 /** What `StdLib.deserialize` reads. `bytes` must never change, since the result shares them. */

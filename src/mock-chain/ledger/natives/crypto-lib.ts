@@ -77,7 +77,7 @@ export const cryptoLib = defineNative({
     digest('ripemd160', ripemd160),
     digest('keccak256', keccak256),
     method('murmur32', { data: bytes, seed: uint32 }, 'ByteArray', pure(1 << 13), ({ data, seed }) =>
-      new BinaryWriter().uint32(murmur.x86.hash32(data, seed)).toBytes(),
+      new BinaryWriter().uint32(murmur.x86.hash32(data, seed)).finish(),
     ),
     method('verifyWithECDsa', { ...signed, curveHash }, 'Boolean', pure(1 << 15), (args) => {
       refusing('failed to decode pubkey: ', () => checkPoint(args.pubkey, args.curveHash.isPoint));
