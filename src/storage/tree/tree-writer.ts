@@ -33,7 +33,7 @@ export class TreeWriter {
   readonly #files: FileSystem;
   readonly #paths: TreePaths;
   readonly #directories = new Map<string, Promise<void>>();
-  readonly #batches = new GroupCommit((batch: NewFile[]) => this.writeTogether(batch), {
+  readonly #batches = new GroupCommit((batch: NewFile[]) => this.#writeEach(batch), {
     ...BATCH_LIMITS,
     weigh: ({ size }) => size,
   });
@@ -69,11 +69,7 @@ export class TreeWriter {
 
   /** Each name that exists is replaced, in one step. */
   async writeTogether(batch: readonly NewFile[]): Promise<Extent[]> {
-    if (batch.length > 1 && this.#hardLinks) {
-      const extents = await this.#writeCombined(batch);
-      if (extents !== undefined) return extents;
-    }
-    return settleAll(batch.map((file) => this.#writePlain(file)));
+    return settleAll(await this.#writeEach(batch));
   }
 
   /** Gives a synced temporary file its name. */
@@ -82,6 +78,12 @@ export class TreeWriter {
     await Promise.all([this.#ensureDirectory(directory), announced]);
     await this.#files.rename(temporary, this.#paths.pathOf(address));
     await this.#files.syncDirectory(directory);
+  }
+
+  /** Each file is done as soon as its own directory is synced, so its caller works on while the others wait. */
+  async #writeEach(batch: readonly NewFile[]): Promise<Promise<Extent>[]> {
+    const combined = batch.length > 1 && this.#hardLinks ? await this.#writeCombined(batch) : undefined;
+    return combined ?? batch.map((file) => this.#writePlain(file));
   }
 
   async #writePlain({ address, chunks, size, announced }: NewFile): Promise<Extent> {
@@ -97,7 +99,7 @@ export class TreeWriter {
   }
 
   /** Nothing, when the file system turns out to have no hard links. */
-  async #writeCombined(batch: readonly NewFile[]): Promise<Extent[] | undefined> {
+  async #writeCombined(batch: readonly NewFile[]): Promise<Promise<Extent>[] | undefined> {
     const chunks: Uint8Array[] = [];
     let end = 0;
     const extents = batch.map((file) => {
@@ -105,7 +107,8 @@ export class TreeWriter {
       end += RECORD_PREFIX_LENGTH + file.size;
       return { offset: end - file.size, size: file.size };
     });
-    const directories = [...new Set(batch.map(({ address }) => this.#paths.directoryOf(address)))];
+    const homes = batch.map(({ address }) => this.#paths.directoryOf(address));
+    const directories = [...new Set(homes)];
     const temporary = this.temporaryPath();
     try {
       await settleAll([
@@ -118,8 +121,8 @@ export class TreeWriter {
     } finally {
       await this.discard(temporary);
     }
-    await settleAll(directories.map((directory) => this.#files.syncDirectory(directory)));
-    return extents;
+    const syncs = new Map(directories.map((directory) => [directory, this.#files.syncDirectory(directory)]));
+    return extents.map((extent, index) => syncs.get(homes[index]!)!.then(() => extent));
   }
 
   async #link(existing: string, path: string): Promise<boolean> {
