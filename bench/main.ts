@@ -17,7 +17,8 @@ async function measure(group: string) {
   const rows = [];
   for await (const row of (await import(`./groups/${group}.js`)).default() as AsyncIterable<Row>) {
     const ratio = row.ours / row.theirs;
-    const met = 'atLeast' in row.target ? ratio >= row.target.atLeast : ratio <= row.target.atMost;
+    const { target } = row;
+    const met = target && ('atLeast' in target ? ratio >= target.atLeast : ratio <= target.atMost);
     rows.push({ group, ...row, ratio, met });
   }
   return rows;
@@ -41,8 +42,9 @@ if (values.json) {
 } else {
   console.log(`${machine}\n\n| Work | Ours | Beside | Theirs | Ratio | Target | Met |\n|---|---|---|---|---|---|---|`);
   for (const { work, beside, unit, ours, theirs, ratio, target, met } of rows) {
-    const goal = 'atLeast' in target ? `at least ${figure(target.atLeast)}` : `at most ${figure(target.atMost)}`;
+    const goal =
+      target && ('atLeast' in target ? `at least ${figure(target.atLeast)}` : `at most ${figure(target.atMost)}`);
     const cells = [work, `${figure(ours)} ${unit}`, beside, `${figure(theirs)} ${unit}`, figure(ratio), goal];
-    console.log(`| ${cells.join(' | ')} | ${met ? 'yes' : 'no'} |`);
+    console.log(`| ${cells.join(' | ')} | ${target ? (met ? 'yes' : 'no') : ''} |`);
   }
 }

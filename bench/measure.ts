@@ -6,8 +6,8 @@ export interface Row {
   unit: string;
   ours: number;
   theirs: number;
-  /** Ours over theirs, in that unit. */
-  target: { atLeast: number } | { atMost: number };
+  /** Ours over theirs, in that unit. A row without one only gives context. */
+  target?: { atLeast: number } | { atMost: number };
 }
 
 /** A group is a module of `groups/` whose default export measures its rows. */

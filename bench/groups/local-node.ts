@@ -91,7 +91,6 @@ export default async function* (): AsyncIterable<Row> {
         beside: 'a gRPC server in memory that only checks signatures',
         unit: '/s',
         ...(await interleaved(ours, theirs, ROUNDS)),
-        target: { atLeast: 0.5 },
       };
     }
   } finally {

@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import cacache from 'cacache';
 import { StorageEngine } from '@org/neo-sdk/storage';
 import { type Row, interleaved, milliseconds } from '../measure.js';
+import { writeBare } from '../storage/bare-calls.js';
 import { SMALL, container, inParallel, joined, nameOf, payloadOf, put, requirePayload } from '../storage/load.js';
 
 const COUNT = 10_000;
@@ -20,7 +21,7 @@ function batches(write: (first: number) => Promise<unknown>) {
 
 export default async function* (): AsyncIterable<Row> {
   const folder = await mkdtemp(join(tmpdir(), 'neo-bench-storage-'));
-  const [path, files, cache] = ['engine', 'files', 'cacache'].map((name) => join(folder, name));
+  const [path, files, cache, bare] = ['engine', 'files', 'cacache', 'bare'].map((name) => join(folder, name));
   try {
     await mkdir(files);
     const addresses = [];
@@ -47,6 +48,8 @@ export default async function* (): AsyncIterable<Row> {
     yield { ...puts, beside: 'a synced file per object', ...besideFiles, target: { atLeast: 2 } };
     const besideCache = await interleaved(ourPuts, cachePuts, ROUNDS);
     yield { ...puts, beside: 'cacache, which does not sync', ...besideCache, target: { atLeast: 3 } };
+    const barePuts = batches((first) => writeBare(bare, first, COUNT));
+    yield { ...puts, beside: 'its file calls alone', ...(await interleaved(ourPuts, barePuts, ROUNDS)) };
 
     const engine = await StorageEngine.open({ path });
     try {
