@@ -8,18 +8,15 @@ import type { Credentials } from './request-signer.js';
 
 /** One call of the user's, which may take many requests to several nodes. */
 export class Call {
-  readonly #deadline: Deadline;
-
   constructor(
     readonly context: Context,
-    deadline: Deadline,
+    readonly deadline: Deadline,
     readonly credentials: Credentials,
-  ) {
-    this.#deadline = deadline;
-  }
+  ) {}
 
+  /** For code that needs a real one. `deadline` is cheaper. */
   get signal(): AbortSignal {
-    return this.#deadline.signal;
+    return this.deadline.signal;
   }
 
   /** The address that the call acts as. */
@@ -30,20 +27,20 @@ export class Call {
 
   /** Ends the call, with everything that it waits for. */
   abort(reason: unknown): void {
-    this.#deadline.abort(reason);
+    this.deadline.abort(reason);
   }
 
   withSession(session: SessionToken | undefined): Call {
-    return new Call(this.context, this.#deadline, { ...this.credentials, session });
+    return new Call(this.context, this.deadline, { ...this.credentials, session });
   }
 
   /** For requests that are open to all. A token is a secret, and is sent only where it counts. */
   withoutTokens(): Call {
-    return new Call(this.context, this.#deadline, {});
+    return new Call(this.context, this.deadline, {});
   }
 
   run<Result>(work: (node: Connection) => Promise<Result>, mayRepeat?: () => boolean): Promise<Result> {
-    return this.context.pool.run(this.signal, work, mayRepeat);
+    return this.context.pool.run(this.deadline, work, mayRepeat);
   }
 
   metaFor(node: Connection, method: Method): Promise<SignedMeta> {
@@ -56,7 +53,7 @@ export class Call {
     body: Request,
   ): Promise<Reply<Response>> {
     const request = await encodeRequest(method, body, await this.metaFor(node, method));
-    return node.read(method, await node.unary(method, request, this.signal));
+    return node.read(method, await node.unary(method, request, this.deadline));
   }
 
   /** One request, to the first node that serves it. */
@@ -70,6 +67,6 @@ export class Call {
     body: Request,
   ): AsyncGenerator<Reply<Response>, void> {
     const request = await encodeRequest(method, body, await this.metaFor(node, method));
-    for await (const response of node.serverStream(method, request, this.signal)) yield node.read(method, response);
+    for await (const response of node.serverStream(method, request, this.deadline)) yield node.read(method, response);
   }
 }

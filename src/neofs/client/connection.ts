@@ -1,6 +1,6 @@
-import { Deadline, MAX_TIMER_DELAY } from '../../core/deadline.js';
+import { type Cancellation, Deadline, MAX_TIMER_DELAY } from '../../core/deadline.js';
 import { type ClosedError, NeoError, NetworkError, TimeoutError } from '../../core/errors.js';
-import { untilAborted } from '../../core/wait.js';
+import { optionsFor, untilAborted } from '../../core/wait.js';
 import { type Reply, decodeResponse, encodeRequest, signMeta } from '../model/envelope.js';
 import type { RequestMetaHeader } from '../model/generated/session.js';
 import { METHODS, type Method } from '../model/methods.js';
@@ -31,20 +31,16 @@ export function isNodeFailure(error: unknown): boolean {
 
 /** Ends one exchange when the caller gives up, or when the node has been silent for too long. */
 class Watchdog {
-  readonly #deadline: Deadline;
+  readonly deadline: Deadline;
   #timer: ReturnType<typeof setTimeout> | undefined;
   #isReleased = false;
 
   constructor(
-    parent: AbortSignal,
+    parent: Cancellation,
     private readonly endpoint: string,
     private readonly timeout: number,
   ) {
-    this.#deadline = new Deadline({ signal: parent });
-  }
-
-  get signal(): AbortSignal {
-    return this.#deadline.signal;
+    this.deadline = new Deadline({ signal: parent });
   }
 
   /** The node's turn. Time spent waiting for the caller's source or loop is not counted against it. */
@@ -60,13 +56,13 @@ class Watchdog {
   }
 
   abort(reason: unknown): void {
-    this.#deadline.abort(reason);
+    this.deadline.abort(reason);
   }
 
   release(): void {
     this.#isReleased = true;
     this.disarm();
-    this.#deadline.release();
+    this.deadline.release();
   }
 }
 
@@ -87,7 +83,7 @@ export class Connection {
   /** The lower of the node's version and ours. */
   version: ApiVersion = PROBE_VERSION;
   info: NodeInfo | undefined;
-  readonly #closing = new AbortController();
+  readonly #closing = new Deadline();
   #probing: Promise<void> | undefined;
 
   constructor(readonly options: ConnectionOptions) {}
@@ -102,10 +98,7 @@ export class Connection {
     try {
       const request = await encodeRequest(METHODS.nodeInfo, {}, await signMeta(metaHeader(PROBE_VERSION), prober));
       const timeout = Math.min(messageTimeout, MAX_PROBE_TIME);
-      const { body } = this.read(
-        METHODS.nodeInfo,
-        await this.unary(METHODS.nodeInfo, request, this.#closing.signal, timeout),
-      );
+      const { body } = this.read(METHODS.nodeInfo, await this.unary(METHODS.nodeInfo, request, this.#closing, timeout));
       this.info = nodeInfoFromWire(body.nodeInfo);
       this.version = isAtLeast(body.version, API_VERSION.minor) ? API_VERSION : (body.version ?? PROBE_VERSION);
       this.failure = undefined;
@@ -124,7 +117,7 @@ export class Connection {
   }
 
   /** Sets the node aside if the failure is its own. */
-  noted(error: unknown, signal?: AbortSignal): unknown {
+  noted(error: unknown, signal?: Cancellation): unknown {
     if (!signal?.aborted && isNodeFailure(error)) this.failure = error as NeoError;
     return error;
   }
@@ -132,15 +125,15 @@ export class Connection {
   async unary(
     { path }: Method,
     request: Uint8Array,
-    signal: AbortSignal,
+    signal: Cancellation,
     timeout = this.options.messageTimeout,
   ): Promise<Uint8Array> {
     const watchdog = new Watchdog(signal, this.options.endpoint, timeout);
     watchdog.arm();
     try {
       return await untilAborted(
-        this.options.transport.unary(path, request, { signal: watchdog.signal }),
-        watchdog.signal,
+        this.options.transport.unary(path, request, optionsFor(watchdog.deadline)),
+        watchdog.deadline,
       );
     } catch (error) {
       throw this.noted(error, signal);
@@ -149,14 +142,14 @@ export class Connection {
     }
   }
 
-  async *serverStream({ path }: Method, request: Uint8Array, signal: AbortSignal): AsyncGenerator<Uint8Array, void> {
+  async *serverStream({ path }: Method, request: Uint8Array, signal: Cancellation): AsyncGenerator<Uint8Array, void> {
     const watchdog = new Watchdog(signal, this.options.endpoint, this.options.messageTimeout);
-    const responses = this.options.transport.serverStream(path, request, { signal: watchdog.signal });
+    const responses = this.options.transport.serverStream(path, request, optionsFor(watchdog.deadline));
     const iterator = responses[Symbol.asyncIterator]();
     try {
       for (;;) {
         watchdog.arm();
-        const next = await untilAborted(iterator.next(), watchdog.signal);
+        const next = await untilAborted(iterator.next(), watchdog.deadline);
         watchdog.disarm();
         if (next.done) return;
         yield next.value;
@@ -170,7 +163,7 @@ export class Connection {
     }
   }
 
-  async clientStream({ path }: Method, requests: AsyncIterable<Uint8Array>, signal: AbortSignal): Promise<Uint8Array> {
+  async clientStream({ path }: Method, requests: AsyncIterable<Uint8Array>, signal: Cancellation): Promise<Uint8Array> {
     const watchdog = new Watchdog(signal, this.options.endpoint, this.options.messageTimeout);
     let ownFailure: { error: unknown } | undefined;
     async function* watched(): AsyncGenerator<Uint8Array, void> {
@@ -190,8 +183,8 @@ export class Connection {
     }
     watchdog.arm();
     try {
-      const response = this.options.transport.clientStream(path, watched(), { signal: watchdog.signal });
-      return await untilAborted(response, watchdog.signal);
+      const response = this.options.transport.clientStream(path, watched(), optionsFor(watchdog.deadline));
+      return await untilAborted(response, watchdog.deadline);
     } catch (error) {
       // The failure of a source or a signer reaches the caller as it is, and is not held against the node.
       throw ownFailure === undefined ? this.noted(error, signal) : ownFailure.error;

@@ -31,7 +31,7 @@ const ATTRIBUTE_VALIDITY_IN_SECONDS = 600;
 /** A change is a transaction. Old nodes do not wait for it, new ones wait 15 s, and all cache what they read. */
 async function until(call: Call, isVisible: () => Promise<boolean>): Promise<void> {
   for (let delay = FIRST_POLL_DELAY; !(await isVisible()); delay = Math.min(delay * 2, MAX_POLL_DELAY)) {
-    await sleep(delay, call.signal);
+    await sleep(delay, call.deadline);
   }
 }
 
@@ -114,7 +114,7 @@ function askBare<Body>(
 ): Promise<boolean> {
   return call.run(async (node) => {
     const request = await encodeBareRequest(method, body, call.context.requests.standIn);
-    const response = await node.unary(method, request, call.signal);
+    const response = await node.unary(method, request, call.deadline);
     const status = statusFromWire(decodeMessage(method.response, response, "the node's response").status);
     if (status === undefined || status.code === 'CONTAINER_AWAIT_TIMEOUT') return status === undefined;
     throw node.noted(status);

@@ -64,10 +64,10 @@ export class Context {
   ): Promise<Result> {
     const { call, release } = this.begin(options, activity);
     try {
-      return await untilAborted(work(call), call.signal);
+      return await untilAborted(work(call), call.deadline);
     } catch (error) {
       // Whatever ended the call is the cause, and is given as it is even when it is the caller's own error.
-      throw call.signal.aborted ? call.signal.reason : error;
+      throw call.deadline.aborted ? call.deadline.reason : error;
     } finally {
       release();
     }

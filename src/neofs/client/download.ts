@@ -114,7 +114,7 @@ async function* resuming(
 ): AsyncGenerator<SignedHeader | Uint8Array, void> {
   const failures = new Map<Connection, unknown>();
   for (let rest = wanted; ;) {
-    const node = await call.context.pool.next(failures, call.signal);
+    const node = await call.context.pool.next(failures, call.deadline);
     const before = rest;
     try {
       for await (const item of rest === undefined
@@ -127,7 +127,7 @@ async function* resuming(
       }
       return;
     } catch (error) {
-      if (!isWorthRetrying(error, call.signal)) throw error;
+      if (!isWorthRetrying(error, call.deadline)) throw error;
       if (rest?.length === 0) return;
       // Progress earns every node another try, this one included.
       if (rest === before) failures.set(node, error);

@@ -142,7 +142,7 @@ export async function getFile(
     if (isFolder) await mkdir(target, { recursive: true });
     if (!overwrite) await requireFree(path);
     await writeWhole(temporary, header, withProgress(payload, progressOf(options, header.size)));
-    throwIfAborted(call.signal);
+    throwIfAborted(call.deadline);
     await publish(temporary, path, overwrite);
     return { path, header };
   } catch (error) {

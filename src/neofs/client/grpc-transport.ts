@@ -1,11 +1,12 @@
 import * as grpc from '@grpc/grpc-js';
-import { throwIfAborted, whenAborted } from '../../core/deadline.js';
+import { type Cancellation, throwIfAborted, whenAborted } from '../../core/deadline.js';
 import { InvalidInputError, NetworkError, UnsupportedError, messageOf, quote } from '../../core/errors.js';
 import { readText } from '../../core/text.js';
-import { untilAborted } from '../../core/wait.js';
+import { cancellationOf, untilAborted } from '../../core/wait.js';
 import type { NeoFsTransport, TransportCallOptions } from '../model/transport.js';
 import { type GrpcTarget, formatEndpoint } from './endpoint.js';
 import { GrpcCall } from './grpc-call.js';
+import { Pacer } from './pacer.js';
 
 /** For `grpcs://` endpoints. Each is in PEM. */
 export interface TlsOptions {
@@ -50,6 +51,7 @@ function credentialsOf({ secure }: GrpcTarget, { ca, key, cert }: TlsOptions): g
 export class GrpcTransport implements NeoFsTransport {
   readonly #target: GrpcTarget;
   readonly #credentials: grpc.ChannelCredentials;
+  readonly #pacer = new Pacer();
   #channel: grpc.Channel | undefined;
 
   constructor(target: GrpcTarget, tls: TlsOptions = {}) {
@@ -57,7 +59,8 @@ export class GrpcTransport implements NeoFsTransport {
     this.#credentials = credentialsOf(target, tls);
   }
 
-  async unary(method: string, request: Uint8Array, { signal }: TransportCallOptions = {}): Promise<Uint8Array> {
+  async unary(method: string, request: Uint8Array, options?: TransportCallOptions): Promise<Uint8Array> {
+    const signal = cancellationOf(options);
     const channel = this.#connect(signal);
     const call = new GrpcCall(channel, method);
     call.end(request);
@@ -68,17 +71,16 @@ export class GrpcTransport implements NeoFsTransport {
     }
   }
 
-  async *serverStream(
-    method: string,
-    request: Uint8Array,
-    { signal }: TransportCallOptions = {},
-  ): AsyncGenerator<Uint8Array> {
+  async *serverStream(method: string, request: Uint8Array, options?: TransportCallOptions): AsyncGenerator<Uint8Array> {
+    const signal = cancellationOf(options);
     const channel = this.#connect(signal);
     const call = new GrpcCall(channel, method);
     const stopListening = signal && whenAborted(signal, () => call.cancel());
     call.end(request);
     try {
-      for (let response; (response = await call.read()) !== undefined;) yield response;
+      let response = await call.read();
+      await this.#pacer.wait();
+      for (; response !== undefined; response = await call.read()) yield response;
       throwIfAborted(signal);
       this.#requireSuccess(channel, method, call);
     } finally {
@@ -90,8 +92,9 @@ export class GrpcTransport implements NeoFsTransport {
   async clientStream(
     method: string,
     requests: AsyncIterable<Uint8Array>,
-    { signal }: TransportCallOptions = {},
+    options?: TransportCallOptions,
   ): Promise<Uint8Array> {
+    const signal = cancellationOf(options);
     const channel = this.#connect(signal);
     const call = new GrpcCall(channel, method);
     const response = this.#onlyResponse(channel, method, call);
@@ -117,7 +120,7 @@ export class GrpcTransport implements NeoFsTransport {
     this.#channel = undefined;
   }
 
-  #connect(signal: AbortSignal | undefined): grpc.Channel {
+  #connect(signal: Cancellation | undefined): grpc.Channel {
     throwIfAborted(signal);
     // A channel that failed to connect refuses calls until its back-off ends, even when the node is back.
     if (this.#channel?.getConnectivityState(false) === grpc.connectivityState.TRANSIENT_FAILURE) void this.close();
@@ -131,6 +134,7 @@ export class GrpcTransport implements NeoFsTransport {
   async #onlyResponse(channel: grpc.Channel, method: string, call: GrpcCall): Promise<Uint8Array> {
     const response = await call.read();
     const extra = await call.read();
+    await this.#pacer.wait();
     if (extra === undefined) this.#requireSuccess(channel, method, call);
     if (response !== undefined && extra === undefined) return response;
     throw new NetworkError(`${formatEndpoint(this.#target)} did not answer ${method} with exactly one message.`);

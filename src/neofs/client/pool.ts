@@ -1,4 +1,4 @@
-import { MAX_TIMER_DELAY, throwIfAborted } from '../../core/deadline.js';
+import { type Cancellation, MAX_TIMER_DELAY, throwIfAborted } from '../../core/deadline.js';
 import { type ClosedError, InvalidInputError, type NeoError, NetworkError, messageOf } from '../../core/errors.js';
 import { requireWholeNumber } from '../../core/integer.js';
 import { untilAborted } from '../../core/wait.js';
@@ -102,7 +102,7 @@ export class Pool {
   }
 
   /** A node that answers and is not in `failures`. When none is left, it throws what went wrong. */
-  async next(failures: Map<Connection, unknown>, signal: AbortSignal): Promise<Connection> {
+  async next(failures: Map<Connection, unknown>, signal: Cancellation): Promise<Connection> {
     for (let connection; (connection = this.#choose(failures)) !== undefined;) {
       try {
         // A node that was away may be back as another version, with another key.
@@ -127,7 +127,7 @@ export class Pool {
 
   /** Runs `work` on one node after another, until one serves it or the failure is not a node's. */
   async run<Result>(
-    signal: AbortSignal,
+    signal: Cancellation,
     work: (connection: Connection) => Promise<Result>,
     mayRepeat = (): boolean => true,
   ): Promise<Result> {
@@ -151,6 +151,6 @@ export class Pool {
 }
 
 /** Status 1024 is not: nodes give it for many mistakes in a request. */
-export function isWorthRetrying(error: unknown, signal: AbortSignal): boolean {
+export function isWorthRetrying(error: unknown, signal: Cancellation): boolean {
   return !signal.aborted && (isNodeFailure(error) || hasStatus(error, 'NODE_BUSY'));
 }

@@ -1,4 +1,5 @@
 import { concatBytes } from '../../core/bytes.js';
+import type { Cancellation } from '../../core/deadline.js';
 import { InvalidInputError, NeoError, VerificationError, messageOf, quote } from '../../core/errors.js';
 import { requireWholeNumber, toBigInt } from '../../core/integer.js';
 import { type Attributes, EXPIRATION_ATTRIBUTE, toAttributeMap } from '../model/attributes.js';
@@ -79,7 +80,7 @@ async function putStream(
     }
     isWhole = true;
   }
-  const { body, status } = node.read(method, await node.clientStream(method, requests(), call.signal));
+  const { body, status } = node.read(method, await node.clientStream(method, requests(), call.deadline));
   const id = objectIdFromWire(body.objectId);
   if (!isWhole && init.objectId === undefined)
     throw new VerificationError(`The node stored ${id} before the payload's end.`);
@@ -126,7 +127,7 @@ export async function sliceHere(
     signer: call.context.signer,
     partSize,
     store,
-    signal: call.signal,
+    signal: call.deadline,
   });
   return { id, incomplete };
 }
@@ -161,7 +162,7 @@ async function sliceAtNode(
   let isStarted = false;
   async function* payload(): AsyncGenerator<Uint8Array, void> {
     isStarted = true;
-    const chunks = chunksOf(source, 'The payload', call.signal);
+    const chunks = chunksOf(source, 'The payload', call.deadline);
     yield* source instanceof Uint8Array ? chunks : inBlocks(chunks);
   }
   const scope = { verb: 'object.put', container: template.container } as const;
@@ -180,7 +181,7 @@ async function sliceAtNode(
 async function* guarded(
   source: ByteSource,
   size: number | undefined,
-  signal: AbortSignal,
+  signal: Cancellation,
 ): AsyncGenerator<Uint8Array, void> {
   const refuse = (found: string): InvalidInputError =>
     new InvalidInputError(`The payload was to have ${size} bytes, but it has ${found}.`, { code: 'SIZE_MISMATCH' });
@@ -236,7 +237,7 @@ export async function upload(
   }
   const ownSize = knownSize(requireByteSource(given, 'The payload'));
   const size = options.size === undefined ? ownSize : requireWholeNumber(options.size, 'size');
-  const source = ownSize !== undefined && size === ownSize ? given : guarded(given, size, call.signal);
+  const source = ownSize !== undefined && size === ownSize ? given : guarded(given, size, call.deadline);
   const attributes = attributesOf(options);
   const report = progressOf(options, size);
   const network = await call.context.network.recentInfo(call);

@@ -1,6 +1,6 @@
 import { Readable } from 'node:stream';
 import { NO_BYTES, concatBytes, plainBytes, requireBytes } from '../../core/bytes.js';
-import { throwIfAborted } from '../../core/deadline.js';
+import { type Cancellation, throwIfAborted } from '../../core/deadline.js';
 import { InvalidInputError, quote } from '../../core/errors.js';
 import { untilAborted } from '../../core/wait.js';
 
@@ -48,7 +48,7 @@ export function knownSize(source: ByteSource): number | undefined {
 /** Reads as `for await` does, but gives up on a source that hangs as soon as `signal` fires. */
 export async function* abortable<Item>(
   items: AsyncIterable<Item> | Iterable<Item>,
-  signal: AbortSignal | undefined,
+  signal: Cancellation | undefined,
 ): AsyncGenerator<Item, void> {
   if (signal === undefined) return void (yield* items);
   const iterator = Symbol.asyncIterator in items ? items[Symbol.asyncIterator]() : items[Symbol.iterator]();
@@ -70,7 +70,7 @@ export async function* abortable<Item>(
 export async function* chunksOf(
   source: ByteSource,
   what = 'The payload',
-  signal?: AbortSignal,
+  signal?: Cancellation,
 ): AsyncGenerator<Uint8Array, void> {
   requireByteSource(source, what);
   if (source instanceof Uint8Array) {

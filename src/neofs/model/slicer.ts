@@ -1,6 +1,6 @@
 import { createSha256, sha256 } from '#crypto';
 import { plainBytes } from '../../core/bytes.js';
-import { throwIfAborted } from '../../core/deadline.js';
+import { type Cancellation, throwIfAborted } from '../../core/deadline.js';
 import { InvalidInputError } from '../../core/errors.js';
 import { requireWholeNumber } from '../../core/integer.js';
 import { type ByteSource, chunksOf } from './byte-source.js';
@@ -23,7 +23,7 @@ export interface SliceOptions {
    * once the promise settles.
    */
   readonly store: (header: SignedHeader, payload: readonly Uint8Array[]) => Promise<void>;
-  readonly signal?: AbortSignal | undefined;
+  readonly signal?: Cancellation | undefined;
 }
 
 const MIN_BLOCK = 64 * 1024;
