@@ -58,6 +58,19 @@ test("an engine's own folder is taken too, but not while it is open", async () =
   expect(await output(['storage', 'verify', path])).toMatch(/^Verified 1 object, 19\d\.\d KiB$/);
 });
 
+test('verify --repair mends a damaged part from the others', async () => {
+  const path = await scratchFolder();
+  const shards = ['a', 'b', 'c'].map((name) => join(path, name));
+  const settings = { path, shards, erasure: { data: 1, parity: 2 } };
+  const engine = await StorageEngine.open(settings);
+  await engine.put(StorageEngine.containerId('test'), payload);
+  await engine.close();
+  await damagePayloads(shards[0]);
+  expect(await run(['storage', 'verify', path])).toMatchObject({ code: 1 });
+  expect(await output(['storage', 'verify', path, '--repair'])).toMatch(/^repaired {2}.*\nVerified 1 object/);
+  expect(await json(['storage', 'verify', path])).toMatchObject({ objects: 1, problems: [] });
+});
+
 test.each([['verify'], ['rebuild'], ['rules', 'list']])('%s leaves any other folder as it is', async (...command) => {
   const path = await scratchFolder();
   expect(await failure(['storage', ...command, path])).toContain(path);

@@ -3,7 +3,8 @@ import { join } from 'node:path';
 import { buildEacl, parseAccessRules } from '@org/neo-sdk/neofs';
 import { LocalNode } from '@org/neo-sdk/storage';
 import { afterEach, expect, test, vi } from 'vitest';
-import { alice, bob, carol, connect, expectStatus, folder, openNode, pattern, scene } from './scene.js';
+import { scratchFolder } from '../../support/scratch-folder.js';
+import { alice, bob, carol, connect, expectStatus, openNode, pattern, scene } from './scene.js';
 
 afterEach(() => void vi.unstubAllEnvs());
 
@@ -15,7 +16,7 @@ async function containerFile(path: string) {
 }
 
 test('everything but sessions is there after reopening', async () => {
-  const path = join(await folder(), 'not', 'yet');
+  const path = join(await scratchFolder(), 'not', 'yet');
   const { node, fs, container } = await scene({ path, basicAcl: 'eacl-public-read', maxObjectSize: 4 });
   const address = await fs.objects.put(container, data);
   await fs.containers.setEacl(container, buildEacl([{ deny: 'get', for: 'others' }]));
@@ -38,7 +39,7 @@ test('everything but sessions is there after reopening', async () => {
 });
 
 test("a container's removal that a crash broke off is finished", async () => {
-  const path = await folder();
+  const path = await scratchFolder();
   const { node, fs, container } = await scene({ path });
   await fs.objects.put(container, data);
   await node.close();
@@ -47,7 +48,7 @@ test("a container's removal that a crash broke off is finished", async () => {
 });
 
 test('a change that cannot be written is refused, and does not take effect', async () => {
-  const path = await folder();
+  const path = await scratchFolder();
   const { node, fs, container } = await scene({ path, basicAcl: 'eacl-private' });
   await mkdir(`${await containerFile(path)}.tmp`);
   await mkdir(join(path, 'node', 'overrides.json.tmp'));
@@ -57,7 +58,7 @@ test('a change that cannot be written is refused, and does not take effect', asy
 });
 
 test('a folder of a newer format is refused untouched', async () => {
-  const path = await folder();
+  const path = await scratchFolder();
   await mkdir(join(path, 'node'));
   await writeFile(join(path, 'node', 'node.json'), '{"format":2}');
   await expect(LocalNode.open({ path })).rejects.toMatchObject({ code: 'STORE_TOO_NEW' });
@@ -65,7 +66,7 @@ test('a folder of a newer format is refused untouched', async () => {
 });
 
 test('a damaged file is named, with no key in the message, and the folder is let go', async () => {
-  const path = await folder();
+  const path = await scratchFolder();
   const { node } = await scene({ path });
   await node.overrides.add('a', 'deny Object.* *');
   await node.close();
@@ -85,7 +86,7 @@ test('a damaged file is named, with no key in the message, and the folder is let
 });
 
 test('a node with no path leaves nothing behind, and refuses calls once closed', async () => {
-  const temporary = await folder();
+  const temporary = await scratchFolder();
   for (const name of ['TMPDIR', 'TEMP']) vi.stubEnv(name, temporary);
   const listeners = process.listenerCount('exit');
   const { node, fs, container } = await scene();
@@ -111,7 +112,7 @@ test.each([
 );
 
 test('a path that is a file is refused with its name', async () => {
-  const path = join(await folder(), 'file');
+  const path = join(await scratchFolder(), 'file');
   await writeFile(path, '');
   await expect(LocalNode.open({ path })).rejects.toMatchObject({
     code: 'IO_ERROR',
@@ -120,7 +121,7 @@ test('a path that is a file is refused with its name', async () => {
 });
 
 test('what format 1 stored is read', async () => {
-  const path = await folder();
+  const path = await scratchFolder();
   await cp(new URL('format-1', import.meta.url), join(path, 'node'), { recursive: true });
   const node = await openNode({ path });
   const fs = await connect(node, alice);

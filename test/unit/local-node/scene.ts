@@ -1,6 +1,3 @@
-import { mkdtemp, rm } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { type BasicAcl, NeoFsClient, type NeoFsSigner } from '@org/neo-sdk/neofs';
 import { LocalNode, type LocalNodeOptions } from '@org/neo-sdk/storage';
 import { expect, onTestFinished } from 'vitest';
@@ -10,12 +7,6 @@ export const [alice, bob, carol] = [1, 2, 3].map(key);
 
 /** Bytes in which every position is told from its neighbours. */
 export const pattern = (length: number) => Uint8Array.from({ length }, (_, index) => index % 251);
-
-export async function folder() {
-  const path = await mkdtemp(join(tmpdir(), 'local-node-test-'));
-  onTestFinished(() => rm(path, { recursive: true, force: true }));
-  return path;
-}
 
 export async function openNode(options?: LocalNodeOptions) {
   const node = await LocalNode.open(options);

@@ -1,11 +1,11 @@
 import { appendFileSync, createReadStream } from 'node:fs';
-import { mkdtemp, readFile, readdir, rm, stat, utimes, writeFile } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
+import { readFile, readdir, rm, stat, utimes, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { PassThrough } from 'node:stream';
-import { afterEach, beforeAll, beforeEach, expect, test } from 'vitest';
+import { beforeAll, beforeEach, expect, test } from 'vitest';
 import { METHODS } from '../../../src/neofs/model/methods.js';
 import { eventually } from '../../support/eventually.js';
+import { scratchFolder } from '../../support/scratch-folder.js';
 import { startNetwork } from './network.js';
 import { digestOf, payloadOf } from './payloads.js';
 import { eachBody, tampering } from './transports.js';
@@ -15,8 +15,7 @@ let node, fs, connect, container, folder;
 beforeAll(
   async () => void ({ node, fs, connect, container } = await startNetwork('over gRPC', { maxObjectSize: 1_000_000 })),
 );
-beforeEach(async () => void (folder = await mkdtemp(join(tmpdir(), 'neo-sdk-files-'))));
-afterEach(() => rm(folder, { recursive: true }));
+beforeEach(async () => void (folder = await scratchFolder()));
 
 test.each([0, content.length])('a file of %i bytes comes back with its name and time', async (size) => {
   const path = join(folder, '报告 1.pdf');

@@ -1,21 +1,18 @@
 import files from 'node:fs/promises';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
 import { Wallet } from '@org/neo-sdk';
 import { key } from '../../support/keys.js';
+import { scratchFolder } from '../../support/scratch-folder.js';
 
 let folder: string;
 let path: string;
 beforeEach(async () => {
-  folder = await files.mkdtemp(join(tmpdir(), 'wallet-'));
+  folder = await scratchFolder();
   path = join(folder, 'wallet.json');
 });
-afterEach(async () => {
-  vi.restoreAllMocks();
-  await files.rm(folder, { recursive: true });
-});
+afterEach(() => vi.restoreAllMocks());
 
 function watching(...keys: number[]) {
   const wallet = Wallet.create();
