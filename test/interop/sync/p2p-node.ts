@@ -7,7 +7,9 @@ export const follower = { Consensus: { Enabled: false }, P2PNotary: { Enabled: f
 /** A neo-go that takes peers. With no `ProtoTickInterval` it would crash at the first handshake. */
 export async function startP2pNode({ p2p = {}, ...options }: NeoGoOptions & { p2p?: object } = {}) {
   const address = `127.0.0.1:${await freePort()}`;
-  const P2P = { Addresses: [address], MinPeers: 0, MaxPeers: 20, ProtoTickInterval: '1s', DialTimeout: '9s', ...p2p };
+  const limits = { MinPeers: 0, MaxPeers: 20, ProtoTickInterval: '1s', DialTimeout: '9s' };
+  // By default it stops announcing once a few of its peers have been told.
+  const P2P = { Addresses: [address], BroadcastFactor: 100, ...limits, ...p2p };
   const node = await NeoGo.start({ ...options, application: { ...options.application, P2P } });
   return Object.assign(node, { address });
 }
