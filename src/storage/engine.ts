@@ -230,12 +230,12 @@ export class StorageEngine {
 
   /** Removes the files of all that is deleted or expired, now. */
   collectGarbage(options: WaitOptions = {}): Promise<CollectedGarbage> {
-    return this.#operations.run('collect garbage', options, (signal) => this.#collector.collect(signal()));
+    return this.#operations.run('collect garbage', options, (signal) => this.#collector.collect(signal));
   }
 
   /** Moves what the write cache holds to the shards, now. */
   flush(options: WaitOptions = {}): Promise<void> {
-    return this.#operations.run('flush the write cache', options, (signal) => this.#flusher.flush(signal()));
+    return this.#operations.run('flush the write cache', options, (signal) => this.#flusher.flush(signal));
   }
 
   /** Holds until the engine closes. `read-write` makes a shard whose folder is gone anew, as for a new disk. */
@@ -248,14 +248,14 @@ export class StorageEngine {
     const { repair = false } = requireKnownOptions(options, calls.VERIFY, 'verify');
     const onProgress = callersCallback(options.onProgress);
     return this.#operations.run('verify the store', options, (signal) =>
-      this.#verifier.verify({ signal: signal(), onProgress }, repair),
+      this.#verifier.verify({ signal, onProgress }, repair),
     );
   }
 
   /** Makes the metabase anew from the files. Reads go on meanwhile, and writes wait. */
   rebuild(options: calls.ScanOptions = {}): Promise<ScanReport> {
     return this.#operations.run('rebuild the metabase', options, (signal) =>
-      rebuild(this.#store, { signal: signal(), onProgress: callersCallback(options.onProgress) }),
+      rebuild(this.#store, { signal, onProgress: callersCallback(options.onProgress) }),
     );
   }
 

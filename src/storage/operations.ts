@@ -1,3 +1,4 @@
+import type { Cancellation } from '../core/deadline.js';
 import { Lifetime } from '../core/lifetime.js';
 import type { WaitOptions } from '../core/wait.js';
 import { diskError } from './errors.js';
@@ -13,18 +14,18 @@ export class Operations {
   }
 
   /**
-   * `activity` completes "Cannot ...". `work` asks for a signal if it can be stopped. It is never abandoned while it
+   * `activity` completes "Cannot ...". `work` heeds the signal if it can be stopped. It is never abandoned while it
    * runs, so a call that rejects for its signal or timeout has changed nothing that is still to come.
    */
   async run<Result>(
     activity: string,
     options: WaitOptions,
-    work: (signal: () => AbortSignal) => Promise<Result>,
+    work: (signal: Cancellation) => Promise<Result>,
   ): Promise<Result> {
     const deadline = this.#lifetime.start(options, `The attempt to ${activity}`);
     this.#count++;
     try {
-      return await work(() => deadline.signal);
+      return await work(deadline);
     } catch (error) {
       throw error instanceof CallerFailure ? error.cause : diskError(error, activity);
     } finally {

@@ -1,5 +1,5 @@
 import { setImmediate } from 'node:timers/promises';
-import { throwIfAborted } from '../../core/deadline.js';
+import { type Cancellation, throwIfAborted } from '../../core/deadline.js';
 import { InvalidInputError, quote } from '../../core/errors.js';
 import { requireWholeNumber } from '../../core/integer.js';
 import { MAX_SEARCH_PAGE, type SearchFilter, toConditions } from '../../neofs/model/search.js';
@@ -22,7 +22,7 @@ export async function findPage(
   container: string,
   filters: readonly SearchFilter[],
   { attributes = [], pageSize, cursor }: StorageSearchOptions,
-  signal: () => AbortSignal,
+  signal: Cancellation,
 ): Promise<StorageSearchPage> {
   if (!(attributes instanceof Array) || attributes.some((name) => typeof name !== 'string')) {
     throw new InvalidInputError(`attributes must be an array of names, not ${quote(attributes)}.`);
@@ -41,7 +41,7 @@ export async function findPage(
 export async function withPauses<Result>(
   store: Store,
   start: () => Pausing<Result>,
-  signal: () => AbortSignal,
+  signal: Cancellation,
 ): Promise<Result> {
   for (;;) {
     const { metabase } = store;
@@ -54,7 +54,7 @@ export async function withPauses<Result>(
       // Filling an index makes changes.
       await store.index.room().catch(ignoreFailure);
       await setImmediate();
-      throwIfAborted(signal());
+      throwIfAborted(signal);
       since = performance.now();
     }
   }

@@ -1,4 +1,4 @@
-import { throwIfAborted } from '../../core/deadline.js';
+import { type Cancellation, throwIfAborted } from '../../core/deadline.js';
 import { NeoError, messageOf } from '../../core/errors.js';
 import { type ObjectAddress, formatObjectAddress } from '../../neofs/model/ids.js';
 import { ignoreFailure, visitAll } from '../concurrency/settle.js';
@@ -34,7 +34,7 @@ export interface ScanReport extends ScanProgress {
 }
 
 export interface ScanWatchers {
-  readonly signal?: AbortSignal | undefined;
+  readonly signal?: Cancellation | undefined;
   readonly onProgress?: ((progress: ScanProgress) => void) | undefined;
 }
 

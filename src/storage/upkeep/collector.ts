@@ -1,4 +1,4 @@
-import { throwIfAborted } from '../../core/deadline.js';
+import { type Cancellation, throwIfAborted } from '../../core/deadline.js';
 import { messageOf } from '../../core/errors.js';
 import { settleAll } from '../concurrency/settle.js';
 import { servedBy } from '../erasure/parts.js';
@@ -25,7 +25,7 @@ interface Run {
   objects: number;
   bytes: number;
   readonly failures: unknown[];
-  readonly signal?: AbortSignal | undefined;
+  readonly signal?: Cancellation | undefined;
 }
 
 const MAX_REMEMBERED_CHAINS = 4096;
@@ -45,7 +45,7 @@ export class Collector {
   }
 
   /** Goes on past what cannot be removed, and then fails with the first reason. */
-  async collect(signal?: AbortSignal): Promise<CollectedGarbage> {
+  async collect(signal?: Cancellation): Promise<CollectedGarbage> {
     const store = this.#store;
     const run: Run = { objects: 0, bytes: 0, failures: [], signal };
     if (store.metabase.strays().length > 0) await this.#batch(run, () => this.#removeStrays(run));

@@ -1,4 +1,4 @@
-import { throwIfAborted } from '../../core/deadline.js';
+import { type Cancellation, throwIfAborted } from '../../core/deadline.js';
 import { StorageError } from '../errors.js';
 import { type Key, nameOf } from '../key.js';
 import { isDead, stateOf } from '../metabase/states.js';
@@ -24,7 +24,7 @@ export class Flusher {
   }
 
   /** One pass over the cache. It goes on past what cannot be moved, and then fails with the first reason. */
-  async flush(signal?: AbortSignal): Promise<void> {
+  async flush(signal?: Cancellation): Promise<void> {
     const store = this.#store;
     const { maxBytesInFlight } = store.settings.writeCache ?? CACHE_DEFAULTS;
     const inFlight = new Set<Promise<void>>();

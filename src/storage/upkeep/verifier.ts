@@ -1,4 +1,4 @@
-import { throwIfAborted } from '../../core/deadline.js';
+import { type Cancellation, throwIfAborted } from '../../core/deadline.js';
 import { NeoError, messageOf } from '../../core/errors.js';
 import { visitAll } from '../concurrency/settle.js';
 import { servedBy } from '../erasure/parts.js';
@@ -105,7 +105,7 @@ export class Verifier {
     }
   }
 
-  async #unknownFiles(volume: Volume, signal: AbortSignal | undefined): Promise<StorageProblem[]> {
+  async #unknownFiles(volume: Volume, signal: Cancellation | undefined): Promise<StorageProblem[]> {
     const problems: StorageProblem[] = [];
     try {
       await visitAll(volume.tree.walk(), OBJECTS_AT_ONCE, async (entry) => {

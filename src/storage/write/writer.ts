@@ -1,6 +1,6 @@
 import { createSha256, sha256 } from '#crypto';
 import { plainBytes } from '../../core/bytes.js';
-import { throwIfAborted } from '../../core/deadline.js';
+import { type Cancellation, throwIfAborted } from '../../core/deadline.js';
 import { InvalidInputError } from '../../core/errors.js';
 import { requireWholeNumber } from '../../core/integer.js';
 import { type ByteSource, chunksOf, knownSize } from '../../neofs/model/byte-source.js';
@@ -35,8 +35,8 @@ export interface Intake {
   readonly source: ByteSource;
   /** What the caller says that the source holds. */
   readonly size?: number | undefined;
-  /** Made only when asked for: a payload in memory has nothing to wait for. */
-  readonly signal: () => AbortSignal;
+  /** Not heeded for a small payload in memory, which has nothing to wait for. */
+  readonly signal: Cancellation;
   readonly onProgress?: ((progress: StoragePutProgress) => void) | undefined;
 }
 
@@ -84,12 +84,12 @@ export class Writer {
     const spool = this.#spool(likely(0), total, (size) => encodeHead(likely(size).head).length);
     try {
       const hash = createSha256();
-      const payload = await spool.fill(fromCaller(chunksOf(source, 'The payload', intake.signal())), (bytes) => {
+      const payload = await spool.fill(fromCaller(chunksOf(source, 'The payload', intake.signal)), (bytes) => {
         if (spool.size > (total ?? Infinity)) throw wrongSize('more');
         hash.update(bytes);
         onProgress?.({ bytes: spool.size, total });
       });
-      throwIfAborted(intake.signal());
+      throwIfAborted(intake.signal);
       return await finish(spool.size, hash.digest(), payload);
     } finally {
       await spool.discard();
@@ -104,7 +104,7 @@ export class Writer {
     obstacleTo(this.#store, object);
     const { source, onProgress } = intake;
     const signal =
-      source instanceof Uint8Array && source.length <= this.#store.settings.spoolSize ? undefined : intake.signal();
+      source instanceof Uint8Array && source.length <= this.#store.settings.spoolSize ? undefined : intake.signal;
     const spool = this.#spool(object, signed.size, () => encodeHead(object.head).length);
     try {
       const chunks = verifiedPayload(signed, fromCaller(chunksOf(source, 'The payload', signal)));
