@@ -1,6 +1,6 @@
 import { Deadline, throwIfAborted, whenAborted } from '../../core/deadline.js';
 import { NetworkError, UnsupportedError, quote } from '../../core/errors.js';
-import { untilAborted } from '../../core/wait.js';
+import { cancellationOf, untilAborted } from '../../core/wait.js';
 import { abortable } from '../../neofs/model/byte-source.js';
 import type { NeoFsError } from '../../neofs/model/status.js';
 import type { NeoFsTransport, TransportCallOptions } from '../../neofs/model/transport.js';
@@ -41,7 +41,12 @@ export class Dispatcher implements NeoFsTransport {
     this.#byPath = new Map(routes.map((route) => [route.path, route]));
   }
 
-  #begin<Kind extends Route['kind']>(kind: Kind, path: string, outer?: AbortSignal): [Route & { kind: Kind }, Call] {
+  #begin<Kind extends Route['kind']>(
+    kind: Kind,
+    path: string,
+    options?: TransportCallOptions,
+  ): [Route & { kind: Kind }, Call] {
+    const outer = cancellationOf(options);
     throwIfAborted(outer);
     if (this.#onIdle) throw closed();
     const route = this.#byPath.get(path);
@@ -83,7 +88,7 @@ export class Dispatcher implements NeoFsTransport {
   }
 
   async unary(path: string, request: Uint8Array, options?: TransportCallOptions): Promise<Uint8Array> {
-    const [route, call] = this.#begin('unary', path, options?.signal);
+    const [route, call] = this.#begin('unary', path, options);
     return this.#answer(
       route,
       call,
@@ -100,7 +105,7 @@ export class Dispatcher implements NeoFsTransport {
     requests: AsyncIterable<Uint8Array>,
     options?: TransportCallOptions,
   ): Promise<Uint8Array> {
-    const [route, call] = this.#begin('clientStream', path, options?.signal);
+    const [route, call] = this.#begin('clientStream', path, options);
     const limited = this.#limited.bind(this);
     let first: Uint8Array | undefined;
     const source = abortable(requests, call.signal);
@@ -154,7 +159,7 @@ export class Dispatcher implements NeoFsTransport {
     request: Uint8Array,
     options?: TransportCallOptions,
   ): AsyncGenerator<Uint8Array, void> {
-    const [route, call] = this.#begin('serverStream', path, options?.signal);
+    const [route, call] = this.#begin('serverStream', path, options);
     const responses = this.#responses(route, call, request);
     let stopping: Promise<void> | undefined;
     // A reader that has stopped reading must not hold files, or the node's closing, once its call is aborted.

@@ -14,11 +14,6 @@ export class Call {
     readonly credentials: Credentials,
   ) {}
 
-  /** For code that needs a real one. `deadline` is cheaper. */
-  get signal(): AbortSignal {
-    return this.deadline.signal;
-  }
-
   /** The address that the call acts as. */
   get actor(): string {
     const { session } = this.credentials;

@@ -1,4 +1,3 @@
-import { setMaxListeners } from 'node:events';
 import { requireKnownOptions } from '../../core/options.js';
 import type { WaitOptions } from '../../core/wait.js';
 import {
@@ -87,7 +86,6 @@ async function* batches<Item>(items: AsyncIterable<Item>): AsyncGenerator<Item[]
 }
 
 async function copy(from: Call, to: Call, id: ContainerId, options: CopyContainerOptions): Promise<CopiedContainer> {
-  setMaxListeners(4 * BATCH_SIZE, from.signal, to.signal);
   const source = await getContainer(from, id);
   const policy = options.policy === undefined ? source.policy : toPolicy(options.policy);
   const target = describeCopy(id, source, to.actor, policy);
@@ -136,7 +134,7 @@ export async function copyContainer(
   const activity = `Copying container ${id}`;
   const [source, target] = [contextOf(from), contextOf(to)];
   return source.perform({ signal: options.signal, timeout: options.timeout }, activity, (reading) =>
-    target.perform({ signal: reading.signal }, activity, (writing) =>
+    target.perform({ signal: reading.deadline.signal }, activity, (writing) =>
       copy(reading, writing, id, options).catch((error: unknown) => {
         // The rest of a batch must not run on.
         reading.abort(error);

@@ -89,7 +89,7 @@ async function patch(call: Call, address: ObjectAddress, options: PatchOptions):
   if (type !== 'REGULAR')
     throw new InvalidInputError(`Object ${address.object} is a ${type}, which cannot be patched.`);
   const read = (span: { offset: number; length: number }): ByteSource => reader.windowed(call, span, 0);
-  const { attributes, payload } = applyPatch(reader.header, read, { ...options, signal: call.signal });
+  const { attributes, payload } = applyPatch(reader.header, read, { ...options, signal: call.deadline.signal });
   return upload(call, address.container, payload, { ...options, attributes, size: undefined });
 }
 
