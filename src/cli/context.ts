@@ -1,6 +1,7 @@
 import { Deadline } from '../core/deadline.js';
 import { InvalidInputError } from '../core/errors.js';
 import type { Json } from '../core/json/text.js';
+import { toList } from '../core/list.js';
 import { ProgressBar } from './terminal/progress.js';
 import { escapeControls, toJsonText } from './terminal/text.js';
 
@@ -51,7 +52,7 @@ export class Context {
   /** Prints `json` under `--json`, and otherwise the lines. Control characters are escaped in both. */
   print(json: Json, lines: string | readonly string[]): void {
     this.#progress?.clear();
-    const texts = this.options.json ? [toJsonText(json)] : [lines].flat().map(escapeControls);
+    const texts = this.options.json ? [toJsonText(json)] : toList(lines).map(escapeControls);
     process.stdout.write(texts.map((text) => `${text}\n`).join(''));
   }
 

@@ -1,3 +1,4 @@
+import { toList } from '../../core/list.js';
 import { NeoNameService } from '../../nns/neo-name-service.js';
 import { Nns } from '../../nns/nns.js';
 import type { WritableRecordType } from '../../nns/records.js';
@@ -23,6 +24,6 @@ export async function resolveName(
   else service = /\.neo\.?\s*$/i.test(name) ? new NeoNameService(rpc) : await Nns.infer(rpc, { signal });
   // The service refuses a type that it lacks.
   const type = typeName.trim().toUpperCase() as WritableRecordType;
-  const records = [(await service.resolve(name, type, { signal })) ?? []].flat();
+  const records = toList((await service.resolve(name, type, { signal })) ?? []);
   context.print(records, records);
 }

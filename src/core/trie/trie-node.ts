@@ -53,7 +53,7 @@ export function encodeNode(node: TrieNode): Uint8Array {
   } else {
     for (const child of node.children) writeChild(writer, child);
   }
-  return writer.drain((bytes) => bytes.slice());
+  return writer.finish();
 }
 
 export function hashNode(node: TrieNode): Uint8Array {

@@ -1,5 +1,6 @@
 import type { Hash160 } from '../../core/hash.js';
 import * as json from '../../core/json/values.js';
+import { toList } from '../../core/list.js';
 import {
   type Notification,
   type VmState,
@@ -57,7 +58,7 @@ export const invokeResultJson: json.Shape<InvokeResult> = lowerCased<InvokeResul
   diagnostics: json.optional(
     lowerCased<NonNullable<InvokeResult['diagnostics']>>({
       // A C# node gives the one tree, and neo-go a list.
-      calls: ['invokedcontracts', reading((trees) => callTrees.read([trees ?? []].flat()))],
+      calls: ['invokedcontracts', reading((trees) => callTrees.read(toList(trees ?? [])))],
       storageChanges: listOf(storageChangeJson),
     }),
   ),

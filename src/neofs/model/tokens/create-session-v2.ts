@@ -1,6 +1,7 @@
 import { toAddress } from '../../../core/address.js';
 import { NO_BYTES, requireBytes } from '../../../core/bytes.js';
 import { quote } from '../../../core/errors.js';
+import { toList } from '../../../core/list.js';
 import { type OptionNames, requireKnownOptions } from '../../../core/options.js';
 import { parseId } from '../ids.js';
 import { type NeoFsSigner, signData, toSchemeSigner } from '../signature.js';
@@ -101,7 +102,7 @@ export async function createSessionTokenV2(
   options: SessionTokenV2Options,
 ): Promise<SessionTokenV2> {
   requireKnownOptions(options, OPTIONS, 'A version 2 session token');
-  for (const context of [options.contexts ?? []].flat())
+  for (const context of toList(options.contexts ?? []))
     requireKnownOptions(context, CONTEXT_FIELDS, "A session's context");
   const token: SessionTokenV2 = {
     version: 2,
