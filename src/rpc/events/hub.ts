@@ -3,7 +3,7 @@ import { type Json, stringifyJson } from '../../core/json/text.js';
 import type { Lifetime } from '../../core/lifetime.js';
 import { RpcError } from '../../core/rpc/errors.js';
 import type { RpcConnection } from '../../core/rpc/transport.js';
-import { backoff } from '../transport/backoff.js';
+import { backoff } from '../../core/backoff.js';
 import type { Failover } from '../transport/failover.js';
 
 /** A connection that breaks without a word is found out by asking it something. */

@@ -8,7 +8,7 @@ import { hashTransaction } from '../../core/transaction/transaction.js';
 import { sleep, untilAborted } from '../../core/wait.js';
 import type { BlockMethods } from '../client/blocks.js';
 import { isUnknown } from '../errors.js';
-import { backoff } from '../transport/backoff.js';
+import { backoff } from '../../core/backoff.js';
 import { type ChainNotification, type NotificationFilter, notificationFilter } from './notifications.js';
 
 /** How many blocks or logs are fetched ahead of the reader. */

@@ -6,7 +6,7 @@ import { RpcError } from '../../core/rpc/errors.js';
 import type { RpcConnection, RpcListener, RpcTransport } from '../../core/rpc/transport.js';
 import { type WaitOptions, optionsFor, sleep, within } from '../../core/wait.js';
 import { HttpError, isAlreadyKnown } from '../errors.js';
-import { MAX_BACKOFF, backoff } from './backoff.js';
+import { MAX_BACKOFF, backoff } from '../../core/backoff.js';
 
 export interface NamedTransport {
   readonly name: string;

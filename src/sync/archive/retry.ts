@@ -1,8 +1,8 @@
+import { backoff } from '../../core/backoff.js';
 import { ClosedError, InvalidInputError, NeoError, UnsupportedError } from '../../core/errors.js';
 import { sleep, withDeadline } from '../../core/wait.js';
 
-const FIRST_PAUSE = 250;
-const LONGEST_PAUSE = 20_000;
+const PAUSES = { first: 250, longest: 20_000 };
 // Not OBJECT_NOT_FOUND: a new object may not have reached the node that was asked.
 const LASTING = new Set([
   'ACCESS_DENIED',
@@ -30,7 +30,7 @@ export function retrying({ retries, timeout }: { retries: number; timeout: numbe
       } catch (error) {
         if (failures === retries || signal.aborted || isLasting(error)) throw error;
       }
-      await sleep(Math.min(FIRST_PAUSE * 2 ** failures, LONGEST_PAUSE), signal);
+      await sleep(backoff(failures, PAUSES), signal);
     }
   };
 }
