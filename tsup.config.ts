@@ -1,5 +1,4 @@
 import { defineConfig } from 'tsup';
-import { steadyShapes } from './scripts/steady-shapes.js';
 
 const entryPoints = {
   index: 'src/index.ts',
@@ -24,6 +23,5 @@ export default defineConfig({
   target: 'node20',
   external: [/^#/],
   removeNodeProtocol: false,
-  esbuildPlugins: [steadyShapes],
   clean: true,
 });

@@ -23,7 +23,7 @@ if (modified('node_modules/.package-lock.json') < modified('package-lock.json'))
 const withTypes = process.argv.includes('--types');
 if (withTypes || process.argv.includes('--build')) {
   const sources = readdirSync(join(root, 'src'), { recursive: true }).map((file) => join('src', file));
-  const newest = Math.max(...[...sources, 'package.json', 'tsup.config.ts', 'scripts/steady-shapes.js'].map(modified));
+  const newest = Math.max(...[...sources, 'package.json', 'tsup.config.ts'].map(modified));
   const stale = modified(withTypes ? 'dist/index.d.ts' : 'dist/index.js') < newest;
   if (stale) npm('Building', withTypes ? 'run build' : 'run build -- --no-dts');
 }
