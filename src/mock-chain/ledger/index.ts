@@ -17,7 +17,7 @@ export {
   type StandInContext,
   type StandInMethod,
   compileStandIn,
-} from './stand-in/stand-in.js';
+} from './hosted/stand-in.js';
 export type { Candidate } from './state/committee.js';
 export type { NotaryDeposit } from './state/deposits.js';
 export type { OracleRequest } from './state/oracle-requests.js';

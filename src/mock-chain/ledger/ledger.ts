@@ -19,7 +19,7 @@ import { fitsInt64 } from './formats/operands.js';
 import { MAX_LISTED_CANDIDATES } from './natives/neo.js';
 import { createEngine, runScript } from './run.js';
 import { type LedgerSettings, ROLES, type Role, checkSettings } from './settings.js';
-import type { StandIn } from './stand-in/stand-in.js';
+import type { StandIn } from './hosted/stand-in.js';
 import { quorumAccount } from './state/accounts.js';
 import { gasBooks, holdingOf, issue, neoBooks, unclaimedGas } from './state/balances.js';
 import {

@@ -1,8 +1,8 @@
 import { syscallId } from '../../core/script/builder.js';
 import { CallFlags } from '../../core/script/call-flags.js';
 import { Engine, type Environment, type Host } from './engine/engine.js';
-import { enterStandIn } from './stand-in/session.js';
-import { STAND_IN_SYSCALL } from './stand-in/stand-in.js';
+import { enterStandIn } from './hosted/session.js';
+import { STAND_IN_SYSCALL } from './hosted/stand-in.js';
 import { callToken } from './syscalls/contract.js';
 import { runSyscall } from './syscalls/dispatch.js';
 

@@ -5,7 +5,7 @@ import type { Execution } from '../../../core/rpc/application-log.js';
 import type { StackItem } from '../../../core/stack-item/item.js';
 import type { Transaction } from '../../../core/transaction/transaction.js';
 import type { LedgerSettings } from '../settings.js';
-import type { StandIn } from '../stand-in/stand-in.js';
+import type { StandIn } from '../hosted/stand-in.js';
 
 /** What scripts can see of the blocks before theirs. */
 export interface History {
