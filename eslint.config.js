@@ -10,18 +10,20 @@ const layers = {
   rpc: ['core'],
   contracts: ['core', 'rpc'],
   nns: ['core', 'rpc', 'contracts'],
+  dapp: ['core', 'wallet', 'rpc', 'contracts'],
+  'neofs/money': ['core', 'rpc', 'contracts', 'nns', 'neofs/model', 'neofs/client'],
   'neofs/model': ['core'],
   'neofs/client': ['core', 'neofs/model'],
   storage: ['core', 'neofs/model'],
   'local-node': ['core', 'neofs/model', 'storage'],
   vm: ['core'],
-  'mock-chain': ['core', 'vm'],
+  'mock-chain': ['core', 'vm', 'rpc'],
   sync: ['core', 'neofs/model', 'neofs/client'],
 };
 layers.testing = Object.keys(layers);
 layers.cli = Object.keys(layers);
 
-const browserLayers = ['core', 'wallet', 'rpc', 'contracts', 'nns'];
+const browserLayers = ['core', 'wallet', 'rpc', 'contracts', 'nns', 'dapp', 'testing/wallet'];
 
 const layering = {
   meta: { type: 'problem', schema: [] },
@@ -60,6 +62,7 @@ export default defineConfig(
       '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', ignoreRestSiblings: true }],
     },
   },
+  { files: ['**/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
   {
     files: ['src/**/*.ts'],
     extends: [tseslint.configs.recommendedTypeChecked],

@@ -1,27 +1,23 @@
+// The build for Node, and the declarations. `scripts/build` makes the other two builds.
+import { copyFile } from 'node:fs/promises';
 import { defineConfig } from 'tsup';
-
-const entryPoints = {
-  index: 'src/index.ts',
-  neofs: 'src/neofs/index.ts',
-  storage: 'src/local-node/index.ts',
-  sync: 'src/sync/index.ts',
-  testing: 'src/testing/index.ts',
-};
-
-// Chosen at run time by the `imports` conditions in package.json.
-const platformModules = {
-  'crypto-node': 'src/core/crypto/node.ts',
-  'crypto-portable': 'src/core/crypto/portable.ts',
-  'websocket-node': 'src/rpc/websocket/node.ts',
-  'websocket-portable': 'src/rpc/websocket/portable.ts',
-};
+import { entryPoints, nodeModules } from './scripts/build/entry-points.js';
 
 export default defineConfig({
-  entry: { ...entryPoints, ...platformModules, cli: 'src/cli/main.ts' },
+  entry: { ...entryPoints, cli: 'src/cli/main.ts' },
   dts: { entry: entryPoints },
   format: 'esm',
   target: 'node20',
-  external: [/^#/],
   removeNodeProtocol: false,
+  esbuildOptions: (options) => void (options.alias = nodeModules),
+  esbuildPlugins: [
+    {
+      name: 'on-demand',
+      setup(build) {
+        build.onResolve({ filter: /\/on-demand\.cjs$/ }, () => ({ path: './on-demand.cjs', external: true }));
+      },
+    },
+  ],
+  onSuccess: () => copyFile('src/core/crypto/on-demand.cjs', 'dist/on-demand.cjs'),
   clean: true,
 });

@@ -7,7 +7,7 @@ import { Extractor, ExtractorConfig } from '@microsoft/api-extractor';
 const root = fileURLToPath(new URL('..', import.meta.url));
 const packageJsonFullPath = join(root, 'package.json');
 const { exports } = JSON.parse(readFileSync(packageJsonFullPath, 'utf8'));
-const typeFiles = Object.values(exports).flatMap(({ default: esm }) => (esm ? join(root, esm.types) : []));
+const typeFiles = Object.values(exports).flatMap(({ types }) => (types ? join(root, types.default) : []));
 const check = process.argv.includes('--check');
 const silent = { default: { logLevel: 'none' } };
 

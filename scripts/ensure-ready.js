@@ -22,7 +22,9 @@ if (modified('node_modules/.package-lock.json') < modified('package-lock.json'))
 // Declarations take far longer to build than the code, and only the release tests read them.
 const withTypes = process.argv.includes('--types');
 if (withTypes || process.argv.includes('--build')) {
-  const sources = readdirSync(join(root, 'src'), { recursive: true }).map((file) => join('src', file));
+  const sources = ['src', 'scripts/build'].flatMap((folder) =>
+    readdirSync(join(root, folder), { recursive: true }).map((file) => join(folder, file)),
+  );
   const newest = Math.max(...[...sources, 'package.json', 'tsup.config.ts'].map(modified));
   const stale = modified(withTypes ? 'dist/index.d.ts' : 'dist/index.js') < newest;
   if (stale) npm('Building', withTypes ? 'run build' : 'run build -- --no-dts');

@@ -6,16 +6,22 @@ const HEX_PAIRS = /* @__PURE__ */ Array.from({ length: 256 }, (_, byte) => byte.
 const utf8Encoder = /* @__PURE__ */ new TextEncoder();
 const utf8Decoder = /* @__PURE__ */ new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
 
+/** Use it in place of `instanceof`, which misses bytes from another realm: an iframe's, or Node's under Jest's jsdom. */
+export function isBytes(value: unknown): value is Uint8Array {
+  if (value instanceof Uint8Array) return true;
+  return ArrayBuffer.isView(value) && (value as Uint8Array)[Symbol.toStringTag] === 'Uint8Array';
+}
+
 /** Refuses strings, which could be text, hex or base64. The value is never shown: it may be a key. */
 export function requireBytes(value: unknown, what: string, length?: number): Uint8Array {
-  if (!(value instanceof Uint8Array)) {
+  if (!isBytes(value)) {
     const hint = typeof value === 'string' ? ' Convert it with hexToBytes, base64ToBytes or utf8ToBytes.' : '';
     throw new InvalidInputError(`${what} must be a Uint8Array, not ${value === null ? 'null' : typeof value}.${hint}`);
   }
   if (length !== undefined && value.length !== length) {
     throw new InvalidInputError(`${what} must be ${length} bytes long, not ${value.length}.`);
   }
-  return value;
+  return value instanceof Uint8Array ? value : plainBytes(value);
 }
 
 /** The same memory as a plain `Uint8Array`: a Node `Buffer` differs in `slice`, JSON and equality. */
@@ -116,7 +122,8 @@ export function base64ToBytes(base64: string): Uint8Array {
 /** The UTF-8 bytes of a text. */
 export function utf8ToBytes(text: string): Uint8Array {
   // Most texts are short names, for which the encoder's call costs more than the copy.
-  return typeof text === 'string' && /^[\0-\x7f]{0,64}$/.test(text) ? latin1ToBytes(text) : utf8Encoder.encode(text);
+  if (typeof text === 'string' && /^[\0-\x7f]{0,64}$/.test(text)) return latin1ToBytes(text);
+  return plainBytes(utf8Encoder.encode(text));
 }
 
 /** Reads UTF-8, and refuses bytes that are not. */

@@ -1,3 +1,4 @@
+import { isBytes } from './bytes.js';
 import { DecodeError, InvalidInputError } from './errors.js';
 
 // Every text format that we read starts with ASCII, so a zero in the first two bytes means UTF-16.
@@ -10,7 +11,7 @@ function encodingOf([first, second]: Uint8Array): string {
 /** The text of a user's file: UTF-8 or UTF-16, with or without a byte-order mark. `what` names it, as "the wallet". */
 export function readText(source: string | Uint8Array, what: string): string {
   if (typeof source === 'string') return source.replace(/^\ufeff+/, '');
-  if (!(source instanceof Uint8Array)) {
+  if (!isBytes(source)) {
     throw new InvalidInputError(`Cannot read ${what}: pass its text or its bytes, not ${typeof source}.`);
   }
   const encoding = encodingOf(source);

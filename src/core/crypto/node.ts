@@ -1,7 +1,7 @@
 import * as crypto from 'node:crypto';
-import { createRequire } from 'node:module';
 import type { secp256k1 } from '@noble/curves/secp256k1.js';
 import { latin1ToBytes, plainBytes } from '../bytes.js';
+import load from './on-demand.cjs';
 import { type IncrementalHash, type ScryptCost, type SigningKey, type VerifyingKey, scryptMemory } from './types.js';
 
 const CURVE = 'prime256v1';
@@ -69,7 +69,6 @@ export function importVerifyingKey(point: Uint8Array): VerifyingKey {
   return { verify: (message, signature, digest) => crypto.verify(digest, message, { key, dsaEncoding }, signature) };
 }
 
-/** Loaded on first use: the curve library takes longer to import than all the rest of the root entry. */
 export function loadSecp256k1(): typeof secp256k1 {
-  return (createRequire(import.meta.url)('@noble/curves/secp256k1.js') as { secp256k1: typeof secp256k1 }).secp256k1;
+  return load.koblitz().secp256k1;
 }
