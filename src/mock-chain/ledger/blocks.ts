@@ -59,7 +59,9 @@ export function executeBlock(
       state,
       block,
       containerHash: () => blockHash,
+      trace,
     });
+    history.origin?.requireNothingMissed();
     const { fault } = engine.vm;
     if (fault === undefined) return outcomeOf(engine, true);
     const message = `Block ${block.index} cannot be added, since its ${trigger} step faults ${fault.message}.`;
@@ -80,6 +82,7 @@ export function executeBlock(
       gasLimit: transaction.systemFee,
       trace,
     });
+    history.origin?.requireNothingMissed();
     if (engine.vm.fault !== undefined) undo();
     return { hash, transaction, height: block.index, execution: outcomeOf(engine, true) };
   });

@@ -10,6 +10,14 @@ export type {
 } from './engine/types.js';
 export { type InvokeOptions, type InvokeVerifyOptions, Ledger, type Policy } from './ledger.js';
 export { ORACLE_RESPONSE_SCRIPT } from './natives/oracle.js';
+export {
+  type HashedBlock,
+  type MinedTransaction,
+  NotFetched,
+  type Origin,
+  findBlock,
+  findTransaction,
+} from './origin.js';
 export type { LedgerSettings, Role } from './settings.js';
 export {
   ContractException,

@@ -10,13 +10,14 @@ import { standardRpcError } from '../../core/rpc/errors.js';
 import { type Transaction, hashTransaction } from '../../core/transaction/transaction.js';
 import type { Witness } from '../../core/transaction/witness.js';
 import type { Trie } from '../../core/trie/trie.js';
-import { attributesOf } from './attributes.js';
 import { type ExecutedBlock, executeBlock, genesisBlock } from './blocks.js';
 import type { Environment } from './engine/engine.js';
 import { testOutcomeOf } from './engine/outcome.js';
 import type { History, Observers, Receipt, TestOutcome } from './engine/types.js';
 import { fitsInt64 } from './formats/operands.js';
+import { type Indexes, NO_INDEXES, conflictKey, withReceipts } from './indexes.js';
 import { MAX_LISTED_CANDIDATES } from './natives/neo.js';
+import type { HashedBlock, Origin } from './origin.js';
 import { createEngine, runScript } from './run.js';
 import { type LedgerSettings, ROLES, type Role, checkSettings } from './settings.js';
 import type { StandIn } from './hosted/stand-in.js';
@@ -34,7 +35,6 @@ import {
 import { MAX_NOT_VALID_BEFORE_DELTA, type NotaryDeposit, depositOf } from './state/deposits.js';
 import { designatedNodes } from './state/designations.js';
 import { type OracleRequest, pendingRequests } from './state/oracle-requests.js';
-import { PersistentMap } from './state/persistent-map.js';
 import { attributeFee, isTraceable, policyValue } from './state/policy.js';
 import { allContracts, contractById } from './state/registry.js';
 import { State } from './state/state.js';
@@ -80,17 +80,6 @@ export interface Policy {
   readonly maxNotValidBeforeDelta: number;
 }
 
-interface Indexes {
-  /** The blocks before the last, by height in hex and by hash. */
-  readonly ancestors: PersistentMap<Ledger>;
-  readonly receipts: PersistentMap<Receipt>;
-  /** By a hash that a Conflicts attribute names, then a signer: the last block with such a transaction. */
-  readonly conflicts: PersistentMap<number>;
-  readonly standIns: PersistentMap<StandIn>;
-}
-
-const conflictKey = (hash: Hash256, account: Hash160): string => account + hash.slice(2);
-
 /**
  * The chain as of one block. It never changes: adding a block gives a new ledger that shares the rest with this one,
  * so keeping a ledger is a snapshot, and using it again is a revert.
@@ -104,12 +93,12 @@ export class Ledger implements History {
   /** Of the last block's transactions. */
   readonly receipts: readonly Receipt[];
   readonly #state: State;
-  readonly #indexes: Indexes;
+  readonly #indexes: Indexes<Ledger>;
 
   private constructor(
     readonly settings: LedgerSettings,
     executed: ExecutedBlock,
-    indexes: Indexes,
+    indexes: Indexes<Ledger>,
   ) {
     this.height = executed.block.index;
     this.block = executed.block;
@@ -125,9 +114,18 @@ export class Ledger implements History {
     const nothing = (): undefined => undefined;
     const noHistory = { settings, height: -1, at: nothing, receipt: nothing, standIn: nothing };
     const block = genesisBlock(settings);
-    const empty = new PersistentMap<never>();
-    const indexes = { ancestors: empty, receipts: empty, conflicts: empty, standIns: empty };
-    return new Ledger(settings, executeBlock(block, hashBlock(block), noHistory, new State(), {}), indexes);
+    return new Ledger(settings, executeBlock(block, hashBlock(block), noHistory, new State(), {}), NO_INDEXES);
+  }
+
+  /** Goes on from another network's block. What ran in that block is known only to the origin. */
+  static forked(settings: LedgerSettings, last: HashedBlock, storage: Trie, origin: Origin): Ledger {
+    const log = { hash: last.blockHash, executions: [] };
+    const executed = { ...last, log, receipts: [], state: new State(storage) };
+    return new Ledger(checkSettings(settings), executed, { ...NO_INDEXES, origin });
+  }
+
+  get origin(): Origin | undefined {
+    return this.#indexes.origin;
   }
 
   /** Every contract's storage. Its root hash is the state root. */
@@ -145,7 +143,17 @@ export class Ledger implements History {
   }
 
   standIn(contract: Hash160): StandIn | undefined {
-    return this.#indexes.standIns.get(contract);
+    const standIn = this.#indexes.standIns.get(contract);
+    return standIn && (this.origin?.shield(standIn) ?? standIn);
+  }
+
+  placement(natural: Hash160): Hash160 | undefined {
+    return this.#indexes.placements.get(natural);
+  }
+
+  /** `look` must change nothing. */
+  read<Result>(look: (state: State) => Result): Result {
+    return look(this.#state);
   }
 
   contract(hashOrId: Hash160 | number): ContractState | undefined {
@@ -236,27 +244,21 @@ export class Ledger implements History {
       throw new InvalidInputError(`Block ${quote(block.index)} does not follow block ${this.height} of this chain.`);
     }
     const executed = executeBlock(block, hashBlock(block), this, this.#state, observers);
-    let { receipts, conflicts } = this.#indexes;
-    for (const receipt of executed.receipts) {
-      receipts = receipts.set(receipt.hash, receipt);
-      for (const { hash } of attributesOf(receipt.transaction, 'Conflicts')) {
-        for (const { account } of receipt.transaction.signers)
-          conflicts = conflicts.set(conflictKey(hash, account), block.index);
-      }
-    }
     const ancestors = this.#indexes.ancestors.set(this.height.toString(16), this).set(this.blockHash, this);
-    return new Ledger(this.settings, executed, { ...this.#indexes, ancestors, receipts, conflicts });
+    return new Ledger(this.settings, executed, withReceipts({ ...this.#indexes, ancestors }, executed.receipts));
   }
 
   /** Runs a block from elsewhere, after a node's checks. */
   importBlock(block: Block, observers?: Observers): Ledger {
-    verifyBlock(this.#view, block, hashBlock(block));
+    verifyBlock(this.#view, block, hashBlock(block), observers);
     return this.append(block, observers);
   }
 
   /** Runs a script and keeps nothing of it. */
   invoke(options: InvokeOptions): TestOutcome {
-    return testOutcomeOf(runScript(options.transaction.script, this.#testEnvironment(options)), this.#state);
+    const engine = runScript(options.transaction.script, this.#testEnvironment(options));
+    this.origin?.requireNothingMissed();
+    return testOutcomeOf(engine, this.#state);
   }
 
   /** Runs a contract's `verify` as a witness would, and keeps nothing of it. */
@@ -272,6 +274,7 @@ export class Ledger implements History {
       throw standardRpcError('RPC_INTERNAL_ERROR', `can't prepare verification VM: ${problem}`, { cause });
     }
     engine.vm.run();
+    this.origin?.requireNothingMissed();
     return testOutcomeOf(engine, this.#state);
   }
 
@@ -290,8 +293,8 @@ export class Ledger implements History {
   }
 
   /** For what is signed but is no transaction, such as a notary request. */
-  verifyWitness(account: Hash160, witness: Witness, hash: Hash256): void {
-    const { problem } = runWitness(this.#view, { account, witness, hash, gasLimit: MAX_VERIFICATION_GAS });
+  verifyWitness(account: Hash160, witness: Witness, hash: Hash256, { trace }: Observers = {}): void {
+    const { problem } = runWitness(this.#view, { account, witness, hash, gasLimit: MAX_VERIFICATION_GAS, trace });
     if (problem === undefined) return;
     throw standardRpcError(problem === WRONG_SIGNATURE ? 'RPC_INVALID_SIGNATURE' : 'RPC_VERIFICATION_FAILED', problem);
   }
@@ -305,10 +308,23 @@ export class Ledger implements History {
     if (typeof amount !== 'bigint' || amount < 0n || !fitsInt64(amount)) {
       throw new InvalidInputError(`A balance must be a bigint from 0 to 2^63 - 1, not ${quote(amount)}.`);
     }
+    return this.withState((state) => {
+      const earned = issue(state, BOOKS[token], account, amount - this.balanceOf(token, account), this.height + 1);
+      issue(state, gasBooks, account, earned, this.height + 1);
+    });
+  }
+
+  /** The same block, with a state that `change` has written to. */
+  withState(change: (state: State) => void): Ledger {
     const state = this.#state.fork();
-    const earned = issue(state, BOOKS[token], account, amount - this.balanceOf(token, account), this.height + 1);
-    issue(state, gasBooks, account, earned, this.height + 1);
-    return new Ledger(this.settings, { ...this, state }, this.#indexes);
+    change(state);
+    return new Ledger(this.settings, { ...this, state: state.fork() }, this.#indexes);
+  }
+
+  /** The same block, where a deployment whose hash would be `natural` gets the hash `wanted`. */
+  withPlacement(natural: Hash160, wanted: Hash160 | undefined): Ledger {
+    const placements = this.#indexes.placements.set(natural, wanted);
+    return new Ledger(this.settings, { ...this, state: this.#state }, { ...this.#indexes, placements });
   }
 
   /** The same block, with the host functions of the stand-in that is or will be deployed as `contract`. */

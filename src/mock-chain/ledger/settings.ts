@@ -21,6 +21,10 @@ export interface LedgerSettings {
   readonly maxBlockSystemFee: bigint;
   /** 52,000,000 GAS unless given. */
   readonly initialGasSupply?: bigint;
+  /** 512 unless given. */
+  readonly maxBlockTransactions?: number;
+  /** Makes `GetRandom` repeat from one run of a test to the next. */
+  readonly randomSeed?: number | undefined;
 }
 
 const MAX_UINT32 = 0xffff_ffff;

@@ -1,19 +1,22 @@
+import { randomInt } from 'node:crypto';
 import type { Block } from '../../core/block/block.js';
 import type { Hash256 } from '../../core/hash.js';
 import { RpcError } from '../../core/rpc/errors.js';
 import type { NotaryRequest } from '../../core/transaction/notary-request.js';
 import type { Transaction } from '../../core/transaction/transaction.js';
 import type { Inspector } from '../debug/inspector.js';
-import type { Ledger, Observers } from '../ledger/index.js';
+import { type Ledger, NotFetched, type Observers, type Origin, type VerifyOptions } from '../ledger/index.js';
 import { fittingTransactions, sealBlock } from './blocks.js';
 import { Impersonation } from './impersonation.js';
 import { Mempool, type PoolChange, type PoolEntry, poolEntry } from './mempool.js';
 import { type NotaryEntry, NotaryService } from './notary-service.js';
+import { RevertLog } from './revert-log.js';
 
 const MEMPOOL_CAPACITY = 50_000;
 
 export type NodeEvent =
   | { readonly kind: 'block'; readonly ledger: Ledger }
+  | { readonly kind: 'revert'; readonly from: Ledger; readonly to: Ledger }
   | { readonly kind: 'mempool'; readonly change: PoolChange; readonly transaction: Transaction }
   | { readonly kind: 'notary'; readonly change: PoolChange; readonly request: NotaryRequest };
 
@@ -31,9 +34,18 @@ export interface NodeSnapshot {
   readonly time: number;
 }
 
+/** One piece of work on a fork. Each attempt at it must do the same, or it would never stop asking for more. */
+interface Work {
+  readonly now: number;
+  readonly nonce: number;
+  /** Announced once the attempt has stood. */
+  readonly events: NodeEvent[];
+}
+
 /** All that a node does around its ledger: it pools transactions, makes blocks and announces both. */
 export class ChainNode {
   readonly listeners = new Set<(event: NodeEvent) => void>();
+  readonly reverts = new RevertLog();
   readonly impersonation = new Impersonation();
   readonly mempool: Mempool = new Mempool(MEMPOOL_CAPACITY, (change, { transaction }) =>
     this.#announce({ kind: 'mempool', change, transaction }),
@@ -43,6 +55,8 @@ export class ChainNode {
   );
   #ledger: Ledger;
   #clockOffset = 0;
+  #work: Work | undefined;
+  #lastInLine: Promise<unknown> = Promise.resolve();
 
   constructor(
     ledger: Ledger,
@@ -58,11 +72,34 @@ export class ChainNode {
 
   /** The chain's clock, in milliseconds since 1970. */
   get time(): number {
-    return Date.now() + this.#clockOffset;
+    return this.#now + this.#clockOffset;
   }
 
   set time(time: number) {
-    this.#clockOffset = time - Date.now();
+    this.#clockOffset = time - this.#now;
+  }
+
+  get #now(): number {
+    return this.#work?.now ?? Date.now();
+  }
+
+  /** A nonce for a transaction that the node makes up. */
+  get nonce(): number {
+    return this.#work?.nonce ?? randomInt(2 ** 32);
+  }
+
+  /**
+   * Runs synchronous work that reads or changes the chain. On a fork it waits for its turn. Whenever it meets what has
+   * not been fetched, all that it did to the node is undone, and it runs again after the fetch.
+   */
+  async whenFetched<Result>(work: () => Result): Promise<Awaited<Result>> {
+    const { origin } = this.#ledger;
+    if (origin === undefined) return await work();
+    const turn = this.#lastInLine.then(() => this.#repeat(work, origin));
+    this.#lastInLine = turn.catch(() => {});
+    return await (
+      await turn
+    ).result;
   }
 
   /**
@@ -80,15 +117,18 @@ export class ChainNode {
   /** Goes on from a new state, and drops the waiting transactions that it no longer allows. */
   adopt(ledger: Ledger): void {
     this.#ledger = ledger;
+    const isValid = (transaction: Transaction, options: VerifyOptions): boolean =>
+      this.inspector.observe((observers) => ledger.isStillValid(transaction, { ...options, ...observers }));
     const isPending = ({ hash, transaction }: PoolEntry): boolean =>
       ledger.receipt(hash) === undefined &&
-      ledger.isStillValid(transaction, { impersonated: this.impersonation.accountsIn(transaction) });
+      isValid(transaction, { impersonated: this.impersonation.accountsIn(transaction) });
     this.mempool.retain(isPending, ledger);
-    this.notary.pool.retain(({ transaction }) => ledger.isStillValid(transaction, { partial: true }), ledger);
+    this.notary.pool.retain(({ transaction }) => isValid(transaction, { partial: true }), ledger);
   }
 
   networkFee(transaction: Transaction): bigint {
-    return this.#ledger.networkFee(transaction, { impersonated: this.impersonation.accountsIn(transaction) });
+    const impersonated = this.impersonation.accountsIn(transaction);
+    return this.inspector.observe((observers) => this.#ledger.networkFee(transaction, { impersonated, ...observers }));
   }
 
   submitTransaction(transaction: Transaction): Hash256 {
@@ -98,7 +138,9 @@ export class ChainNode {
   }
 
   submitNotaryRequest(request: NotaryRequest): Hash256 {
-    const { hash, mainHash } = this.notary.accept(request, this.#ledger);
+    const { hash, mainHash } = this.inspector.observe((observers) =>
+      this.notary.accept(request, this.#ledger, observers),
+    );
     this.#relayDue(this.notary.groups().get(mainHash)!);
     this.#mineWaiting();
     return hash;
@@ -122,11 +164,60 @@ export class ChainNode {
   }
 
   snapshot(): NodeSnapshot {
+    this.reverts.snapshots++;
+    return this.#capture();
+  }
+
+  #capture(): NodeSnapshot {
     const { ledger, time, mempool, notary } = this;
     return { ledger, time, waiting: [...mempool.entries], notaryRequests: [...notary.pool.entries] };
   }
 
-  revert({ ledger, time, waiting, notaryRequests }: NodeSnapshot): void {
+  revert(snapshot: NodeSnapshot): void {
+    const from = this.#ledger;
+    this.#restore(snapshot);
+    this.reverts.note(from, snapshot.ledger);
+    this.#announce({ kind: 'revert', from, to: snapshot.ledger });
+  }
+
+  /** The result is boxed, so that the next in line does not wait for a promise that `run` gives. */
+  async #repeat<Result>(run: () => Result, origin: Origin): Promise<{ result: Result }> {
+    const [now, nonce] = [Date.now(), randomInt(2 ** 32)];
+    let lastStart: Ledger | undefined;
+    for (let abandoned = 0; ; abandoned++) {
+      origin.beginAttempt(lastStart === this.#ledger);
+      lastStart = this.#ledger;
+      try {
+        return { result: this.#attempt(run, origin, { now, nonce, events: [] }) };
+      } catch (error) {
+        if (!(error instanceof NotFetched)) throw error;
+        await error.fetch(abandoned);
+      }
+    }
+  }
+
+  #attempt<Result>(run: () => Result, origin: Origin, work: Work): Result {
+    this.#work = work;
+    const before = this.#capture();
+    try {
+      try {
+        return run();
+      } finally {
+        origin.requireNothingMissed();
+      }
+    } catch (error) {
+      if (error instanceof NotFetched) {
+        this.#restore(before);
+        work.events.length = 0;
+      }
+      throw error;
+    } finally {
+      this.#work = undefined;
+      for (const event of work.events) this.#announce(event);
+    }
+  }
+
+  #restore({ ledger, time, waiting, notaryRequests }: NodeSnapshot): void {
     this.#ledger = ledger;
     this.time = time;
     this.mempool.restore(waiting);
@@ -173,6 +264,7 @@ export class ChainNode {
   }
 
   #announce(event: NodeEvent): void {
-    for (const listener of this.listeners) listener(event);
+    if (this.#work !== undefined) this.#work.events.push(event);
+    else for (const listener of this.listeners) listener(event);
   }
 }

@@ -1,4 +1,3 @@
-import { randomInt } from 'node:crypto';
 import { NeoError } from '../../core/errors.js';
 import type { Hash160 } from '../../core/hash.js';
 import { type ContractCall, callScript } from '../../core/script/call.js';
@@ -21,7 +20,7 @@ export function priceCall(
 ): Transaction | undefined {
   const draft: Transaction = {
     version: 0,
-    nonce: randomInt(2 ** 32),
+    nonce: node.nonce,
     systemFee: 0n,
     networkFee: 0n,
     validUntilBlock: ledger.height + ledger.policy.maxValidUntilBlockIncrement,

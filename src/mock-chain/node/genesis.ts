@@ -11,8 +11,9 @@ import { nameService } from '../nns/contract.js';
 import { sealBlock } from './blocks.js';
 import { keyring } from './keyring.js';
 
-const ACCOUNT_GAS = 100_000n * 10n ** 8n;
-const ACCOUNT_NEO = 1000n;
+export const ACCOUNT_GAS = 100_000n * 10n ** 8n;
+export const ACCOUNT_NEO = 1000n;
+export const MAX_BLOCK_SYSTEM_FEE = 9000n * 10n ** 8n;
 const SETUP_FEES = { systemFee: 50n * 10n ** 8n, networkFee: 10n ** 8n };
 
 export interface GenesisSettings {
@@ -20,20 +21,22 @@ export interface GenesisSettings {
   readonly blockTime: number;
   readonly nns: boolean;
   readonly startTime: number | undefined;
+  readonly randomSeed?: number | undefined;
 }
 
-function build({ magic, blockTime, nns, startTime = Date.now() }: GenesisSettings): Ledger {
+function build({ magic, blockTime, nns, randomSeed, startTime = Date.now() }: GenesisSettings): Ledger {
   const { validator, accounts } = keyring();
   const keys = [validator.publicKey];
   let ledger = Ledger.genesis({
     magic,
     blockTime,
+    randomSeed,
     committee: keys,
     validatorsCount: 1,
     roles: { P2PNotary: keys, Oracle: keys, StateValidator: keys },
     maxTraceableBlocks: 200_000,
     maxValidUntilBlockIncrement: 5760,
-    maxBlockSystemFee: 9000n * 10n ** 8n,
+    maxBlockSystemFee: MAX_BLOCK_SYSTEM_FEE,
   });
   const committee = toScriptHash(multisigAddress(1, keys));
   const calls = accounts.flatMap(({ scriptHash }): ContractCall[] =>

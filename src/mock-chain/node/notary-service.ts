@@ -7,7 +7,7 @@ import { parseSignaturesScript, signaturesScript } from '../../core/script/stand
 import { type NotaryRequest, hashNotaryRequest } from '../../core/transaction/notary-request.js';
 import { type Transaction, hashTransaction } from '../../core/transaction/transaction.js';
 import { attributesOf } from '../ledger/attributes.js';
-import type { Ledger } from '../ledger/index.js';
+import type { Ledger, Observers } from '../ledger/index.js';
 import { keyring } from './keyring.js';
 import { Mempool, type PoolChange, type PoolEntry, poolEntry } from './mempool.js';
 import { combineCopies } from './notary-witnesses.js';
@@ -66,12 +66,12 @@ function paymentProblem({ main, fallback }: NotaryRequest, ledger: Ledger): stri
   );
 }
 
-function verifyRequest(request: NotaryRequest, ledger: Ledger): void {
+function verifyRequest(request: NotaryRequest, ledger: Ledger, observers: Observers): void {
   const malformed = formatProblem(request);
   if (malformed !== undefined)
     throw standardRpcError('RPC_INVALID_PARAMS', `can't decode notary payload: ${malformed}`);
   try {
-    ledger.verifyWitness(request.fallback.signers[1]!.account, request.witness, hashNotaryRequest(request));
+    ledger.verifyWitness(request.fallback.signers[1]!.account, request.witness, hashNotaryRequest(request), observers);
   } catch (error) {
     if (!(error instanceof RpcError)) throw error;
     const data = `data verification failed: bad P2PNotaryRequest payload witness: ${error.data}`;
@@ -79,7 +79,7 @@ function verifyRequest(request: NotaryRequest, ledger: Ledger): void {
   }
   const unpaid = paymentProblem(request, ledger);
   if (unpaid !== undefined) throw standardRpcError('RPC_VERIFICATION_FAILED', `data verification failed: ${unpaid}`);
-  ledger.verifyTransaction(request.fallback, { partial: true });
+  ledger.verifyTransaction(request.fallback, { partial: true, ...observers });
 }
 
 function withNotaryWitness(transaction: Transaction, ledger: Ledger): Transaction[] {
@@ -100,8 +100,8 @@ export class NotaryService {
     this.pool = new Mempool(POOL_CAPACITY, onChange);
   }
 
-  accept(request: NotaryRequest, ledger: Ledger): NotaryEntry {
-    verifyRequest(request, ledger);
+  accept(request: NotaryRequest, ledger: Ledger, observers: Observers = {}): NotaryEntry {
+    verifyRequest(request, ledger, observers);
     const fallbackHeight = attributesOf(request.fallback, 'NotValidBefore')[0]!.height;
     const mainHash = hashTransaction(request.main);
     const entry = { ...poolEntry(request.fallback), request, mainHash, fallbackHeight, arrival: this.#arrivals++ };

@@ -14,6 +14,7 @@ const HOST = '127.0.0.1';
 const MAX_MESSAGE_BYTES = 1024 * 1024;
 const MAX_SOCKETS = 64;
 const MAX_UNSENT_BYTES = 4 * 1024 * 1024;
+const MAX_UNANSWERED_MESSAGES = 16;
 const LOCAL_ORIGIN = /^https?:\/\/(([\w-]+\.)*localhost|127\.0\.0\.1|\[::1\])(:\d+)?$/;
 
 export interface Listener {
@@ -60,7 +61,9 @@ function serveHttp(server: RpcServer, request: IncomingMessage, response: Server
       );
     }
   });
-  request.on('end', () => size <= MAX_MESSAGE_BYTES && reply(answerMessage(server, Buffer.concat(chunks))));
+  request.on('end', () => {
+    if (size <= MAX_MESSAGE_BYTES) void answerMessage(server, Buffer.concat(chunks)).then(reply);
+  });
 }
 
 /** A client that falls behind is told once that it has missed events, and its requests wait until it has caught up. */
@@ -78,9 +81,18 @@ function serveSocket(server: RpcServer, socket: WebSocket): void {
     behind = true;
     socket.send(notification('event_missed', []), () => (behind = false));
   });
+  let answered = Promise.resolve();
+  let unanswered = 0;
+  const isBusy = (): boolean => unanswered > MAX_UNANSWERED_MESSAGES || socket.bufferedAmount > MAX_UNSENT_BYTES;
   socket.on('message', (message: Buffer) => {
-    socket.send(answerMessage(server, message, subscriber), () => socket.isPaused && socket.resume());
-    if (socket.bufferedAmount > MAX_UNSENT_BYTES) socket.pause();
+    unanswered++;
+    answered = answered.then(async () => {
+      const reply = await answerMessage(server, message, subscriber);
+      unanswered--;
+      socket.send(reply, () => socket.isPaused && unanswered <= MAX_UNANSWERED_MESSAGES && socket.resume());
+      if (isBusy()) socket.pause();
+    });
+    if (isBusy()) socket.pause();
   });
   socket.on('close', () => subscriber.close());
   // `ws` has begun to close the connection, with the status that names the cause.

@@ -34,7 +34,11 @@ function parseCalls(message: Uint8Array): Call | Call[] {
   return parsed as Call | Call[];
 }
 
-function answerCall(server: RpcServer, { jsonrpc, id = null, method, params }: Call, subscriber?: Subscriber): string {
+async function answerCall(
+  server: RpcServer,
+  { jsonrpc, id = null, method, params }: Call,
+  subscriber?: Subscriber,
+): Promise<string> {
   try {
     if (jsonrpc !== '2.0') {
       throw standardRpcError(
@@ -42,7 +46,7 @@ function answerCall(server: RpcServer, { jsonrpc, id = null, method, params }: C
         `problem parsing JSON: invalid version, expected 2.0 got ${quote(jsonrpc)}`,
       );
     }
-    return stringifyJson({ id, jsonrpc, result: server.call(method ?? '', params ?? [], subscriber) });
+    return stringifyJson({ id, jsonrpc, result: await server.call(method ?? '', params ?? [], subscriber) });
   } catch (error) {
     return errorReply(asRpcError(error), id);
   }
@@ -52,12 +56,14 @@ function asRpcError(error: unknown): RpcError {
   return error instanceof RpcError ? error : standardRpcError('RPC_INTERNAL_ERROR', messageOf(error));
 }
 
-/** The reply to a JSON-RPC message, which is one call or a batch. It never throws. */
-export function answerMessage(server: RpcServer, message: Uint8Array, subscriber?: Subscriber): string {
+/** The reply to a JSON-RPC message, which is one call or a batch. It never rejects. */
+export async function answerMessage(server: RpcServer, message: Uint8Array, subscriber?: Subscriber): Promise<string> {
   try {
     const calls = parseCalls(message);
-    if (!Array.isArray(calls)) return answerCall(server, calls, subscriber);
-    return `[${calls.map((call) => answerCall(server, call, subscriber)).join(',')}]`;
+    if (!Array.isArray(calls)) return await answerCall(server, calls, subscriber);
+    const replies: string[] = [];
+    for (const call of calls) replies.push(await answerCall(server, call, subscriber));
+    return `[${replies.join(',')}]`;
   } catch (error) {
     return errorReply(asRpcError(error));
   }

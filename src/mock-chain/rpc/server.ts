@@ -1,4 +1,4 @@
-import { messageOf, quote } from '../../core/errors.js';
+import { VerificationError, messageOf, quote } from '../../core/errors.js';
 import type { Json } from '../../core/json/text.js';
 import { RpcError, standardRpcError } from '../../core/rpc/errors.js';
 import type { ChainNode } from '../node/chain-node.js';
@@ -25,15 +25,18 @@ export class RpcServer {
   constructor(readonly node: ChainNode) {}
 
   /** Gives the result. Whatever goes wrong is thrown as an `RpcError`. */
-  call(method: string, params: readonly Json[], subscriber?: Subscriber): Json {
+  async call(method: string, params: readonly Json[], subscriber?: Subscriber): Promise<Json> {
+    const { node } = this;
     try {
       if (subscriber !== undefined && (method === 'subscribe' || method === 'unsubscribe'))
         return subscriber[method](params);
       const run = METHODS.get(method);
       if (run === undefined) throw standardRpcError('RPC_METHOD_NOT_FOUND', `method ${quote(method)} not supported`);
-      return run(params, { node: this.node, ledger: this.node.ledger, sessions: this.#sessions });
+      return await node.whenFetched(() => run(params, { node, ledger: node.ledger, sessions: this.#sessions }));
     } catch (cause) {
-      throw cause instanceof RpcError ? cause : standardRpcError('RPC_INTERNAL_ERROR', messageOf(cause), { cause });
+      if (cause instanceof RpcError) throw cause;
+      const isLie = cause instanceof VerificationError && cause.code === 'INVALID_PROOF';
+      throw standardRpcError(isLie ? 'RPC_INVALID_PROOF' : 'RPC_INTERNAL_ERROR', messageOf(cause), { cause });
     }
   }
 }

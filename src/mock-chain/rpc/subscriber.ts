@@ -51,6 +51,7 @@ export class Subscriber {
 
   readonly #hear = (event: NodeEvent): void => {
     if (event.kind === 'block') return this.#offerBlock(event.ledger);
+    if (event.kind === 'revert') return;
     const type = event.change;
     if (event.kind === 'mempool') {
       this.#offer('mempool_event', event, () => ({ type, transaction: transactionJson.write(event.transaction) }));

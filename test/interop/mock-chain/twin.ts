@@ -31,6 +31,6 @@ export async function twinOf(real: NeoGo, blockTime: number) {
   const server = new RpcServer(node);
   return {
     server,
-    call: async (method, ...params) => parseJson(stringifyJson(server.call(method, params)), 'the reply'),
+    call: async (method, ...params) => parseJson(stringifyJson(await server.call(method, params)), 'the reply'),
   };
 }

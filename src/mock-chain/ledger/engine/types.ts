@@ -4,6 +4,7 @@ import type { Hash160, Hash256 } from '../../../core/hash.js';
 import type { Execution } from '../../../core/rpc/application-log.js';
 import type { StackItem } from '../../../core/stack-item/item.js';
 import type { Transaction } from '../../../core/transaction/transaction.js';
+import type { Origin } from '../origin.js';
 import type { LedgerSettings } from '../settings.js';
 import type { StandIn } from '../hosted/stand-in.js';
 
@@ -14,6 +15,10 @@ export interface History {
   at(heightOrHash: number | Hash256): { readonly block: Block; readonly blockHash: Hash256 } | undefined;
   receipt(hash: Hash256): Receipt | undefined;
   standIn(contract: Hash160): StandIn | undefined;
+  /** The hash that a deployment gets in place of its own. */
+  placement?(natural: Hash160): Hash160 | undefined;
+  /** Only a fork has one. `at` and `receipt` know nothing from before the fork. */
+  readonly origin?: Origin | undefined;
 }
 
 export interface Observers {

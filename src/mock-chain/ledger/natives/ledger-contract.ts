@@ -1,11 +1,10 @@
-import type { Block } from '../../../core/block/block.js';
 import { type Hash256, ZERO_HASH256, hash256FromBytes, hashToBytes } from '../../../core/hash.js';
 import { MAX_INTEGER_BYTES } from '../../../core/stack-item/item.js';
 import { toBigInteger, toBytes } from '../../../vm/conversions.js';
 import type { VmItem } from '../../../vm/items.js';
 import type { Engine } from '../engine/engine.js';
-import type { Receipt } from '../engine/types.js';
 import { blockItem, signersItem, transactionItem } from '../formats/chain-items.js';
+import { type HashedBlock, type MinedTransaction, findBlock, findTransaction } from '../origin.js';
 import { demand, refusing } from '../refusal.js';
 import { isTraceable } from '../state/policy.js';
 import { hashTransaction } from '../../../core/transaction/transaction.js';
@@ -29,8 +28,9 @@ const indexOrHash = kind('ByteArray', (item): number | Hash256 => {
   return Number(index);
 });
 
-function traceableBlock(engine: Engine, id: number | Hash256): { block: Block; blockHash: Hash256 } | undefined {
-  const found = engine.environment.history.at(id);
+function traceableBlock(engine: Engine, id: number | Hash256): HashedBlock | undefined {
+  if (typeof id === 'number' && !isTraceable(engine.state, id, engine.height)) return undefined;
+  const found = findBlock(engine.environment.history, id);
   return found && isTraceable(engine.state, found.block.index, engine.height) ? found : undefined;
 }
 
@@ -39,7 +39,7 @@ function lookup(
   name: string,
   type: 'Array' | 'Integer',
   absent: VmItem,
-  read: (receipt: Receipt) => VmItem,
+  read: (receipt: MinedTransaction) => VmItem,
 ): NativeMethod {
   return method(
     name,
@@ -47,7 +47,7 @@ function lookup(
     type,
     reads(),
     ({ hash }, { environment, state, height }) => {
-      const receipt = environment.history.receipt(hash);
+      const receipt = findTransaction(environment.history, hash);
       return receipt && isTraceable(state, receipt.height, height) ? read(receipt) : absent;
     },
   );
@@ -58,7 +58,7 @@ export const ledgerContract = defineNative({
   methods: [
     method('currentIndex', {}, 'Integer', reads(), (_, { height }) => height),
     method('currentHash', {}, 'Hash256', reads(), (_, { environment, height }) =>
-      hashToBytes(environment.history.at(height)?.blockHash ?? ZERO_HASH256),
+      hashToBytes(findBlock(environment.history, height)?.blockHash ?? ZERO_HASH256),
     ),
     method('getBlock', { indexOrHash }, 'Array', reads(), ({ indexOrHash }, engine) => {
       const found = traceableBlock(engine, indexOrHash);

@@ -101,7 +101,8 @@ function* deploy(upload: Upload, engine: Engine): Calling<VmItem> {
   const [code, submitted] = receive(engine, upload, state.getInteger(MINIMUM_FEE));
   demand(code, 'no valid NEF provided');
   demand(submitted, 'no valid manifest provided');
-  const hash = deployedHash(engine.transaction.signers[0]!.account, nefChecksum(code.nef), submitted.manifest.name);
+  const natural = deployedHash(engine.transaction.signers[0]!.account, nefChecksum(code.nef), submitted.manifest.name);
+  const hash = engine.environment.history.placement?.(natural) ?? natural;
   demand(!isBlocked(state, hash), `the contract ${bare(hash)} has been blocked`);
   demand(state.contract(hash) === undefined, 'contract already exists');
   const id = Number(state.getInteger(NEXT_ID));

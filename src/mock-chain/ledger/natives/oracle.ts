@@ -10,6 +10,7 @@ import type { Engine } from '../engine/engine.js';
 import { requireCommittee } from '../engine/witness.js';
 import { deserialize, serialize } from '../formats/item-binary.js';
 import { fitsInt64 } from '../formats/operands.js';
+import { findTransaction } from '../origin.js';
 import { demand } from '../refusal.js';
 import { ROLES } from '../settings.js';
 import { keyAccount } from '../state/accounts.js';
@@ -82,7 +83,7 @@ function* finish(_: unknown, engine: Engine): Calling<void> {
   const pending = findRequest(state, response.id);
   demand(pending, UNKNOWN_REQUEST);
   engine.notify(ORACLE, 'OracleResponse', [response.id, hashToBytes(pending.originalTransaction)]);
-  const original = engine.environment.history.receipt(pending.originalTransaction);
+  const original = findTransaction(engine.environment.history, pending.originalTransaction);
   demand(original, UNKNOWN_REQUEST);
   const contract = state.contract(pending.callbackContract);
   demand(contract, 'key not found');

@@ -35,10 +35,16 @@ export class State {
   contracts = new PersistentMap<Contract | undefined>();
   /** Whether a vote or a candidate changed since the committee was last elected. */
   votesChanged = true;
-  #trie = Trie.empty;
+  /** Hears of each put and delete before it is made. A fork of the state does not inherit it. */
+  onWrite: ((key: Uint8Array, value: Uint8Array | undefined) => void) | undefined;
+  #trie: Trie;
   /** Writes wait here until the trie is needed, since each one there copies a path. `null` is a deletion. */
   readonly #pending = new Map<string, Uint8Array | null>();
   #written: WrittenKeys | undefined;
+
+  constructor(storage: Trie = Trie.empty) {
+    this.#trie = storage;
+  }
 
   get storage(): Trie {
     if (this.#pending.size === 0) return this.#trie;
@@ -54,8 +60,7 @@ export class State {
 
   /** A state of its own that starts out the same. */
   fork(): State {
-    const copy = new State();
-    copy.#trie = this.storage;
+    const copy = new State(this.storage);
     copy.contracts = this.contracts;
     copy.votesChanged = this.votesChanged;
     return copy;
@@ -93,10 +98,12 @@ export class State {
   }
 
   put(key: Uint8Array, value: Uint8Array): void {
+    this.onWrite?.(key, value);
     this.#pending.set(bytesToLatin1(key), value);
   }
 
   delete(key: Uint8Array): void {
+    this.onWrite?.(key, undefined);
     this.#pending.set(bytesToLatin1(key), null);
   }
 

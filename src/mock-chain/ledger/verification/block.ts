@@ -4,6 +4,7 @@ import type { Hash256 } from '../../../core/hash.js';
 import { RpcError, standardRpcError } from '../../../core/rpc/errors.js';
 import { type Transaction, hashTransaction } from '../../../core/transaction/transaction.js';
 import { attributesOf } from '../attributes.js';
+import type { Observers } from '../engine/types.js';
 import { bare } from '../state/contract.js';
 import { fundsFor, payerOf } from './fees.js';
 import { verifyForBlock } from './transaction.js';
@@ -11,7 +12,7 @@ import { type ChainView, MAX_VERIFICATION_GAS, WRONG_SIGNATURE, runWitness } fro
 
 const invalid = (problem: string): RpcError => standardRpcError('RPC_VERIFICATION_FAILED', problem);
 
-function checkHeader(chain: ChainView, block: Block, hash: Hash256): void {
+function checkHeader(chain: ChainView, block: Block, hash: Hash256, { trace }: Observers): void {
   const { height } = chain.history;
   const previous = chain.history.at(height)!;
   if (block.index <= height) {
@@ -25,7 +26,13 @@ function checkHeader(chain: ChainView, block: Block, hash: Hash256): void {
   }
   if (block.timestamp <= previous.block.timestamp) throw invalid('block is not newer than the previous one');
   const account = previous.block.nextConsensus;
-  const { problem } = runWitness(chain, { account, witness: block.witness, hash, gasLimit: MAX_VERIFICATION_GAS });
+  const { problem } = runWitness(chain, {
+    account,
+    witness: block.witness,
+    hash,
+    gasLimit: MAX_VERIFICATION_GAS,
+    trace,
+  });
   if (problem === WRONG_SIGNATURE) throw standardRpcError('RPC_INVALID_SIGNATURE', problem);
   if (problem !== undefined) throw invalid(problem);
 }
@@ -66,12 +73,17 @@ class Batch {
 }
 
 /** Each transaction is checked against the state before the block. */
-function checkTransactions(chain: ChainView, transactions: readonly Transaction[], hashes: readonly Hash256[]): void {
+function checkTransactions(
+  chain: ChainView,
+  transactions: readonly Transaction[],
+  hashes: readonly Hash256[],
+  observers: Observers,
+): void {
   const batch = new Batch();
   transactions.forEach((transaction, index) => {
     const hash = hashes[index]!;
     try {
-      verifyForBlock(chain, transaction, {});
+      verifyForBlock(chain, transaction, observers);
       batch.add(transaction, hash, fundsFor(chain.state, transaction));
     } catch (cause) {
       if (!(cause instanceof RpcError)) throw cause;
@@ -82,9 +94,9 @@ function checkTransactions(chain: ChainView, transactions: readonly Transaction[
 }
 
 /** What a node checks before it takes a block from another. */
-export function verifyBlock(chain: ChainView, block: Block, hash: Hash256): void {
-  checkHeader(chain, block, hash);
+export function verifyBlock(chain: ChainView, block: Block, hash: Hash256, observers: Observers = {}): void {
+  checkHeader(chain, block, hash, observers);
   const hashes = block.transactions.map(hashTransaction);
   if (merkleRoot(hashes) !== block.merkleRoot) throw invalid('invalid block: MerkleRoot mismatch');
-  checkTransactions(chain, block.transactions, hashes);
+  checkTransactions(chain, block.transactions, hashes, observers);
 }

@@ -11,13 +11,14 @@ import type { ParameterType } from '../../../core/script/parameter.js';
 import { parseStandardScript } from '../../../core/script/standard.js';
 import { type Transaction, hashTransaction, unsignedTransactionCodec } from '../../../core/transaction/transaction.js';
 import { notaryFeeCount } from '../attributes.js';
+import type { Observers } from '../engine/types.js';
 import { gasBooks } from '../state/balances.js';
 import { depositOf } from '../state/deposits.js';
 import { attributeFee, policyValue } from '../state/policy.js';
 import type { State } from '../state/state.js';
 import { type ChainView, MAX_VERIFICATION_GAS, WRONG_SIGNATURE, runWitness, verifyMethodOf } from './witness.js';
 
-export interface FeeOptions {
+export interface FeeOptions extends Observers {
   /** Accounts whose witnesses are not run and cost nothing, whatever they hold. */
   readonly impersonated?: ReadonlySet<Hash160>;
 }
@@ -65,7 +66,7 @@ function expectedArguments(state: State, account: Hash160, verification: Uint8Ar
 }
 
 /** What `calculatenetworkfee` gives: it runs each witness, with made-up arguments if need be, whatever its verdict. */
-export function networkFee(chain: ChainView, transaction: Transaction, { impersonated }: FeeOptions): bigint {
+export function networkFee(chain: ChainView, transaction: Transaction, { impersonated, trace }: FeeOptions): bigint {
   const { signers, witnesses } = transaction;
   const hash = hashTransaction(transaction);
   let size = encode(unsignedTransactionCodec, transaction, 'transaction').length + varIntSize(signers.length);
@@ -77,7 +78,8 @@ export function networkFee(chain: ChainView, transaction: Transaction, { imperso
       if (given.length === 0)
         invocation = placeholderInvocation(expectedArguments(chain.state, account, verification, index));
       const witness = { invocation, verification };
-      const verdict = runWitness(chain, { account, witness, hash, transaction, gasLimit: MAX_VERIFICATION_GAS - gas });
+      const gasLimit = MAX_VERIFICATION_GAS - gas;
+      const verdict = runWitness(chain, { account, witness, hash, transaction, gasLimit, trace });
       if (verdict.problem !== undefined && verdict.problem !== WRONG_SIGNATURE) {
         throw standardRpcError('RPC_INVALID_SIGNATURE', `witness ${index}: ${verdict.problem}`);
       }

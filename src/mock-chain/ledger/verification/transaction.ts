@@ -9,14 +9,13 @@ import {
   hashTransaction,
 } from '../../../core/transaction/transaction.js';
 import { checkScript } from '../../../vm/check-script.js';
-import type { Observers } from '../engine/types.js';
 import { bare } from '../state/contract.js';
 import { isBlocked, policyValue } from '../state/policy.js';
 import { attributesProblem } from './attributes.js';
 import { type FeeOptions, baseFee } from './fees.js';
 import { type ChainView, WRONG_SIGNATURE, runWitness } from './witness.js';
 
-export interface VerifyOptions extends FeeOptions, Observers {
+export interface VerifyOptions extends FeeOptions {
   /** For the fallback of a notary request: its first witness is a placeholder, and it starts later. */
   readonly partial?: boolean;
 }

@@ -33,6 +33,11 @@ export const networkMethods: Methods = {
     },
     application: { saveinvocations: true },
     rpc: { maxiteratorresultitems: MAX_ITERATOR_ITEMS, sessionenabled: true },
+    mockchain: {
+      snapshots: node.reverts.snapshots,
+      reverts: node.reverts.count,
+      revertedto: [...node.reverts.sharedHeights],
+    },
   }),
 
   validateaddress([address]) {
