@@ -1,4 +1,4 @@
-import { ClosedError, InvalidInputError, quote } from '../core/errors.js';
+import { ClosedError, InvalidInputError, UnsupportedError, quote } from '../core/errors.js';
 import { requireWholeNumber } from '../core/integer.js';
 import { MAX_HEADER_BYTES } from '../neofs/model/header.js';
 import type { NeoFsTransport } from '../neofs/model/transport.js';
@@ -16,6 +16,9 @@ import { type LocalNodeOptions, settingsOf } from './options.js';
 import { ContainerStore } from './state/container-store.js';
 import { NodeFolder } from './state/folder.js';
 import { type AccessOverrides, OverrideStore } from './state/overrides.js';
+import { passEpochs } from './strict/epochs.js';
+import { readLedger } from './strict/ledger.js';
+import { type StrictNetwork, controlsOf, openStrictness } from './strict/network.js';
 
 /** Where a `LocalNode` takes gRPC calls. */
 export interface ListenOptions {
@@ -79,18 +82,19 @@ export class LocalNode implements AsyncDisposable {
     const folder = await NodeFolder.locate(options.path);
     let engine: StorageEngine | undefined;
     try {
+      if (settings.strictSettings) await readLedger(folder.ledger);
       engine = await StorageEngine.open({ ...options.storage, path: folder.objects, magic: settings.magic });
       const account = await folder.prepare();
       if (engine.epoch < FIRST_EPOCH) await engine.setEpoch(FIRST_EPOCH);
+      const parts = { ...settings, engine, account, containers: await ContainerStore.open(folder.containers, engine) };
+      const warn = (message: string): void => options.storage?.logger?.warn(message);
       const context: NodeContext = {
-        ...settings,
-        engine,
-        account,
-        containers: await ContainerStore.open(folder.containers, engine),
+        ...parts,
         overrides: await OverrideStore.open(folder.overrides),
         sessionKeys: new SessionKeys(),
         tokens: new TokenVerifier(settings),
         unfinishedParts: new UnfinishedParts(engine),
+        strict: settings.strictSettings && (await openStrictness(parts, settings.strictSettings, folder.ledger, warn)),
       };
       return new LocalNode(context, folder);
     } catch (error) {
@@ -108,6 +112,16 @@ export class LocalNode implements AsyncDisposable {
   /** The current epoch. It starts at 1, and moves only by `advanceEpoch`. */
   get epoch(): bigint {
     return this.#context.engine.epoch;
+  }
+
+  /** The balances, quotas and pending changes of a strict node's network. A default node has none, and throws. */
+  get network(): StrictNetwork {
+    if (this.#context.strict) return controlsOf(this.#context.strict);
+    throw new UnsupportedError('Only a node opened with strict: true has balances, quotas and pending changes.');
+  }
+
+  get [Symbol.toStringTag](): string {
+    return 'LocalNode';
   }
 
   #inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
@@ -128,11 +142,13 @@ export class LocalNode implements AsyncDisposable {
     });
   }
 
-  /** Lets epochs pass, which expires objects, locks, tombstones and tokens. Gives the new epoch. */
+  /** Lets epochs pass, which expires objects, locks, tombstones and tokens, and bills a strict node's containers. */
   async advanceEpoch(count = 1): Promise<bigint> {
     const step = BigInt(requireWholeNumber(count, 'The number of epochs'));
     return this.#inTurn(async () => {
-      await this.#context.engine.setEpoch(this.epoch + step);
+      const { engine, strict } = this.#context;
+      const target = this.epoch + step;
+      await (strict ? strict.chain.inTurn(() => passEpochs(strict, target)) : engine.setEpoch(target));
       return this.epoch;
     });
   }
@@ -158,6 +174,9 @@ export class LocalNode implements AsyncDisposable {
   close(): Promise<void> {
     return (this.#closing ??= this.#mutex.run('', async () => {
       await Promise.all([this.#dispatcher.shutDown(), this.#port?.close()]);
+      // A network would make the changes that are on their way, whatever became of this node.
+      await this.#context.strict?.changes.flush();
+      await this.#context.strict?.chain.close();
       await this.#context.overrides.close();
       try {
         await this.#context.engine.close();

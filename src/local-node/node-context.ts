@@ -6,6 +6,7 @@ import type { UnfinishedParts } from './objects/unfinished-parts.js';
 import type { Settings } from './options.js';
 import type { ContainerStore } from './state/container-store.js';
 import type { OverrideStore } from './state/overrides.js';
+import type { Strictness } from './strict/network.js';
 
 /** What the services work with. */
 export interface NodeContext extends Settings {
@@ -16,6 +17,8 @@ export interface NodeContext extends Settings {
   readonly sessionKeys: SessionKeys;
   readonly tokens: TokenVerifier;
   readonly unfinishedParts: UnfinishedParts;
+  /** Only a strict node has it. */
+  readonly strict: Strictness | undefined;
   /** The gRPC endpoint, once the node listens. */
   url?: string;
 }

@@ -4,6 +4,7 @@ import { requireWholeNumber } from '../core/integer.js';
 import { type OptionNames, requireKnownOptions } from '../core/options.js';
 import { API_VERSION, type ApiVersion } from '../neofs/model/version.js';
 import type { StorageEngineOptions } from '../storage/index.js';
+import { type StrictOptions, type StrictSettings, strictSettingsOf } from './strict/options.js';
 
 /** How to open a `LocalNode`. */
 export interface LocalNodeOptions {
@@ -13,7 +14,12 @@ export interface LocalNodeOptions {
   readonly maxObjectSize?: number | undefined;
   /** The network magic that the node reports, and that N3 witnesses must be signed for. */
   readonly magic?: number | undefined;
-  /** An older API to play, from `'2.18'` on. Before 2.23 there is no ranged Get. */
+  /**
+   * Refuses, charges and deletes as a network does, with the settings given or the usual ones. It is for tests: like a
+   * network, it destroys objects that are unpaid or that share parts with a deleted one.
+   */
+  readonly strict?: boolean | StrictOptions | undefined;
+  /** Makes the node behave as one of an older API version, from `'2.18'` on. */
   readonly apiVersion?: string | undefined;
   /** The accounts that each NNS name stands for as a session's subject. The node has no chain to ask. */
   readonly names?: Readonly<Record<string, readonly string[]>> | undefined;
@@ -26,12 +32,14 @@ export interface Settings {
   readonly magic: number;
   readonly version: ApiVersion;
   readonly names: Readonly<Record<string, readonly string[]>>;
+  readonly strictSettings: StrictSettings | undefined;
 }
 
 const OPTIONS: OptionNames<LocalNodeOptions> = {
   path: true,
   maxObjectSize: true,
   magic: true,
+  strict: true,
   apiVersion: true,
   names: true,
   storage: true,
@@ -49,7 +57,7 @@ function versionOf(text: string | undefined): ApiVersion {
   const minor = Number(/^2\.(\d+)$/.exec(text)?.[1]);
   if (minor >= OLDEST_MINOR && minor <= API_VERSION.minor) return { major: 2, minor };
   throw new InvalidInputError(
-    `apiVersion is from '2.${OLDEST_MINOR}' to '2.${API_VERSION.minor}', not ${quote(text)}.`,
+    `apiVersion must be from '2.${OLDEST_MINOR}' to '2.${API_VERSION.minor}', not ${quote(text)}.`,
   );
 }
 
@@ -59,10 +67,12 @@ export function settingsOf(options: LocalNodeOptions): Settings {
   if (path !== undefined && (typeof path !== 'string' || path === '')) {
     throw new InvalidInputError(`path must name a folder, or be left out for a temporary node. It is ${quote(path)}.`);
   }
+  const version = versionOf(options.apiVersion);
   return {
     maxObjectSize: requireWholeNumber(maxObjectSize, 'maxObjectSize', 1, LARGEST_MAX_OBJECT_SIZE),
     magic: requireWholeNumber(magic, 'magic', 0, 0xffff_ffff),
-    version: versionOf(options.apiVersion),
+    version,
+    strictSettings: strictSettingsOf(options.strict, version),
     names: Object.fromEntries(Object.entries(names).map(([name, accounts]) => [name, accounts.map(toAddress)])),
   };
 }

@@ -3,7 +3,12 @@ import type { Container } from '../../neofs/model/container.js';
 import type { VerifiedRequest } from '../../neofs/model/envelope.js';
 import type { SignatureRFC6979 } from '../../neofs/model/generated/refs.js';
 import type { ContainerId } from '../../neofs/model/ids.js';
-import { containerSignatureFromWire, signatureAddress, verifyData } from '../../neofs/model/signature.js';
+import {
+  type NeoFsSignature,
+  containerSignatureFromWire,
+  signatureAddress,
+  verifyData,
+} from '../../neofs/model/signature.js';
 import { type SessionToken, allowsVerb, coversTarget, sessionIssuer } from '../../neofs/model/tokens/session.js';
 import type { SessionVerb } from '../../neofs/model/tokens/verbs.js';
 import type { NodeContext } from '../node-context.js';
@@ -11,13 +16,14 @@ import { denied, refused } from '../refusals.js';
 import { actorOf, requestProperties } from './actor.js';
 import { type SessionFields, isIssuedTo, requireCurrent, requireHolder } from './token-verifier.js';
 
-type Request = Pick<VerifiedRequest<unknown>, 'sender' | 'signature'> & Partial<Pick<VerifiedRequest<unknown>, 'meta'>>;
+export type ChangeRequest = Pick<VerifiedRequest<unknown>, 'sender' | 'signature'> &
+  Partial<Pick<VerifiedRequest<unknown>, 'meta'>>;
 
 /** An override can deny a container call. It cannot allow one that its owner did not sign. */
 export function checkContainerOverrides(
   node: NodeContext,
   action: AccessAction,
-  request: Request,
+  request: ChangeRequest,
   id: ContainerId,
   container: Container,
   session?: SessionToken,
@@ -42,29 +48,73 @@ export interface ContainerChange {
   readonly tokens: SessionFields;
 }
 
-/**
- * Checks that the owner, or a session of the owner's, signed the change. Where a network's inner ring would stay
- * silent and let the call time out, this denies it at once.
- */
-export function authorizeChange(node: NodeContext, request: Request, change: ContainerChange): void {
+function signatureOf({ verb, signature }: ContainerChange): NeoFsSignature {
+  if (signature === undefined) throw refused(`the signature for ${verb} is missing`);
+  return containerSignatureFromWire(signature);
+}
+
+/** Gives the change's session, if it has one, once that is current, covers the change and is the owner's. */
+export function checkChangeSession(node: NodeContext, change: ContainerChange): SessionToken | undefined {
   const { verb, id, container } = change;
-  if (change.signature === undefined) throw refused(`the signature for ${verb} is missing`);
-  const session = node.tokens.session(change.tokens);
-  if (session) {
-    requireCurrent(session, node.engine.epoch);
-    // The container does not exist yet, so a node holds only a session for all containers to cover it.
-    const target = verb === 'container.put' ? undefined : id;
-    if (!allowsVerb(session, verb, target) || (session.version === 1 && !coversTarget(session, target))) {
-      throw refused(`the session token does not allow ${verb} on this container`);
-    }
-    if (sessionIssuer(session) !== container.owner) throw refused("the container's owner did not issue the session");
+  const session = sessionCovering(node, change.tokens, verb, id);
+  if (session && sessionIssuer(session) !== container.owner) {
+    throw refused("the container's owner did not issue the session");
   }
-  const signature = containerSignatureFromWire(change.signature);
+  return session;
+}
+
+function sessionCovering(
+  node: NodeContext,
+  tokens: SessionFields,
+  verb: SessionVerb,
+  id: ContainerId,
+): SessionToken | undefined {
+  const session = node.tokens.session(tokens);
+  if (session === undefined) return undefined;
+  requireCurrent(session, node.engine.epoch, node);
+  // The container does not exist yet, so a node holds only a session for all containers to cover it.
+  const target = verb === 'container.put' ? undefined : id;
+  if (allowsVerb(session, verb, target) && (session.version === 2 || coversTarget(session, target))) return session;
+  throw refused(`the session token does not allow ${verb} on this container`);
+}
+
+/** Checks that the owner, or the holder of the session, signed the change. */
+export function checkChangeSignature(
+  node: NodeContext,
+  change: ContainerChange,
+  session: SessionToken | undefined,
+): void {
+  const { verb, container } = change;
+  const signature = signatureOf(change);
   if (!verifyData(change.signed, signature, node.magic)) throw denied(`the signature for ${verb} is wrong`);
   if (session?.version === 2) requireHolder(session, signature, node);
   else if (session ? !isIssuedTo(session, signature, node) : signatureAddress(signature) !== container.owner) {
     throw denied(`${verb} must be signed by ${session ? "the session's key" : `the owner, ${container.owner}`}`);
   }
+}
+
+export function checkChangeOverrides(
+  node: NodeContext,
+  request: ChangeRequest,
+  change: ContainerChange,
+  session: SessionToken | undefined,
+): void {
+  const signature = signatureOf(change);
+  if (!node.overrides.concern(change.action)) return;
   const signer = { ...request, signature, sender: signatureAddress(signature) };
-  checkContainerOverrides(node, change.action, signer, id, container, session);
+  checkContainerOverrides(node, change.action, signer, change.id, change.container, session);
+}
+
+/** The checks that a storage node makes itself. It leaves the signature, and a new container's owner, to the inner ring. */
+export function admitChange(node: NodeContext, request: ChangeRequest, change: ContainerChange): void {
+  const { verb, tokens, id } = change;
+  const session = verb === 'container.put' ? sessionCovering(node, tokens, verb, id) : checkChangeSession(node, change);
+  checkChangeOverrides(node, request, change, session);
+}
+
+/** Every check at once: where a network's inner ring would stay silent and let the call time out, this denies it. */
+export function authorizeChange(node: NodeContext, request: ChangeRequest, change: ContainerChange): void {
+  const session = checkChangeSession(node, change);
+  checkChangeSignature(node, change, session);
+  checkChangeOverrides(node, request, change, session);
 }

@@ -12,6 +12,8 @@ import { type SessionToken, allowsVerb, coversTarget } from '../../neofs/model/t
 import type { NodeContext } from '../node-context.js';
 import { findHeader } from '../objects/lookup.js';
 import { badRequest, denied, refusingAs } from '../refusals.js';
+import { plays } from '../releases.js';
+import { requireNodes } from '../strict/puts.js';
 import { type Actor, actorOf, requestProperties, xHeadersOf } from './actor.js';
 import { type Fields, addressFields, familyFields } from './header-fields.js';
 import { type ObjectAccess, describeObject } from './object-resources.js';
@@ -40,12 +42,13 @@ function sessionOf(node: NodeContext, request: Request, access: ObjectAccess): S
   if (session.version === 1 && !session.verb?.startsWith('object.')) {
     throw badRequest('the session token is for containers, not objects');
   }
-  requireCurrent(session, node.engine.epoch);
+  requireCurrent(session, node.engine.epoch, node);
   if (session.version === 1 && !coversTarget(session, access.container, access.object)) {
     throw badRequest('the session token is for another container or object');
   }
   if (!allowsVerb(session, `object.${access.operation}`, access.container)) {
-    throw denied(`the session token does not allow object.${access.operation} in this container`);
+    const refusal = node.strict && !plays(node.version, 'missingVerbDenied') ? badRequest : denied;
+    throw refusal(`the session token does not allow object.${access.operation} in this container`);
   }
   requireHolder(session, request.signature, node);
   return session;
@@ -118,6 +121,7 @@ export async function authorizeObject(node: NodeContext, request: Request, acces
   const session = refusingAs(badRequest, () => sessionOf(node, request, access));
   const bearer = bearerOf(node, request);
   const { container, eacl } = node.containers.get(access.container);
+  if (node.strict) requireNodes(node.strict, access.container, container);
   const actor = actorOf(node, container.owner, request, session);
   if (bearer) checkBearer(bearer, access.container, container.owner, actor);
 

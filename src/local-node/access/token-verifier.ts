@@ -19,6 +19,7 @@ import { badRequest, denied, refusingAs } from '../refusals.js';
 
 export type SessionFields = Pick<wire.RequestMetaHeader, 'sessionToken' | 'sessionTokenV2'>;
 
+export const BLOCK_SECONDS = 1n;
 const CACHED_TOKENS = 256;
 const MAX_CACHED_BYTES = 16 * 1024;
 
@@ -63,13 +64,21 @@ export class TokenVerifier {
     if (sessionToken && sessionTokenV2) throw unsoundToken('session token', 'is given in both versions');
     return sessionTokenV2 ? this.#v2(sessionTokenV2) : sessionToken && this.#v1(sessionToken);
   }
+
+  sizeOf({ sessionToken, sessionTokenV2 }: SessionFields): number {
+    if (sessionTokenV2) return encodeMessage(wire.SessionTokenV2, sessionTokenV2).length;
+    return sessionToken ? encodeMessage(wire.SessionToken, sessionToken).length : 0;
+  }
 }
 
-export function requireCurrent(session: SessionToken, epoch: bigint): void {
+export function requireCurrent(session: SessionToken, epoch: bigint, { strictSettings }: Settings): void {
   const [now, unit] = session.version === 1 ? [epoch, 'epoch'] : [BigInt(Math.round(Date.now() / 1000)), 'Unix time'];
-  const state = lifetimeState(session.lifetime, now);
-  if (state === 'early') throw unsoundToken('session token', `is not valid yet at ${unit} ${now}`);
-  if (state === 'expired') {
+  // A real node goes by the last block's time, which is up to a block old (neofs-node, internal/chaintime).
+  const earliest = session.version === 2 && strictSettings ? now - BLOCK_SECONDS : now;
+  if (lifetimeState(session.lifetime, earliest) === 'early') {
+    throw unsoundToken('session token', `is not valid yet at ${unit} ${earliest}`);
+  }
+  if (lifetimeState(session.lifetime, now) === 'expired') {
     throw new NeoFsError(
       'SESSION_EXPIRED',
       `the token ended at ${unit} ${session.lifetime.expiresAt}, and it is ${now}`,

@@ -15,7 +15,7 @@ import {
 import { NeoFsError, statusToWire } from '../../neofs/model/status.js';
 import { type ApiVersion, isAtLeast } from '../../neofs/model/version.js';
 import type { NodeContext } from '../node-context.js';
-import { badRequest, refusingAs } from '../refusals.js';
+import { StatusWithBody, badRequest, refusingAs } from '../refusals.js';
 
 const [BODY, META, VERIFICATION] = [1, 2, 3];
 const VERSION_OF_META = 1;
@@ -72,7 +72,8 @@ export class Envelopes {
       xHeaders: [],
       status: status && statusToWire(status),
     });
-    const response = plainBytes(Buffer.concat([encodeResponse(method, content), fieldPrefix(META, meta.length), meta]));
+    const body = status instanceof StatusWithBody ? (status.body as Body) : content;
+    const response = plainBytes(Buffer.concat([encodeResponse(method, body), fieldPrefix(META, meta.length), meta]));
     return signed ? this.#sign(response, meta) : response;
   }
 

@@ -4,6 +4,7 @@ import { BARE_METHODS, METHODS, type Method } from '../../neofs/model/methods.js
 import { encodeMessage } from '../../neofs/model/protobuf.js';
 import { type NeoFsError, statusToWire } from '../../neofs/model/status.js';
 import { isAtLeast } from '../../neofs/model/version.js';
+import { type AttributeChange, attributeToRemove, attributeToSet } from '../containers/requests.js';
 import * as containers from '../containers/service.js';
 import * as network from '../network-services.js';
 import type { NodeContext } from '../node-context.js';
@@ -11,6 +12,8 @@ import { getObject, getRange, headObject } from '../objects/read.js';
 import { searchObjects } from '../objects/search.js';
 import { deleteObject, putObject } from '../objects/write.js';
 import { badRequest, refusingAs } from '../refusals.js';
+import * as strictCalls from '../strict/container-calls.js';
+import { refuseUnknownFields } from '../strict/unknown-fields.js';
 import { Envelopes, claimedVersion } from './envelopes.js';
 import type { NodeMethod } from './faults.js';
 
@@ -47,6 +50,7 @@ const ATTRIBUTE_CALLS_SINCE = 21;
 
 export function routesOf(node: NodeContext): Route[] {
   const envelopes = new Envelopes(node);
+  const changes = node.strict ? strictCalls : containers;
 
   function base(name: NodeMethod, method: Method): RouteBase {
     // Clients stopped checking the signatures of responses at these versions, and nodes stopped making them.
@@ -61,8 +65,11 @@ export function routesOf(node: NodeContext): Route[] {
     };
   }
 
-  const open = <Body>(name: NodeMethod, method: Method<Body>, request: Uint8Array): VerifiedRequest<Body> =>
-    envelopes.open(method, request, TAKE_WITNESSES.includes(name));
+  function open<Body>(name: NodeMethod, method: Method<Body>, request: Uint8Array): VerifiedRequest<Body> {
+    const opened = envelopes.open(method, request, TAKE_WITNESSES.includes(name));
+    if (node.strict) refuseUnknownFields(node.version, name, opened);
+    return opened;
+  }
 
   const unary = <Body, Reply>(
     name: NodeMethod,
@@ -91,18 +98,17 @@ export function routesOf(node: NodeContext): Route[] {
   const bare = <Body>(
     name: NodeMethod,
     method: Method<Body, { status?: Status | undefined }>,
-    serve: (node: NodeContext, request: Omit<VerifiedRequest<Body>, 'meta'>) => Promise<void>,
+    changeOf: (body: Body) => AttributeChange,
   ): Route => ({
     name,
     path: method.path,
     kind: 'unary',
     sealerFor: () => async (_content, status) =>
       encodeMessage(method.response, { status: status && statusToWire(status) }),
-    serve: (request) =>
-      serve(
-        node,
-        refusingAs(badRequest, () => openBareRequest(method, request)),
-      ),
+    serve(bytes, signal) {
+      const request = refusingAs(badRequest, () => openBareRequest(method, bytes));
+      return changes.changeAttribute(node, request, changeOf(request.body), signal);
+    },
   });
 
   async function* openEach(requests: AsyncIterable<Uint8Array>): Parameters<typeof putObject>[1] {
@@ -110,8 +116,8 @@ export function routesOf(node: NodeContext): Route[] {
   }
 
   const attributeRoutes = [
-    bare('container.setAttribute', BARE_METHODS.setAttribute, containers.setAttribute),
-    bare('container.removeAttribute', BARE_METHODS.removeAttribute, containers.removeAttribute),
+    bare('container.setAttribute', BARE_METHODS.setAttribute, attributeToSet),
+    bare('container.removeAttribute', BARE_METHODS.removeAttribute, attributeToRemove),
   ];
   return [
     {
@@ -124,11 +130,11 @@ export function routesOf(node: NodeContext): Route[] {
     unary('object.head', METHODS.headObject, headObject),
     unary('object.delete', METHODS.deleteObject, deleteObject),
     unary('object.search', METHODS.searchObjects, searchObjects),
-    unary('container.put', METHODS.putContainer, containers.putContainer),
+    unary('container.put', METHODS.putContainer, changes.putContainer),
     unary('container.get', METHODS.getContainer, containers.getContainer),
     unary('container.list', METHODS.listContainers, containers.listContainers),
-    unary('container.delete', METHODS.deleteContainer, containers.deleteContainer),
-    unary('container.setEacl', METHODS.setEacl, containers.setEacl),
+    unary('container.delete', METHODS.deleteContainer, changes.deleteContainer),
+    unary('container.setEacl', METHODS.setEacl, changes.setEacl),
     unary('container.getEacl', METHODS.getEacl, containers.getEacl),
     ...(isAtLeast(node.version, ATTRIBUTE_CALLS_SINCE) ? attributeRoutes : []),
     unary('netmap.nodeInfo', METHODS.nodeInfo, network.nodeInfo),

@@ -1,11 +1,14 @@
-// The container contract's rules for attributes.
+// A default node's rules for attributes. A strict node has the contract's own, in strict/container-contract.ts.
 import { quote } from '../../core/errors.js';
 import { type Json, isJsonObject, parseJson } from '../../core/json/text.js';
 import { type Container, MUTABLE_ATTRIBUTES, NAME_ATTRIBUTE, ZONE_ATTRIBUTE } from '../../neofs/model/container.js';
 import { NeoFsError } from '../../neofs/model/status.js';
+import type { ApiVersion } from '../../neofs/model/version.js';
 import { badRequest, refused } from '../refusals.js';
+import { plays } from '../releases.js';
 
-const LOCK_ATTRIBUTE = '__NEOFS__LOCK_UNTIL';
+export const LOCK_ATTRIBUTE = '__NEOFS__LOCK_UNTIL';
+export const HASHING_ATTRIBUTE = '__NEOFS__DISABLE_HOMOMORPHIC_HASHING';
 const SYSTEM_ATTRIBUTES = [NAME_ATTRIBUTE, ZONE_ATTRIBUTE, LOCK_ATTRIBUTE];
 const CORS_METHODS = ['GET', 'PUT', 'POST', 'DELETE', 'HEAD'];
 const DOMAIN_LABEL = /^[a-z\d]([a-z\d-]{0,61}[a-z\d])?$/;
@@ -31,12 +34,20 @@ export function domainOf({ attributes }: Container): string | undefined {
   return name && `${name}.${attributes.get(ZONE_ATTRIBUTE) ?? 'container'}`;
 }
 
-export function checkNewAttributes(container: Container): void {
-  for (const [key, value] of container.attributes) {
+export const isHashingDisabled = ({ attributes }: Container): boolean => attributes.get(HASHING_ATTRIBUTE) === 'true';
+
+export function checkAttributeForm({ attributes }: Container): void {
+  for (const [key, value] of attributes) {
     if (key === '' || value === '') throw refused(`the attribute ${quote(key)} has an empty key or value`);
     if (key === 'Timestamp' && !isInteger(value)) throw refused(`Timestamp must be a Unix time, not ${quote(value)}`);
+  }
+}
+
+export function checkNewAttributes(container: Container, version: ApiVersion): void {
+  const allowed = plays(version, 'noHomomorphicHashes') ? SYSTEM_ATTRIBUTES : [...SYSTEM_ATTRIBUTES, HASHING_ATTRIBUTE];
+  for (const [key, value] of container.attributes) {
     if (key === LOCK_ATTRIBUTE) checkLock(value, 0);
-    if (key.startsWith('__NEOFS__') && !SYSTEM_ATTRIBUTES.includes(key)) {
+    if (key.startsWith('__NEOFS__') && !allowed.includes(key)) {
       throw badRequest(`the system attribute ${quote(key)} is not allowed`);
     }
   }

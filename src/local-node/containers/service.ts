@@ -2,16 +2,9 @@ import { quote } from '../../core/errors.js';
 import { FINAL_BIT } from '../../neofs/model/acl/basic.js';
 import { eaclFromBinary, encodeEacl } from '../../neofs/model/acl/eacl-file.js';
 import { type EaclTable, checkEacl, eaclFromWire, eaclToWire } from '../../neofs/model/acl/eacl.js';
-import {
-  type Container,
-  containerFromWire,
-  containerToWire,
-  decodeContainer,
-  encodeContainer,
-  hashContainer,
-} from '../../neofs/model/container.js';
+import { type Container, containerToWire, hashContainer } from '../../neofs/model/container.js';
 import type { VerifiedRequest } from '../../neofs/model/envelope.js';
-import * as wire from '../../neofs/model/generated/container.js';
+import type * as wire from '../../neofs/model/generated/container.js';
 import type { SignatureRFC6979 } from '../../neofs/model/generated/refs.js';
 import {
   type ContainerId,
@@ -21,30 +14,19 @@ import {
   ownerFromWire,
 } from '../../neofs/model/ids.js';
 import { checkPlacementPolicy } from '../../neofs/model/placement/check.js';
-import { encodeMessage } from '../../neofs/model/protobuf.js';
 import { NeoFsError } from '../../neofs/model/status.js';
-import { authorizeChange, checkContainerOverrides } from '../access/container-access.js';
+import { type ChangeRequest, authorizeChange, checkContainerOverrides } from '../access/container-access.js';
 import type { NodeContext } from '../node-context.js';
 import { badRequest, refused, refusingAs } from '../refusals.js';
 import { checkNewAttributes, domainOf, requireUnlocked, withAttribute } from './attributes.js';
+import { type AttributeChange, fitting, newContainerOf } from './requests.js';
 
-// A container or a table reaches the FS chain in a transaction's script, which holds no more than this.
-const MAX_RECORD_BYTES = 65_535;
-const UUID_VERSION_BYTE = 6;
-
-function fitting(bytes: Uint8Array, what: string): Uint8Array {
-  if (bytes.length <= MAX_RECORD_BYTES) return bytes;
-  throw refused(`${what} takes ${bytes.length} bytes, and a transaction holds at most ${MAX_RECORD_BYTES}`);
-}
-
-function checkNewContainer(container: Container): void {
-  const { version, nonce, policy } = container;
-  if (version === undefined) throw refused('the container has no version');
-  if (nonce.length !== 16 || nonce[UUID_VERSION_BYTE]! >> 4 !== 4) throw refused('the nonce is not a version 4 UUID');
+function checkNewContainer(node: NodeContext, container: Container): void {
+  const { policy } = container;
   checkPlacementPolicy(policy);
   if (policy.replicas.length > 0 && policy.erasureCoding.length > 0)
     throw badRequest('a policy cannot mix REP and EC rules');
-  checkNewAttributes(container);
+  checkNewAttributes(container, node.version);
 }
 
 function acceptEacl(
@@ -71,10 +53,9 @@ export async function putContainer(
   request: VerifiedRequest<wire.PutRequest_Body>,
 ): Promise<wire.PutResponse_Body> {
   const { body, meta } = request;
-  const signed = fitting(encodeContainer(containerFromWire(body.container)), 'the container');
-  const container = decodeContainer(signed);
+  const { container, signed } = newContainerOf(body);
   const id = hashContainer(container);
-  checkNewContainer(container);
+  checkNewContainer(node, container);
   const change = { verb: 'container.put', action: 'PutContainer', tokens: meta } as const;
   authorizeChange(node, request, { ...change, id, container, signed, signature: body.signature });
   const eacl = body.eacl && acceptEacl(node, request, [id, container], eaclFromWire(body.eacl), body.eaclSignature);
@@ -83,7 +64,7 @@ export async function putContainer(
     if (node.containers.has(id)) return node.containers.get(id);
     if (node.containers.wasRemoved(id)) throw refused('this container was deleted, and its ID cannot be used again');
     const domain = domainOf(container);
-    if (domain !== undefined && node.containers.all().some(([, other]) => domainOf(other.container) === domain)) {
+    if (domain !== undefined && node.containers.hasDomain(domain)) {
       throw refused(`the name ${quote(domain)} is already taken`);
     }
     return { container, eacl };
@@ -152,45 +133,15 @@ export function getEacl(
   return { eacl: eaclToWire(eacl) };
 }
 
-type AttributeRequest<Body> = Omit<VerifiedRequest<Body>, 'meta'>;
-
-async function changeAttribute(
+export async function changeAttribute(
   node: NodeContext,
-  request: AttributeRequest<wire.RemoveAttributeRequest_Body>,
-  signed: Uint8Array | undefined,
-  value: string | undefined,
+  request: ChangeRequest,
+  { key, value, validUntil, ...change }: AttributeChange,
 ): Promise<void> {
-  const { parameters, signature, sessionToken, sessionTokenV1 } = request.body;
-  if (!parameters?.attribute || !signed || !signature)
-    throw badRequest("the attribute's name or its signature is missing");
-  if (sessionToken && sessionTokenV1) throw badRequest('the request has session tokens of both versions');
-  const id = refusingAs(badRequest, () => containerIdFromWire(parameters.containerId));
-  await node.containers.save(id, () => {
-    const { container, eacl } = node.containers.get(id);
-    const verb = value === undefined ? 'container.removeAttribute' : 'container.setAttribute';
-    const tokens = { sessionToken: sessionTokenV1, sessionTokenV2: sessionToken };
-    authorizeChange(node, request, { verb, action: 'PutContainer', id, container, signed, signature, tokens });
-    if (Date.now() > parameters.validUntil * 1000n)
-      throw refused(`the request was valid until Unix time ${parameters.validUntil}`);
-    return { container: withAttribute(container, parameters.attribute, value), eacl };
+  await node.containers.save(change.id, () => {
+    const { container, eacl } = node.containers.get(change.id);
+    authorizeChange(node, request, { ...change, container });
+    if (Date.now() > validUntil * 1000n) throw refused(`the request was valid until Unix time ${validUntil}`);
+    return { container: withAttribute(container, key, value), eacl };
   });
-}
-
-export async function setAttribute(
-  node: NodeContext,
-  request: AttributeRequest<wire.SetAttributeRequest_Body>,
-): Promise<void> {
-  const { parameters } = request.body;
-  if (!parameters?.value) throw badRequest("the attribute's value is missing");
-  const signed = fitting(encodeMessage(wire.SetAttributeRequest_Body_Parameters, parameters), 'the attribute');
-  await changeAttribute(node, request, signed, parameters.value);
-}
-
-export async function removeAttribute(
-  node: NodeContext,
-  request: AttributeRequest<wire.RemoveAttributeRequest_Body>,
-): Promise<void> {
-  const { parameters } = request.body;
-  const signed = parameters && encodeMessage(wire.RemoveAttributeRequest_Body_Parameters, parameters);
-  await changeAttribute(node, request, signed, undefined);
 }

@@ -23,6 +23,9 @@ async function admit(
 ): Promise<{ address: ObjectAddress; splitInfo?: wire.SplitInfo }> {
   const address = refusingAs(badRequest, () => addressFromWire(request.body.address));
   await authorizeObject(node, request, { operation, ...address });
+  if (node.strict?.sharedParts.isDestroyed(address)) {
+    throw new NeoFsError('OBJECT_NOT_FOUND', `the parts of ${address.object} were removed with another object`);
+  }
   if (!request.body.raw) return { address };
   const { state, physical, split } = await node.engine.status(address);
   if (state !== 'available' || physical || split === undefined) return { address };

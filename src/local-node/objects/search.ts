@@ -79,7 +79,8 @@ export async function searchObjects(
   try {
     const options = { attributes: ordering, pageSize: count, cursor: cursor || undefined };
     const page = await node.engine.searchPage(container, filters, options);
-    const result = page.hits.map((hit) => ({
+    const hits = page.hits.filter(({ id }) => !node.strict?.sharedParts.isDestroyed({ container, object: id }));
+    const result = hits.map((hit) => ({
       id: objectIdToWire(hit.id),
       attributes: attributes.map((key) => hit.attributes.get(key) ?? ''),
     }));

@@ -10,9 +10,10 @@ import { encodeSessionToken } from '../../neofs/model/tokens/files.js';
 import { sessionIssuer } from '../../neofs/model/tokens/session.js';
 import { partSolver } from '../../storage/erasure/reed-solomon.js';
 import type { Grant } from '../access/object-access.js';
-import { signerFor } from '../access/session-keys.js';
+import { signerFor } from '../access/node-signer.js';
 import type { NodeContext } from '../node-context.js';
 import { refused } from '../refusals.js';
+import { quotaCheckFor, requirePaid } from '../strict/puts.js';
 import { checkBlankHeader, isMark } from './header-checks.js';
 import { type Chunks, storeObject } from './store.js';
 
@@ -33,15 +34,21 @@ function partHashes(rules: readonly ErasureCodingRule[], payload: readonly Uint8
   return hashes.map(bytesToHex).join(',');
 }
 
-async function* ofDeclaredSize(chunks: Chunks, header: ObjectHeader): AsyncGenerator<Uint8Array, void> {
+async function* ofDeclaredSize(
+  chunks: Chunks,
+  header: ObjectHeader,
+  checkQuota?: (bytes: number) => void,
+): AsyncGenerator<Uint8Array, void> {
   const { size, type } = header;
   // In an unsigned header, a size of 0 means unknown too.
   const known = size !== 0 && size !== Infinity;
+  if (known) checkQuota?.(size);
   let received = 0;
   for await (const chunk of chunks) {
     received += chunk.length;
     if (received > 0 && isMark(header)) throw refused(`a ${type} object has no payload`);
     if (known && received > size) throw refused(`the payload is longer than the ${size} bytes that its header states`);
+    checkQuota?.(received);
     yield chunk;
   }
   if (known && received < size) throw refused(`the payload ended after ${received} of its ${size} bytes`);
@@ -55,6 +62,7 @@ export async function sliceAndStore(
   chunks: Chunks,
   signal: AbortSignal,
 ): Promise<SignedHeader> {
+  if (node.strict) requirePaid(node.strict, blank.container);
   const account = signerFor(node, session);
   if (session === undefined && blank.owner !== account.address) {
     throw refused('an unsigned header needs a session, under which the node signs for its owner');
@@ -89,10 +97,11 @@ export async function sliceAndStore(
   }
 
   try {
-    const source = ofDeclaredSize(chunks, blank);
+    const source = ofDeclaredSize(chunks, blank, node.strict && (await quotaCheckFor(node.strict, container, blank)));
     whole = await sliceObject({ header, source, signer, partSize: node.maxObjectSize, signal, store });
     return coded ?? whole;
   } finally {
-    await node.unfinishedParts.release(held, whole !== undefined);
+    // A network keeps the parts of a failed upload, and charges for them.
+    await node.unfinishedParts.release(held, whole !== undefined || node.strict !== undefined);
   }
 }

@@ -9,6 +9,7 @@ import { hasStatus } from '../../neofs/model/status.js';
 import { uuidText } from '../../neofs/model/tokens/session-v1.js';
 import type { NodeContext } from '../node-context.js';
 import { refused } from '../refusals.js';
+import { storeStrictly } from '../strict/puts.js';
 import { isMark, targetOf } from './header-checks.js';
 import { findLink, findOne } from './lookup.js';
 
@@ -69,7 +70,9 @@ export async function storeObject(
     payload = await collectBytes(verifiedPayload(header, chunks));
     await checkLink(node, header, decodeLink(payload), signal);
   }
-  await node.engine.putObject(header, payload, { signal });
+  const store = (): Promise<unknown> => node.engine.putObject(header, payload, { signal });
+  const deleted = header.type === 'TOMBSTONE' ? targetOf(header) : undefined;
+  await (node.strict ? storeStrictly(node.strict, header, deleted, store) : store());
   // A container that was removed during the upload would otherwise keep this object for ever.
   if (node.containers.has(header.container)) return;
   await node.engine.deleteContainer(header.container);

@@ -14,6 +14,7 @@ import { signatureFromWire } from '../../neofs/model/signature.js';
 import { authorizeObject } from '../access/object-access.js';
 import type { NodeContext } from '../node-context.js';
 import { badRequest, refused, refusingAs } from '../refusals.js';
+import { admitSignedObject } from '../strict/puts.js';
 import { checkSignedHeader } from './header-checks.js';
 import { sliceAndStore } from './slice.js';
 import { storeObject } from './store.js';
@@ -54,6 +55,7 @@ export async function putObject(
   if (id === undefined) throw refused('a signed header needs its ID');
   const signed = { ...header, id, signature: signatureFromWire(init.signature) };
   await checkSignedHeader(node, grant.container, signed);
+  if (node.strict) await admitSignedObject(node.strict, grant.container, signed);
   await storeObject(node, signed, payload, signal);
   return { objectId: objectIdToWire(id) };
 }

@@ -11,6 +11,7 @@ import { KeyedMutex } from '../../storage/concurrency/keyed-mutex.js';
 import { listNames } from '../../storage/files/durable.js';
 import { nodeFiles } from '../../storage/files/node-files.js';
 import type { StorageEngine } from '../../storage/index.js';
+import { domainOf } from '../containers/attributes.js';
 import { readStateFile, writeStateFile } from './files.js';
 
 export interface StoredContainer {
@@ -77,6 +78,10 @@ export class ContainerStore {
 
   wasRemoved(id: ContainerId): boolean {
     return this.#removed.has(id);
+  }
+
+  hasDomain(domain: string): boolean {
+    return this.all().some(([, { container }]) => domainOf(container) === domain);
   }
 
   all(): [ContainerId, StoredContainer][] {

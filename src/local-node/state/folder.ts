@@ -34,6 +34,7 @@ export class NodeFolder {
   readonly objects: string;
   readonly containers: string;
   readonly overrides: string;
+  readonly ledger: string;
   readonly #root: string;
   readonly #state: string;
   readonly #identity: string;
@@ -45,6 +46,7 @@ export class NodeFolder {
     this.objects = join(root, 'objects');
     this.containers = join(this.#state, 'containers');
     this.overrides = join(this.#state, 'overrides.json');
+    this.ledger = join(this.#state, 'network.json');
   }
 
   /** Writes nothing to a folder that is given, so one from a newer release is refused untouched. */
