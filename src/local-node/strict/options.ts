@@ -69,7 +69,8 @@ export function requireAmount(amount: bigint, what: string): bigint {
 
 function nodesOf(nodes: StrictOptions['nodes']): StrictSettings['nodes'] {
   if (nodes === undefined) return Array.from({ length: DEFAULT_NODES }, () => new Map());
-  if (Array.isArray(nodes) && nodes.length >= 1 && nodes.length <= MAX_NODES) return (nodes as Attributes[]).map(toAttributeMap);
+  if (Array.isArray(nodes) && nodes.length >= 1 && nodes.length <= MAX_NODES)
+    return (nodes as Attributes[]).map(toAttributeMap);
   throw new InvalidInputError(`strict.nodes must list the attributes of 1 to ${MAX_NODES} nodes, not ${quote(nodes)}.`);
 }
 
