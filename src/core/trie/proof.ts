@@ -4,11 +4,8 @@ import { varBytes } from '../codec/fields.js';
 import { BinaryReader } from '../codec/reader.js';
 import { VerificationError } from '../errors.js';
 import { type Hash256, doubleSha256, hash256FromBytes, parseHash256 } from '../hash.js';
-import { END_OF_KEY, NODE_TYPES, childIndex } from './trie-node.js';
+import { END_OF_KEY, MAX_KEY_BYTES, MAX_NODE_BYTES, NODE_TYPES, childIndex } from './trie-node.js';
 
-// All above the protocol's own limits: keys of 68 bytes and values of 65,539.
-const MAX_KEY_BYTES = 256;
-const MAX_NODE_BYTES = 0x2_0000;
 const MAX_NODES = 1024;
 
 /** Shows that a storage item is part of a state root. */

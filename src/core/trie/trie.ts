@@ -1,9 +1,13 @@
 import { NO_BYTES, bytesToHex, hexToBytes } from '../bytes.js';
-import { type Hash256, ZERO_HASH256, hash256FromBytes } from '../hash.js';
+import { type Hash256, ZERO_HASH256, hash256FromBytes, hashToBytes } from '../hash.js';
 import type { StateProof } from './proof.js';
+import { open, remote } from './remote-node.js';
 import {
   END_OF_KEY,
+  type Need,
+  type NodeStore,
   type TrieNode,
+  type WholeNode,
   below,
   branch,
   childIndex,
@@ -15,7 +19,8 @@ import {
 
 const NO_CHILDREN: readonly undefined[] = /* @__PURE__ */ new Array<undefined>(END_OF_KEY + 1).fill(undefined);
 
-function put(node: TrieNode | undefined, path: string, value: TrieNode): TrieNode {
+function put(given: TrieNode | undefined, path: string, value: TrieNode): TrieNode {
+  const node = given?.kind === 'remote' ? open(given, { target: given.path + path }) : given;
   if (node === undefined || (node.kind === 'leaf' && path === '')) return below(path, value);
   if (node.kind === 'leaf') return put(branch(withChild(NO_CHILDREN, END_OF_KEY, node)), path, value);
   if (node.kind === 'branch') {
@@ -42,7 +47,8 @@ function withChild(
 }
 
 /** The key must be present. */
-function remove(node: TrieNode, path: string): TrieNode | undefined {
+function remove(given: TrieNode, path: string): TrieNode | undefined {
+  const node = open(given);
   if (node.kind === 'leaf') return undefined;
   if (node.kind === 'extension') {
     const next = remove(node.next, path.slice(node.path.length));
@@ -51,29 +57,51 @@ function remove(node: TrieNode, path: string): TrieNode | undefined {
   const index = childIndex(path, 0);
   const children = withChild(node.children, index, remove(node.children[index]!, path.slice(1)));
   const first = children.findIndex(Boolean);
-  return first === children.findLastIndex(Boolean) ? below(stepOf(first), children[first]!) : branch(children);
+  return first === children.findLastIndex(Boolean) ? below(stepOf(first), open(children[first]!)) : branch(children);
 }
 
 // A key comes before the longer keys that start with it.
 const VISITING_ORDER = /* @__PURE__ */ NO_CHILDREN.map((_, position) => (position + END_OF_KEY) % (END_OF_KEY + 1));
 
-function* walk(root: TrieNode, prefix: string, backwards: boolean): Generator<[Uint8Array, Uint8Array]> {
-  const pending: [TrieNode, string][] = [[root, '']];
-  // What is pushed last is visited first.
-  const pushingOrder = backwards ? VISITING_ORDER : VISITING_ORDER.toReversed();
-  for (let visit = pending.pop(); visit !== undefined; visit = pending.pop()) {
-    const [node, path] = visit;
-    if (!path.startsWith(prefix) && !prefix.startsWith(path)) continue;
-    if (node.kind === 'extension') {
-      pending.push([node.next, path + node.path]);
-    } else if (node.kind === 'branch') {
-      for (const index of pushingOrder) {
-        const child = node.children[index];
-        if (child !== undefined) pending.push([child, path + stepOf(index)]);
+export type TrieEntry = [key: Uint8Array, value: Uint8Array];
+
+/** It is no generator, since it must be able to go on after a remote node was missing. */
+class Walk implements IterableIterator<TrieEntry> {
+  /** The last is visited first. */
+  readonly #pending: [TrieNode, string][];
+  readonly #need: Need;
+  readonly #pushingOrder: readonly number[];
+
+  constructor(root: TrieNode | undefined, need: Need) {
+    this.#pending = root === undefined ? [] : [[root, '']];
+    this.#need = need;
+    this.#pushingOrder = need.walk === 'backwards' ? VISITING_ORDER : VISITING_ORDER.toReversed();
+  }
+
+  [Symbol.iterator](): this {
+    return this;
+  }
+
+  next(): IteratorResult<TrieEntry> {
+    const pending = this.#pending;
+    while (pending.length > 0) {
+      const [given, path] = pending.at(-1)!;
+      const node = open(given, this.#need);
+      pending.pop();
+      if (node.kind === 'extension') {
+        this.#visitLater(node.next, path + node.path);
+      } else if (node.kind === 'branch') {
+        for (const index of this.#pushingOrder) this.#visitLater(node.children[index], path + stepOf(index));
+      } else if (path.length >= this.#need.target.length) {
+        return { done: false, value: [hexToBytes(path), node.value] };
       }
-    } else if (path.length >= prefix.length) {
-      yield [hexToBytes(path), node.value];
     }
+    return { done: true, value: undefined };
+  }
+
+  #visitLater(node: TrieNode | undefined, path: string): void {
+    const prefix = this.#need.target;
+    if (node !== undefined && (path.startsWith(prefix) || prefix.startsWith(path))) this.#pending.push([node, path]);
   }
 }
 
@@ -84,6 +112,11 @@ export class Trie {
 
   private constructor(root: TrieNode | undefined) {
     this.#root = root;
+  }
+
+  /** The trie with this root, whose nodes are read from `store` as they are reached. */
+  static remote(root: Hash256, store: NodeStore): Trie {
+    return new Trie(remote(hashToBytes(root), '', store));
   }
 
   /** Worked out on first use, and only for the nodes that are new. */
@@ -105,20 +138,32 @@ export class Trie {
   }
 
   /** Whole keys and their values, in the order of the keys' bytes. */
-  *entries(prefix: Uint8Array = NO_BYTES, { backwards = false } = {}): Generator<[key: Uint8Array, value: Uint8Array]> {
-    if (this.#root !== undefined) yield* walk(this.#root, bytesToHex(prefix), backwards);
+  entries(prefix: Uint8Array = NO_BYTES, { backwards = false } = {}): IterableIterator<TrieEntry> {
+    return new Walk(this.#root, { target: bytesToHex(prefix), walk: backwards ? 'backwards' : 'forwards' });
+  }
+
+  /** The bytes of each node. */
+  *encodedNodes(): Generator<Uint8Array> {
+    const pending = this.#root === undefined ? [] : [this.#root];
+    while (pending.length > 0) {
+      const node = open(pending.pop()!);
+      yield encodeNode(node);
+      if (node.kind === 'extension') pending.push(node.next);
+      if (node.kind === 'branch') pending.push(...node.children.filter((child) => child !== undefined));
+    }
   }
 
   /** The nodes from the root to a key's value, or `undefined` for a key that is absent. */
   prove(key: Uint8Array): StateProof | undefined {
-    const passed: TrieNode[] = [];
+    const passed: WholeNode[] = [];
     return this.#find(bytesToHex(key), passed) && { key, nodes: passed.map(encodeNode) };
   }
 
-  #find(path: string, passed?: TrieNode[]): Uint8Array | undefined {
+  #find(path: string, passed?: WholeNode[]): Uint8Array | undefined {
     let node = this.#root;
     let depth = 0;
     while (node !== undefined) {
+      if (node.kind === 'remote') node = open(node, { target: path });
       passed?.push(node);
       if (node.kind === 'leaf') return depth === path.length ? node.value : undefined;
       if (node.kind === 'branch') {

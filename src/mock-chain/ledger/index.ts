@@ -8,7 +8,7 @@ export type {
   StorageChange,
   TestOutcome,
 } from './engine/types.js';
-export { type InvokeOptions, type InvokeVerifyOptions, Ledger, type Policy } from './ledger.js';
+export { type InvokeOptions, type InvokeVerifyOptions, Ledger } from './ledger.js';
 export { ORACLE_RESPONSE_SCRIPT } from './natives/oracle.js';
 export {
   type HashedBlock,
@@ -18,6 +18,7 @@ export {
   findBlock,
   findTransaction,
 } from './origin.js';
+export type { Policy } from './policy.js';
 export type { LedgerSettings, Role } from './settings.js';
 export {
   ContractException,

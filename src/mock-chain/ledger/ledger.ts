@@ -10,7 +10,7 @@ import { standardRpcError } from '../../core/rpc/errors.js';
 import { type Transaction, hashTransaction } from '../../core/transaction/transaction.js';
 import type { Witness } from '../../core/transaction/witness.js';
 import type { Trie } from '../../core/trie/trie.js';
-import { type ExecutedBlock, executeBlock, genesisBlock } from './blocks.js';
+import { type ExecutedBlock, executeBlock, executeUpTo, genesisBlock } from './blocks.js';
 import type { Environment } from './engine/engine.js';
 import { testOutcomeOf } from './engine/outcome.js';
 import type { History, Observers, Receipt, TestOutcome } from './engine/types.js';
@@ -18,6 +18,7 @@ import { fitsInt64 } from './formats/operands.js';
 import { type Indexes, NO_INDEXES, conflictKey, withReceipts } from './indexes.js';
 import { MAX_LISTED_CANDIDATES } from './natives/neo.js';
 import type { HashedBlock, Origin } from './origin.js';
+import { type Policy, policyOf } from './policy.js';
 import { createEngine, runScript } from './run.js';
 import { type LedgerSettings, ROLES, type Role, checkSettings } from './settings.js';
 import type { StandIn } from './hosted/stand-in.js';
@@ -32,10 +33,10 @@ import {
   keysOf,
   validatorsAmong,
 } from './state/committee.js';
-import { MAX_NOT_VALID_BEFORE_DELTA, type NotaryDeposit, depositOf } from './state/deposits.js';
+import { type NotaryDeposit, depositOf } from './state/deposits.js';
 import { designatedNodes } from './state/designations.js';
 import { type OracleRequest, pendingRequests } from './state/oracle-requests.js';
-import { attributeFee, isTraceable, policyValue } from './state/policy.js';
+import { isTraceable, policyValue } from './state/policy.js';
 import { allContracts, contractById } from './state/registry.js';
 import { State } from './state/state.js';
 import { verifyBlock } from './verification/block.js';
@@ -68,16 +69,6 @@ export interface InvokeOptions extends Observers {
 export interface InvokeVerifyOptions extends Omit<InvokeOptions, 'trigger'> {
   readonly contract: Hash160;
   readonly invocation: Uint8Array;
-}
-
-/** The settings that the committee can change. */
-export interface Policy {
-  readonly feePerByte: bigint;
-  readonly notaryFeePerKey: bigint;
-  readonly blockTime: number;
-  readonly maxTraceableBlocks: number;
-  readonly maxValidUntilBlockIncrement: number;
-  readonly maxNotValidBeforeDelta: number;
 }
 
 /**
@@ -126,6 +117,11 @@ export class Ledger implements History {
 
   get origin(): Origin | undefined {
     return this.#indexes.origin;
+  }
+
+  /** The earliest block that `at` gives. */
+  get firstHeight(): number {
+    return this.origin?.height ?? 0;
   }
 
   /** Every contract's storage. Its root hash is the state root. */
@@ -199,15 +195,7 @@ export class Ledger implements History {
   }
 
   get policy(): Policy {
-    const state = this.#state;
-    return {
-      feePerByte: BigInt(policyValue(state, 'feePerByte')),
-      notaryFeePerKey: attributeFee(state, 'NotaryAssisted'),
-      blockTime: policyValue(state, 'blockTime'),
-      maxTraceableBlocks: policyValue(state, 'maxTraceableBlocks'),
-      maxValidUntilBlockIncrement: policyValue(state, 'maxValidUntilBlockIncrement'),
-      maxNotValidBeforeDelta: Number(state.getInteger(MAX_NOT_VALID_BEFORE_DELTA)),
-    };
+    return policyOf(this.#state);
   }
 
   notaryDeposit(account: Hash160): NotaryDeposit | undefined {
@@ -246,6 +234,11 @@ export class Ledger implements History {
     const executed = executeBlock(block, hashBlock(block), this, this.#state, observers);
     const ancestors = this.#indexes.ancestors.set(this.height.toString(16), this).set(this.blockHash, this);
     return new Ledger(this.settings, executed, withReceipts({ ...this.#indexes, ancestors }, executed.receipts));
+  }
+
+  /** Runs the next block up to one of its transactions, and keeps nothing of it. Only that one is observed. */
+  replay(block: Block, hash: Hash256, observers: Observers): void {
+    executeUpTo(block, hash, this, this.#state, observers);
   }
 
   /** Runs a block from elsewhere, after a node's checks. */

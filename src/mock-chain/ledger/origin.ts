@@ -7,8 +7,7 @@ import type { StandIn } from './hosted/stand-in.js';
 
 /** Abandons a run that needs something from a fork's source. It is no `NeoError`, so nothing takes it for a verdict. */
 export class NotFetched extends Error {
-  /** `earlier` is how many times the same piece of work has been abandoned before. */
-  constructor(readonly fetch: (earlier: number) => Promise<void>) {
+  constructor(readonly fetch: () => Promise<void>) {
     super('The fork has not fetched this from its source yet.');
   }
 }
@@ -25,13 +24,15 @@ export interface MinedTransaction {
   readonly execution: Pick<Execution, 'state'>;
 }
 
+export type ForwardedMethod = 'getapplicationlog' | 'getblocknotifications' | 'getnep11balances' | 'getnep17balances';
+
 /** The network that a chain was forked from, up to the fork's height. Any read may throw `NotFetched`. */
 export interface Origin {
   readonly height: number;
   block(heightOrHash: number | Hash256): HashedBlock | undefined;
   transaction(hash: Hash256): MinedTransaction | undefined;
-  /** The source's own reply, for what cannot be worked out here. */
-  reply(method: string, params: readonly Json[]): Json;
+  /** The source's own reply, for what cannot be worked out here. It is `null` when the source lacks the method. */
+  reply(method: ForwardedMethod, params: readonly Json[]): Json;
   /** Throws the `NotFetched` that the VM or a stand-in has caught in this attempt, if there is one. */
   requireNothingMissed(): void;
   /** A stand-in whose methods do not run a second time when the work around them does. */

@@ -7,6 +7,9 @@ export const ROLES = { StateValidator: 4, Oracle: 8, NeoFSAlphabet: 16, P2PNotar
 
 export type Role = keyof typeof ROLES;
 
+/** The mock chain runs by the rules of all of them. */
+export const HARDFORKS = ['Aspidochelone', 'Basilisk', 'Cockatrice', 'Domovoi', 'Echidna', 'Faun', 'Gorgon'];
+
 /** What a network's genesis block follows from. */
 export interface LedgerSettings {
   readonly magic: number;

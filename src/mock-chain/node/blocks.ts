@@ -4,9 +4,12 @@ import type { Ledger } from '../ledger/index.js';
 import { keyring } from './keyring.js';
 import type { PoolEntry } from './mempool.js';
 
-export const MAX_BLOCK_TRANSACTIONS = 512;
+const MAX_BLOCK_TRANSACTIONS = 512;
 export const MAX_BLOCK_BYTES = 262_144;
 const COUNT_BYTES = 3;
+
+export const maxBlockTransactions = ({ settings }: Ledger): number =>
+  settings.maxBlockTransactions ?? MAX_BLOCK_TRANSACTIONS;
 
 /** The first of the waiting transactions that fit one block. */
 export function fittingTransactions(waiting: readonly PoolEntry[], ledger: Ledger): Transaction[] {
@@ -14,7 +17,7 @@ export function fittingTransactions(waiting: readonly PoolEntry[], ledger: Ledge
   let room = MAX_BLOCK_BYTES - COUNT_BYTES - encodeBlockHeader(ledger.block).length;
   let feeRoom = ledger.settings.maxBlockSystemFee;
   const chosen: Transaction[] = [];
-  for (const { transaction, size } of waiting.slice(0, MAX_BLOCK_TRANSACTIONS)) {
+  for (const { transaction, size } of waiting.slice(0, maxBlockTransactions(ledger))) {
     room -= size;
     feeRoom -= transaction.systemFee;
     if (room < 0 || feeRoom < 0n) break;
@@ -23,7 +26,7 @@ export function fittingTransactions(waiting: readonly PoolEntry[], ledger: Ledge
   return chosen;
 }
 
-/** The next block, signed by the validators. */
+/** The next block, signed by those of the validators whose keys are here. On a fork that is usually none. */
 export function sealBlock(ledger: Ledger, transactions: readonly Transaction[], timestamp: number): Block {
   const draft = ledger.draftBlock({ transactions, timestamp });
   return {

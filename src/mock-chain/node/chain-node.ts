@@ -5,7 +5,15 @@ import { RpcError } from '../../core/rpc/errors.js';
 import type { NotaryRequest } from '../../core/transaction/notary-request.js';
 import type { Transaction } from '../../core/transaction/transaction.js';
 import type { Inspector } from '../debug/inspector.js';
-import { type Ledger, NotFetched, type Observers, type Origin, type VerifyOptions } from '../ledger/index.js';
+import {
+  type Ledger,
+  type MinedTransaction,
+  NotFetched,
+  findTransaction,
+  type Observers,
+  type Origin,
+  type VerifyOptions,
+} from '../ledger/index.js';
 import { fittingTransactions, sealBlock } from './blocks.js';
 import { Impersonation } from './impersonation.js';
 import { Mempool, type PoolChange, type PoolEntry, poolEntry } from './mempool.js';
@@ -126,6 +134,11 @@ export class ChainNode {
     this.notary.pool.retain(({ transaction }) => isValid(transaction, { partial: true }), ledger);
   }
 
+  /** A fork asks its source about a transaction that is neither mined nor waiting here. */
+  minedTransaction(hash: Hash256): MinedTransaction | undefined {
+    return this.mempool.get(hash) === undefined ? findTransaction(this.#ledger, hash) : undefined;
+  }
+
   networkFee(transaction: Transaction): bigint {
     const impersonated = this.impersonation.accountsIn(transaction);
     return this.inspector.observe((observers) => this.#ledger.networkFee(transaction, { impersonated, ...observers }));
@@ -184,14 +197,14 @@ export class ChainNode {
   async #repeat<Result>(run: () => Result, origin: Origin): Promise<{ result: Result }> {
     const [now, nonce] = [Date.now(), randomInt(2 ** 32)];
     let lastStart: Ledger | undefined;
-    for (let abandoned = 0; ; abandoned++) {
+    for (;;) {
       origin.beginAttempt(lastStart === this.#ledger);
       lastStart = this.#ledger;
       try {
         return { result: this.#attempt(run, origin, { now, nonce, events: [] }) };
       } catch (error) {
         if (!(error instanceof NotFetched)) throw error;
-        await error.fetch(abandoned);
+        await error.fetch();
       }
     }
   }

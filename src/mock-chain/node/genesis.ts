@@ -1,11 +1,12 @@
 import { toScriptHash } from '../../core/address.js';
 import { GAS, NEO } from '../../core/contract/native-hashes.js';
+import type { Hash160 } from '../../core/hash.js';
 import { RecentMap } from '../../core/recent-map.js';
 import { type ContractCall, callScript } from '../../core/script/call.js';
 import { hash160 } from '../../core/script/parameter.js';
 import { multisigAddress } from '../../core/script/standard.js';
 import { type Transaction, hashTransaction } from '../../core/transaction/transaction.js';
-import { planDeployment } from '../deployment.js';
+import { type Deployment, planDeployment } from '../deployment.js';
 import { Ledger } from '../ledger/index.js';
 import { nameService } from '../nns/contract.js';
 import { sealBlock } from './blocks.js';
@@ -24,6 +25,11 @@ export interface GenesisSettings {
   readonly randomSeed?: number | undefined;
 }
 
+const standbyCommittee = (): Hash160 => toScriptHash(multisigAddress(1, [keyring().validator.publicKey]));
+
+export const nameServiceDeployment = (): Deployment =>
+  planDeployment(nameService(), standbyCommittee(), [[['neofs', 'ops@example.org']]]);
+
 function build({ magic, blockTime, nns, randomSeed, startTime = Date.now() }: GenesisSettings): Ledger {
   const { validator, accounts } = keyring();
   const keys = [validator.publicKey];
@@ -38,7 +44,7 @@ function build({ magic, blockTime, nns, randomSeed, startTime = Date.now() }: Ge
     maxValidUntilBlockIncrement: 5760,
     maxBlockSystemFee: MAX_BLOCK_SYSTEM_FEE,
   });
-  const committee = toScriptHash(multisigAddress(1, keys));
+  const committee = standbyCommittee();
   const calls = accounts.flatMap(({ scriptHash }): ContractCall[] =>
     [[GAS, ACCOUNT_GAS] as const, [NEO, ACCOUNT_NEO] as const].map(([contract, amount]) => ({
       contract,
@@ -47,7 +53,7 @@ function build({ magic, blockTime, nns, randomSeed, startTime = Date.now() }: Ge
     })),
   );
   if (nns) {
-    const deployment = planDeployment(nameService(), committee, [[['neofs', 'ops@example.org']]]);
+    const deployment = nameServiceDeployment();
     ledger = deployment.prepare(ledger);
     calls.push(deployment.call);
   }

@@ -5,7 +5,7 @@ import { NeoError, quote } from '../../core/errors.js';
 import { type Hash160, type Hash256, parseHash160, parseHash256 } from '../../core/hash.js';
 import type { Json } from '../../core/json/text.js';
 import { RpcError, standardRpcError } from '../../core/rpc/errors.js';
-import type { Ledger } from '../ledger/index.js';
+import { type HashedBlock, type Ledger, findBlock } from '../ledger/index.js';
 
 // These read parameters as loosely, and as strictly, as neo-go does.
 
@@ -96,24 +96,24 @@ export function account(param: Param): Hash160 {
   return found;
 }
 
-export function atHeight(param: Param, ledger: Ledger): Ledger {
+export function atHeight(param: Param, ledger: Ledger): HashedBlock {
   const height = integer(param);
-  const found = height >= 0 && height <= ledger.height ? ledger.at(height) : undefined;
+  const found = height >= 0 && height <= ledger.height ? findBlock(ledger, height) : undefined;
   if (found !== undefined) return found;
   throw standardRpcError('RPC_UNKNOWN_HEIGHT', `the height must be from 0 to ${ledger.height}, got: ${height}`);
 }
 
-/** The chain as of a block that is named by its hash or its height. */
-export function atBlock(param: Param, ledger: Ledger): Ledger {
+/** A block that is named by its hash or its height. */
+export function atBlock(param: Param, ledger: Ledger): HashedBlock {
   if (!isHash256(param)) return atHeight(param, ledger);
-  const found = ledger.at(parseHash256(param));
+  const found = findBlock(ledger, parseHash256(param));
   if (found === undefined) throw standardRpcError('RPC_UNKNOWN_BLOCK');
   return found;
 }
 
 /** The chain as of the latest block with this state root. */
 export function atStateRoot(root: Hash256, ledger: Ledger): Ledger | undefined {
-  for (let height = ledger.height; height >= 0; height--) {
+  for (let height = ledger.height; height >= ledger.firstHeight; height--) {
     const candidate = ledger.at(height)!;
     if (candidate.storage.rootHash === root) return candidate;
   }

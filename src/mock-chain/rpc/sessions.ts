@@ -5,8 +5,24 @@ import type { StackItem } from '../../core/stack-item/item.js';
 const MAX_SESSIONS = 1000;
 const SESSION_LIFETIME = 60_000;
 
+/** An iterator that loses no item when a fork has to fetch in the middle of a page. */
+class Pager {
+  readonly #ready: StackItem[] = [];
+
+  constructor(private readonly items: Iterator<StackItem>) {}
+
+  take(count: number): StackItem[] {
+    while (this.#ready.length < count) {
+      const next = this.items.next();
+      if (next.done) break;
+      this.#ready.push(next.value);
+    }
+    return this.#ready.splice(0, Math.max(count, 0));
+  }
+}
+
 interface Session {
-  readonly iterators: ReadonlyMap<string, Iterator<StackItem>>;
+  readonly iterators: ReadonlyMap<string, Pager>;
   readonly expiry: number;
 }
 
@@ -15,16 +31,16 @@ export class Sessions {
   /** In the order of their expiry. */
   readonly #sessions = new Map<string, Session>();
 
-  open(iterators: Session['iterators']): string {
+  open(iterators: ReadonlyMap<string, Iterator<StackItem>>): string {
     this.#dropLapsed();
     if (this.#sessions.size >= MAX_SESSIONS)
       throw standardRpcError('RPC_INTERNAL_ERROR', 'max session capacity reached');
     const id = randomUUID();
-    this.#keep(id, iterators);
+    this.#keep(id, new Map(Array.from(iterators, ([name, items]) => [name, new Pager(items)])));
     return id;
   }
 
-  iterator(sessionId: string, iteratorId: string): Iterator<StackItem> {
+  iterator(sessionId: string, iteratorId: string): Pager {
     const { iterators } = this.terminate(sessionId);
     this.#keep(sessionId, iterators);
     const iterator = iterators.get(iteratorId);
@@ -55,6 +71,10 @@ export class Sessions {
 /** Up to `count` of an iterator's next items. */
 export function take<Item>(iterator: Iterator<Item>, count: number): Item[] {
   const items: Item[] = [];
-  for (let next; items.length < count && !(next = iterator.next()).done;) items.push(next.value);
+  while (items.length < count) {
+    const next = iterator.next();
+    if (next.done) break;
+    items.push(next.value);
+  }
   return items;
 }

@@ -43,7 +43,7 @@ function transferIn({ contract, eventName, state = [] }: Notification): Transfer
 /** An account's transfers, newest first. They are read from the logs, so a revert needs no undoing. */
 export function* historyOf(account: Hash160, tip: Ledger): Generator<HistoryEntry> {
   if (account === ZERO_HASH160) return;
-  for (let height = tip.height; height >= 0; height--) {
+  for (let height = tip.height; height >= tip.firstHeight; height--) {
     const ledger = tip.at(height)!;
     for (const { container, execution } of executionsOf(ledger).reverse()) {
       for (const event of eventsOf(execution).toReversed()) {

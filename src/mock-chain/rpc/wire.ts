@@ -31,6 +31,8 @@ export interface ContainedExecution {
 /** All that ran in the ledger's last block, in order. */
 export function executionsOf({ blockHash, log, receipts }: Ledger): ContainedExecution[] {
   const around: readonly Outcome[] = log.executions;
+  // A fork has not run the block that it starts from.
+  if (around.length === 0) return [];
   const [before, after] = around.map((execution) => ({ container: blockHash, execution }));
   return [before!, ...receipts.map(({ hash, execution }) => ({ container: hash, execution })), after!];
 }

@@ -1,9 +1,11 @@
 import { isUtf8 } from 'node:buffer';
+import { NO_BYTES } from '../../../core/bytes.js';
 import { MAX_MANIFEST_BYTES } from '../../../core/contract/manifest.js';
 import { NATIVE_HASHES } from '../../../core/contract/native-hashes.js';
 import { nefChecksum } from '../../../core/contract/nef.js';
 import { deployedHash } from '../../../core/contract/state.js';
 import { type Hash160, hashToBytes } from '../../../core/hash.js';
+import type { TrieEntry } from '../../../core/trie/trie.js';
 import { checkScript } from '../../../vm/check-script.js';
 import { PICO_GAS_PER_DATOSHI } from '../../../vm/gas-meter.js';
 import type { VmItem } from '../../../vm/items.js';
@@ -22,8 +24,8 @@ import { ONE_GAS } from '../state/balances.js';
 import { type Contract, type StoredManifest, bare, findMethod } from '../state/contract.js';
 import { table } from '../state/native-ids.js';
 import { isBlocked } from '../state/policy.js';
-import { contractById, eraseContract, hashesById, saveContract } from '../state/registry.js';
-import { ownKey } from '../state/state.js';
+import { NEXT_ID, contractById, eraseContract, hashesById, saveContract } from '../state/registry.js';
+import { ownKey, storageKey } from '../state/state.js';
 import { blockAccount } from './blocking.js';
 import { any, explained, int64, integer, kind, orNull, text } from './kinds.js';
 import {
@@ -41,7 +43,6 @@ import {
 import { clearWhitelist } from './whitelist.js';
 
 const MANAGEMENT = NATIVE_HASHES.ContractManagement;
-const NEXT_ID = table('ContractManagement', 15)();
 const MINIMUM_FEE = table('ContractManagement', 20)();
 const MAX_UPDATES = 0xffff;
 const BAD_NEF = 'invalid NEF file: ';
@@ -107,6 +108,8 @@ function* deploy(upload: Upload, engine: Engine): Calling<VmItem> {
   demand(state.contract(hash) === undefined, 'contract already exists');
   const id = Number(state.getInteger(NEXT_ID));
   state.putInteger(NEXT_ID, id + 1);
+  // A fork learns now that the new ID has no storage, and not in the middle of a stand-in's method.
+  if (engine.environment.history.origin !== undefined) state.find(storageKey(id, NO_BYTES)).next();
   const contract = { id, hash, updateCounter: 0, ...code, ...accepted(submitted, hash) };
   yield* install(engine, contract, upload.data);
   return contractItem(contract);
@@ -143,11 +146,19 @@ export function deployNatives(engine: Engine, natives: readonly Native[]): void 
   }
 }
 
-function* deployedIds(entries: Iterable<[Uint8Array, Uint8Array]>): Generator<[id: Uint8Array, hash: Uint8Array]> {
-  for (const [key, hash] of entries) {
-    const id = ownKey(key, 1);
-    if (id[0]! < 0x80) yield [id, hash];
-  }
+/** The natives' IDs are negative, and so come last. It is no generator, since a fork's walk may throw and go on. */
+function deployedIds(entries: Iterator<TrieEntry>): IterableIterator<[id: Uint8Array, hash: Uint8Array]> {
+  return {
+    [Symbol.iterator]() {
+      return this;
+    },
+    next() {
+      const step = entries.next();
+      if (step.done) return step;
+      const id = ownKey(step.value[0], 1);
+      return id[0]! < 0x80 ? { done: false, value: [id, step.value[1]] } : { done: true, value: undefined };
+    },
+  };
 }
 
 const hash = kind('Hash160', (item) => toHash160(item));

@@ -4,23 +4,23 @@ import { contractItem } from '../formats/chain-items.js';
 import { serialize } from '../formats/item-binary.js';
 import type { Contract } from './contract.js';
 import { table } from './native-ids.js';
-import { type State, sortableBytes, storageKey } from './state.js';
+import { type State, contractKey, sortableBytes, storageKey } from './state.js';
 
-const records = table('ContractManagement', 8);
+export const NEXT_ID = table('ContractManagement', 15)();
 export const hashesById = table('ContractManagement', 12);
 
-const idKey = (id: number): Uint8Array => hashesById(sortableBytes(id, 4));
+export const idKey = (id: number): Uint8Array => hashesById(sortableBytes(id, 4));
 
 export function saveContract(state: State, contract: Contract): void {
   const hash = hashToBytes(contract.hash);
-  state.put(records(hash), serialize(contractItem(contract)));
+  state.put(contractKey(contract.hash), serialize(contractItem(contract)));
   state.put(idKey(contract.id), hash);
   state.contracts = state.contracts.set(contract.hash, contract);
 }
 
 /** Removes a contract with all that it stored. */
 export function eraseContract(state: State, { id, hash }: Contract): void {
-  state.delete(records(hashToBytes(hash)));
+  state.delete(contractKey(hash));
   state.delete(idKey(id));
   for (const [key] of state.find(storageKey(id, NO_BYTES))) state.delete(key);
   state.contracts = state.contracts.set(hash, undefined);

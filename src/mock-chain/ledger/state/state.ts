@@ -1,7 +1,8 @@
 import { NO_BYTES, bytesToLatin1, latin1ToBytes } from '../../../core/bytes.js';
-import type { Hash160 } from '../../../core/hash.js';
+import { type Hash160, hashToBytes } from '../../../core/hash.js';
 import { bytesToInteger, integerToBytes } from '../../../core/integer.js';
-import { Trie } from '../../../core/trie/trie.js';
+import { Trie, type TrieEntry } from '../../../core/trie/trie.js';
+import { contractIn } from './contract-record.js';
 import type { Contract } from './contract.js';
 import { PersistentMap } from './persistent-map.js';
 
@@ -15,6 +16,11 @@ export function storageKey(id: number, key: Uint8Array, suffix: Uint8Array = NO_
   joined.set(suffix, ID_BYTES + key.length);
   return joined;
 }
+
+const CONTRACT_RECORDS = Uint8Array.of(8);
+
+/** Where ContractManagement keeps a contract. */
+export const contractKey = (hash: Hash160): Uint8Array => storageKey(-1, CONTRACT_RECORDS, hashToBytes(hash));
 
 /** Big-endian, so that keys sort as the numbers do. */
 export function sortableBytes(value: number | bigint, length: number): Uint8Array {
@@ -31,7 +37,7 @@ interface WrittenKeys {
 
 /** What scripts read and write. It is made of values that never change, so a copy is a few references. */
 export class State {
-  /** What ContractManagement's storage holds, already parsed. */
+  /** The contracts that were deployed or updated on this chain, already parsed. */
   contracts = new PersistentMap<Contract | undefined>();
   /** Whether a vote or a candidate changed since the committee was last elected. */
   votesChanged = true;
@@ -89,7 +95,10 @@ export class State {
   }
 
   contract(hash: Hash160): Contract | undefined {
-    return this.contracts.get(hash);
+    const known = this.contracts.get(hash);
+    if (known !== undefined) return known;
+    const record = this.get(contractKey(hash));
+    return record && contractIn(record);
   }
 
   get(key: Uint8Array): Uint8Array | undefined {
@@ -117,7 +126,7 @@ export class State {
   }
 
   /** Whole keys and their values, as they are now: later writes do not reach the iterator. */
-  find(prefix: Uint8Array, backwards = false): Generator<[key: Uint8Array, value: Uint8Array]> {
+  find(prefix: Uint8Array, backwards = false): IterableIterator<TrieEntry> {
     return this.storage.entries(prefix, { backwards });
   }
 }

@@ -4,7 +4,8 @@ import { bytesToBase64 } from '../../../core/bytes.js';
 import { quote } from '../../../core/errors.js';
 import type { Json, JsonObject } from '../../../core/json/text.js';
 import { standardRpcError } from '../../../core/rpc/errors.js';
-import type { Ledger, Outcome } from '../../ledger/index.js';
+import { type HashedBlock, type Ledger, type Outcome, findBlock } from '../../ledger/index.js';
+import type { ForwardedMethod, Origin } from '../../ledger/origin.js';
 import { MAX_BLOCK_BYTES } from '../../node/blocks.js';
 import { notificationFilter } from '../filters.js';
 import * as read from '../params.js';
@@ -13,9 +14,16 @@ import type { Methods } from './method.js';
 
 const TRIGGERS = ['onpersist', 'postpersist', 'verification', 'application', 'all'];
 
-function placeInChain(size: number, { height }: Ledger, tip: Ledger): JsonObject {
-  const next = height < tip.height ? tip.at(height + 1) : undefined;
+function placeInChain(size: number, { block: { index: height } }: HashedBlock, tip: Ledger): JsonObject {
+  const next = height < tip.height ? findBlock(tip, height + 1) : undefined;
   return { size, ...(next && { nextblockhash: next.blockHash }), confirmations: tip.height - height + 1 };
+}
+
+/** A fork has not run its source's blocks, so their logs are the source's. */
+function forward(origin: Origin, method: ForwardedMethod, params: readonly Json[]): Json {
+  const reply = origin.reply(method, params);
+  if (reply !== null) return reply;
+  throw standardRpcError('RPC_INTERNAL_ERROR', `this is from before the fork, and its source does not serve ${method}`);
 }
 
 export const blockMethods: Methods = {
@@ -43,14 +51,18 @@ export const blockMethods: Methods = {
     return Number(total);
   },
 
-  getapplicationlog([hashParam, triggerParam = 'All'], { ledger }) {
+  getapplicationlog([hashParam, triggerParam = 'All'], { node, ledger }) {
     const hash = read.hash256(hashParam);
     const wanted = read.text(triggerParam).toLowerCase();
     if (!TRIGGERS.includes(wanted)) throw read.invalidParams(`${quote(triggerParam)} is not a trigger`);
     const receipt = ledger.receipt(hash);
-    const executions: readonly Outcome[] | undefined =
-      receipt === undefined ? ledger.at(hash)?.log.executions : [receipt.execution];
-    if (executions === undefined) {
+    const executions: readonly Outcome[] =
+      receipt === undefined ? (ledger.at(hash)?.log.executions ?? []) : [receipt.execution];
+    if (executions.length === 0) {
+      const { origin } = ledger;
+      if (origin !== undefined && (node.minedTransaction(hash) ?? origin.block(hash)) !== undefined) {
+        return forward(origin, 'getapplicationlog', wanted === 'all' ? [hash] : [hash, triggerParam]);
+      }
       throw standardRpcError('RPC_UNKNOWN_SCRIPT_CONTAINER', 'failed to locate application log: key not found');
     }
     return {
@@ -63,8 +75,12 @@ export const blockMethods: Methods = {
 
   getblocknotifications([name, filterParam], { ledger }) {
     const matches = notificationFilter(filterParam);
+    const { block, blockHash } = read.atBlock(name, ledger);
+    if (ledger.origin !== undefined && block.index <= ledger.origin.height) {
+      return forward(ledger.origin, 'getblocknotifications', [blockHash, ...(filterParam ? [filterParam] : [])]);
+    }
     const byTrigger: Record<string, Json[]> = {};
-    for (const { container, execution } of executionsOf(read.atBlock(name, ledger))) {
+    for (const { container, execution } of executionsOf(ledger.at(blockHash)!)) {
       for (const event of eventsOf(execution).filter(matches)) {
         (byTrigger[execution.trigger.toLowerCase()] ??= []).push({ container, ...notificationWire(event) });
       }

@@ -1,4 +1,4 @@
-import { randomInt, randomUUID } from 'node:crypto';
+import { randomUUID } from 'node:crypto';
 import { blockHeaderJson } from '../../../core/block/json.js';
 import { NO_BYTES, bytesToBase64 } from '../../../core/bytes.js';
 import { quote } from '../../../core/errors.js';
@@ -14,10 +14,9 @@ import { MAX_ITEM_BYTES, type StackItem } from '../../../core/stack-item/item.js
 import { stackItemJson } from '../../../core/stack-item/json.js';
 import { transactionJson } from '../../../core/transaction/json.js';
 import type { Transaction } from '../../../core/transaction/transaction.js';
-import type { InvokeOptions, Ledger, TestOutcome } from '../../ledger/index.js';
+import type { InvokeOptions, TestOutcome } from '../../ledger/index.js';
 import { callArguments, signersWithWitnesses } from '../call-params.js';
 import * as read from '../params.js';
-import { take } from '../sessions.js';
 import { notificationWire } from '../wire.js';
 import type { Method, MethodContext, Methods } from './method.js';
 
@@ -25,11 +24,15 @@ export const MAX_ITERATOR_ITEMS = 100;
 const UUID = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/i;
 
 /** The transaction that a test invocation sees as its container. */
-export function testTransaction(script: Uint8Array, signersParam: read.Param, ledger: Ledger): Transaction {
+export function testTransaction(
+  script: Uint8Array,
+  signersParam: read.Param,
+  { node, ledger }: MethodContext,
+): Transaction {
   const { signers, witnesses } = signersWithWitnesses(signersParam);
   return {
     version: 0,
-    nonce: randomInt(2 ** 32),
+    nonce: node.nonce,
     systemFee: 0n,
     networkFee: 0n,
     validUntilBlock: ledger.height + ledger.policy.maxValidUntilBlockIncrement,
@@ -87,7 +90,7 @@ function dryRun(
 }
 
 function invoke(script: Uint8Array, [signers, verbose]: readonly Json[], context: MethodContext): Json {
-  const transaction = testTransaction(script, signers, context.ledger);
+  const transaction = testTransaction(script, signers, context);
   return dryRun(script, verbose, context, (options) => context.ledger.invoke({ transaction, ...options }));
 }
 
@@ -106,7 +109,7 @@ const invokecontractverify: Method = ([contractParam, args, signers], context) =
     .reduceRight((builder, argument) => builder.push(argument), new ScriptBuilder())
     .toBytes();
   const transaction = {
-    ...testTransaction(Uint8Array.of(Opcode.RET), signers, ledger),
+    ...testTransaction(Uint8Array.of(Opcode.RET), signers, context),
     ...(signers === undefined && {
       signers: [{ account: contract, scopes: [] }],
       witnesses: [{ invocation, verification: NO_BYTES }],
@@ -175,11 +178,14 @@ export const invocationMethods: Methods = {
     if (count > MAX_ITERATOR_ITEMS) {
       throw read.invalidParams(`iterator items count (${count}) is out of range (${MAX_ITERATOR_ITEMS} at max)`);
     }
-    return take(sessions.iterator(...ids), count).map((item) => {
-      const wire = stackItemJson.write(item)!;
-      if (stringifyJson(wire).length <= MAX_ITEM_BYTES) return wire;
-      throw standardRpcError('RPC_INTERNAL_ERROR', 'failed to marshal iterator value: too big: size');
-    });
+    return sessions
+      .iterator(...ids)
+      .take(count)
+      .map((item) => {
+        const wire = stackItemJson.write(item)!;
+        if (stringifyJson(wire).length <= MAX_ITEM_BYTES) return wire;
+        throw standardRpcError('RPC_INTERNAL_ERROR', 'failed to marshal iterator value: too big: size');
+      });
   },
 
   terminatesession([session], { sessions }) {

@@ -1,18 +1,20 @@
 import { ADDRESS_VERSION, toAddress } from '../../../core/address.js';
 import { bytesToHex, equalBytes } from '../../../core/bytes.js';
-import { MAX_BLOCK_TRANSACTIONS } from '../../node/blocks.js';
+import { HARDFORKS } from '../../ledger/settings.js';
+import { maxBlockTransactions } from '../../node/blocks.js';
 import * as read from '../params.js';
 import { MAX_ITERATOR_ITEMS } from './invocations.js';
 import type { Methods } from './method.js';
 
-const HARDFORKS = ['Aspidochelone', 'Basilisk', 'Cockatrice', 'Domovoi', 'Echidna', 'Faun', 'Gorgon'];
-const INITIAL_GAS = 52_000_000 * 1e8;
+const INITIAL_GAS = 52_000_000n * 10n ** 8n;
+
+const jsonInteger = (value: bigint): number | bigint => (Number.isSafeInteger(Number(value)) ? Number(value) : value);
 
 export const networkMethods: Methods = {
   getconnectioncount: () => 0,
   getpeers: () => ({ unconnected: [], connected: [], bad: [] }),
 
-  getversion: (_params, { node, ledger: { settings, policy } }) => ({
+  getversion: (_params, { node, ledger, ledger: { settings, policy } }) => ({
     tcpport: 0,
     nonce: 0,
     useragent: '/neo-sdk-mock-chain/',
@@ -22,10 +24,10 @@ export const networkMethods: Methods = {
       msperblock: policy.blockTime,
       maxtraceableblocks: policy.maxTraceableBlocks,
       maxvaliduntilblockincrement: policy.maxValidUntilBlockIncrement,
-      maxtransactionsperblock: MAX_BLOCK_TRANSACTIONS,
+      maxtransactionsperblock: maxBlockTransactions(ledger),
       memorypoolmaxtransactions: node.mempool.capacity,
       validatorscount: settings.validatorsCount,
-      initialgasdistribution: INITIAL_GAS,
+      initialgasdistribution: jsonInteger(settings.initialGasSupply ?? INITIAL_GAS),
       hardforks: HARDFORKS.map((name) => ({ name, blockheight: 0 })),
       standbycommittee: settings.committee.map(bytesToHex),
       seedlist: [],

@@ -1,5 +1,6 @@
 import { bytesToBase64, compareBytes, equalBytes } from '../../../core/bytes.js';
 import { decode, encode } from '../../../core/codec/codec.js';
+import { NATIVE_HASHES } from '../../../core/contract/native-hashes.js';
 import { type ContractState, contractStateJson } from '../../../core/contract/state.js';
 import { VerificationError } from '../../../core/errors.js';
 import type { Hash160 } from '../../../core/hash.js';
@@ -98,7 +99,7 @@ export const stateMethods: Methods = {
   getcontractstate: ([contract], { ledger }) =>
     contractStateJson.write(deployed(read.contract(contract, ledger), ledger)),
   getnativecontracts: (_params, { ledger }) =>
-    ledger.contracts().flatMap((contract) => (contract.id < 0 ? [contractStateJson.write(contract)] : [])),
+    Object.values(NATIVE_HASHES).map((hash) => contractStateJson.write(deployed(hash, ledger))),
 
   getstorage,
   findstorage,

@@ -12,10 +12,11 @@ import { asBytes, asInteger, asNumber, asPairs, asString } from '../../../core/s
 import type { StackItem } from '../../../core/stack-item/item.js';
 import type { Ledger, TestOutcome } from '../../ledger/index.js';
 import * as read from '../params.js';
+import { type TokenStandard, possibleTokens } from '../possible-tokens.js';
 import { take } from '../sessions.js';
 import { type HistoryEntry, MAX_TOKEN_ID_BYTES, historyOf } from '../transfer-history.js';
 import { testTransaction } from './invocations.js';
-import type { Method, Methods } from './method.js';
+import type { Method, MethodContext, Methods } from './method.js';
 
 const READ_GAS_LIMIT = 3n * 10n ** 8n;
 const MAX_LISTED_TOKENS = 100;
@@ -25,9 +26,12 @@ const TEXT_PROPERTIES = ['description', 'image', 'name', 'tokenURI'];
 
 const lenientText = new TextDecoder();
 
-function run(ledger: Ledger, contract: Hash160, method: string, ...args: Argument[]): TestOutcome {
+function run(context: MethodContext, contract: Hash160, method: string, ...args: Argument[]): TestOutcome {
   const script = callScript({ contract, method, args, callFlags: CallFlags.ReadOnly });
-  const outcome = ledger.invoke({ transaction: testTransaction(script, undefined, ledger), gasLimit: READ_GAS_LIMIT });
+  const outcome = context.ledger.invoke({
+    transaction: testTransaction(script, undefined, context),
+    gasLimit: READ_GAS_LIMIT,
+  });
   if (outcome.state === 'HALT') return outcome;
   throw new DecodeError(outcome.exception!);
 }
@@ -45,19 +49,21 @@ function unlessBroken<Item>(produce: () => Item[]): Item[] {
 }
 
 function balances(
-  standard: string,
-  describe: (token: ContractState, account: Hash160, ledger: Ledger) => JsonObject[],
+  standard: TokenStandard,
+  describe: (token: ContractState, account: Hash160, context: MethodContext) => JsonObject[],
 ): Method {
-  return ([accountParam], { ledger }) => {
+  return ([accountParam], context) => {
     const account = read.account(accountParam);
-    const tokens = ledger.contracts().filter(({ manifest }) => manifest.supportedstandards.includes(standard));
+    const tokens = possibleTokens(standard, account, context.ledger).filter(({ manifest }) =>
+      manifest.supportedstandards.includes(standard),
+    );
     const balance = tokens.flatMap((token) =>
       unlessBroken(() =>
-        describe(token, account, ledger).map((holding) => ({
+        describe(token, account, context).map((holding) => ({
           assethash: token.hash,
           name: token.manifest.name,
-          symbol: asString(call(ledger, token.hash, 'symbol')),
-          decimals: String(asNumber(call(ledger, token.hash, 'decimals'))),
+          symbol: asString(call(context, token.hash, 'symbol')),
+          decimals: String(asNumber(call(context, token.hash, 'decimals'))),
           ...holding,
         })),
       ),
@@ -68,26 +74,28 @@ function balances(
 
 function lastUpdated(token: Hash160, account: Hash160, ledger: Ledger): number {
   for (const { asset, height } of historyOf(account, ledger)) if (asset === token) return height;
-  return 0;
+  return ledger.firstHeight;
 }
 
-function fungibleHolding({ hash }: ContractState, account: Hash160, ledger: Ledger): JsonObject[] {
-  const amount = asInteger(call(ledger, hash, 'balanceOf', hash160(account)));
-  return amount === 0n ? [] : [{ amount: String(amount), lastupdatedblock: lastUpdated(hash, account, ledger) }];
+function fungibleHolding({ hash }: ContractState, account: Hash160, context: MethodContext): JsonObject[] {
+  const amount = asInteger(call(context, hash, 'balanceOf', hash160(account)));
+  return amount === 0n
+    ? []
+    : [{ amount: String(amount), lastupdatedblock: lastUpdated(hash, account, context.ledger) }];
 }
 
-function uniqueHoldings({ hash, manifest }: ContractState, account: Hash160, ledger: Ledger): JsonObject[] {
-  const iterator = run(ledger, hash, 'tokensOf', hash160(account)).iterators.get(0);
+function uniqueHoldings({ hash, manifest }: ContractState, account: Hash160, context: MethodContext): JsonObject[] {
+  const iterator = run(context, hash, 'tokensOf', hash160(account)).iterators.get(0);
   const ids = iterator === undefined ? [] : take(iterator, MAX_LISTED_TOKENS);
   if (ids.length === 0) return [];
   const divisible = manifest.abi.methods.some(
     ({ name, parameters }) => name === 'balanceOf' && parameters.length === 2,
   );
-  const lastupdatedblock = lastUpdated(hash, account, ledger);
+  const lastupdatedblock = lastUpdated(hash, account, context.ledger);
   const tokens = ids.flatMap((item) =>
     unlessBroken(() => {
       const id = asBytes(item);
-      const amount = divisible ? asInteger(call(ledger, hash, 'balanceOf', hash160(account), id)) : 1n;
+      const amount = divisible ? asInteger(call(context, hash, 'balanceOf', hash160(account), id)) : 1n;
       const listed = amount !== 0n && id.length <= MAX_TOKEN_ID_BYTES;
       return listed ? [{ tokenid: bytesToHex(id), amount: String(amount), lastupdatedblock }] : [];
     }),
@@ -141,10 +149,10 @@ export const tokenMethods: Methods = {
   getnep17transfers: transfers(false),
   getnep11transfers: transfers(true),
 
-  getnep11properties([contractParam, idParam], { ledger }) {
+  getnep11properties([contractParam, idParam], context) {
     const [contract, id] = [read.account(contractParam), read.hex(idParam)];
     try {
-      const pairs = asPairs(call(ledger, contract, 'properties', id));
+      const pairs = asPairs(call(context, contract, 'properties', id));
       return Object.fromEntries(pairs.flatMap((pair) => unlessBroken(() => propertyWire(pair))));
     } catch (cause) {
       throw standardRpcError('RPC_EXECUTION_FAILED', `Failed to get NEP-11 properties: ${messageOf(cause)}`, { cause });

@@ -10,6 +10,7 @@ import {
   encodeTransaction,
   transactionCodec,
 } from '../../../core/transaction/transaction.js';
+import { findBlock } from '../../ledger/index.js';
 import * as read from '../params.js';
 import type { Methods } from './method.js';
 
@@ -38,11 +39,11 @@ export const transactionMethods: Methods = {
 
   getrawtransaction([hashParam, verbose], { node, ledger }) {
     const hash = read.hash256(hashParam);
-    const receipt = ledger.receipt(hash);
+    const receipt = node.minedTransaction(hash);
     if (receipt === undefined || !read.flag(verbose)) {
       return transactionWire((receipt ?? node.mempool.get(hash))?.transaction, verbose);
     }
-    const { blockHash, block } = ledger.at(receipt.height)!;
+    const { blockHash, block } = findBlock(ledger, receipt.height)!;
     return {
       blockhash: blockHash,
       confirmations: ledger.height - receipt.height + 1,
@@ -52,8 +53,8 @@ export const transactionMethods: Methods = {
     };
   },
 
-  gettransactionheight([hash], { ledger }) {
-    const receipt = ledger.receipt(read.hash256(hash));
+  gettransactionheight([hash], { node }) {
+    const receipt = node.minedTransaction(read.hash256(hash));
     if (receipt === undefined) throw standardRpcError('RPC_UNKNOWN_TRANSACTION');
     return receipt.height;
   },

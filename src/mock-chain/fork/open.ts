@@ -1,0 +1,128 @@
+import { Deadline } from '../../core/deadline.js';
+import type { Hash256 } from '../../core/hash.js';
+import { type WaitOptions, within } from '../../core/wait.js';
+import type { RpcTarget } from '../../rpc/client/connection.js';
+import { Ledger, type LedgerSettings } from '../ledger/index.js';
+import { ACCOUNT_GAS, ACCOUNT_NEO, MAX_BLOCK_SYSTEM_FEE, nameServiceDeployment } from '../node/genesis.js';
+import { keyring } from '../node/keyring.js';
+import { DEFAULT_CACHE_FOLDER, ForkCache, cacheFile } from './cache.js';
+import type { CacheOptions, ForkOptions } from './options.js';
+import { RemoteOrigin, explained } from './remote-origin.js';
+import { fetching } from './remote-state.js';
+import { Source } from './source.js';
+import { type Start, fetchStart, latestHeight, startIn } from './start.js';
+
+/** The block that a fork goes on from. */
+export interface ForkPoint {
+  readonly height: number;
+  readonly blockHash: Hash256;
+  /** All storage that the fork fetches is checked against it. */
+  readonly stateRoot: Hash256;
+  /** The magic of the source's network. */
+  readonly magic: number;
+}
+
+export interface Opened {
+  readonly start: Start;
+  readonly origin: RemoteOrigin;
+  readonly cache: ForkCache;
+}
+
+export interface Fork {
+  readonly ledger: Ledger;
+  readonly point: ForkPoint;
+  close(): Promise<void>;
+}
+
+/** At a given height the cache is believed without a request. For the latest, the source is asked anyway. */
+export async function openOrigin(source: Source, given: number | undefined, options: CacheOptions): Promise<Opened> {
+  const height = given ?? (await latestHeight(source));
+  const folder = options.cache ?? (source.identity !== undefined && DEFAULT_CACHE_FOLDER);
+  const cache = await ForkCache.open(folder === false ? undefined : cacheFile(folder, source.identity ?? '', height));
+  const cached = cache.answer('start');
+  if (cached !== undefined && given !== undefined) {
+    const start = startIn(cached, height);
+    return { start, cache, origin: new RemoteOrigin(source, cache, start, true) };
+  }
+  const fetched = await fetchStart(source, height).catch((cause) => {
+    throw explained(cause, cache, height);
+  });
+  const start = startIn(fetched, height);
+  const earlier = cached === undefined ? undefined : startIn(cached, height);
+  if (earlier?.root !== start.root || earlier.last.blockHash !== start.last.blockHash) {
+    if (earlier !== undefined) await cache.discard();
+    await cache.add({ type: 'answer', name: 'start', value: fetched });
+  }
+  return { start, cache, origin: new RemoteOrigin(source, cache, start, false) };
+}
+
+export function ledgerOf({ start, origin }: Opened, own: Pick<LedgerSettings, 'magic' | 'randomSeed'>): Ledger {
+  const { protocol } = start;
+  const settings: LedgerSettings = {
+    ...own,
+    committee: protocol.standbyCommittee,
+    validatorsCount: protocol.validatorsCount,
+    blockTime: protocol.millisecondsPerBlock,
+    maxTraceableBlocks: protocol.maxTraceableBlocks,
+    maxValidUntilBlockIncrement: protocol.maxValidUntilBlockIncrement,
+    maxBlockTransactions: protocol.maxTransactionsPerBlock,
+    initialGasSupply: protocol.initialGasDistribution,
+    // No node tells its own.
+    maxBlockSystemFee: MAX_BLOCK_SYSTEM_FEE,
+  };
+  // The source may be a mock chain, whose name service is code of this package.
+  return nameServiceDeployment().prepare(Ledger.forked(settings, start.last, origin.storage, origin));
+}
+
+/** Runs `work` with a source, which is closed if the work fails or its time runs out. */
+export async function withSource<Result>(
+  target: RpcTarget,
+  { signal, timeout }: WaitOptions,
+  activity: string,
+  work: (source: Source) => Promise<Result>,
+): Promise<Result> {
+  const source = new Source(target);
+  try {
+    return await within(new Deadline({ signal, timeout }, activity), () => work(source));
+  } catch (error) {
+    await source.close();
+    throw error;
+  }
+}
+
+/** An account that holds more on the source keeps it. */
+async function funded(ledger: Ledger): Promise<Ledger> {
+  const grants = keyring().accounts.flatMap(({ scriptHash }) => [
+    ['GAS', scriptHash, ACCOUNT_GAS] as const,
+    ['NEO', scriptHash, ACCOUNT_NEO] as const,
+  ]);
+  const held = await Promise.all(grants.map(([token, account]) => fetching(() => ledger.balanceOf(token, account))));
+  const due = grants.filter(([, , amount], index) => held[index]! < amount);
+  return fetching(() =>
+    due.reduce((last, [token, account, amount]) => last.withBalance(token, account, amount), ledger),
+  );
+}
+
+/** `usualMagic` is the fork's unless it is the source's too. */
+export function openFork(
+  target: RpcTarget,
+  options: ForkOptions & Pick<LedgerSettings, 'randomSeed'>,
+  usualMagic: number,
+): Promise<Fork> {
+  return withSource(target, options, 'The fork', async (source) => {
+    const opened = await openOrigin(source, options.height, options);
+    const { protocol, last, root } = opened.start;
+    const magic = options.magic ?? (protocol.network === usualMagic ? usualMagic + 1 : usualMagic);
+    const ledger = ledgerOf(opened, { magic, randomSeed: options.randomSeed });
+    // A chain gives these two without waiting.
+    await Promise.all([fetching(() => ledger.committeeAccount), fetching(() => ledger.oracleRequests())]);
+    return {
+      ledger: options.fundAccounts === false ? ledger : await funded(ledger),
+      point: { height: last.block.index, blockHash: last.blockHash, stateRoot: root, magic: protocol.network },
+      async close() {
+        await source.close();
+        await opened.cache.flushed();
+      },
+    };
+  });
+}
