@@ -1,4 +1,4 @@
-// Command nns writes the released NeoFS name service contract into a folder, for deployment on a test chain.
+// Command nns writes the released NeoFS contracts into a folder, for deployment on a test chain.
 package main
 
 import (
@@ -9,6 +9,15 @@ import (
 
 	"github.com/nspcc-dev/neofs-contract/contracts"
 )
+
+// The file name for each contract that the tests deploy, by the name in its manifest.
+var fileNames = map[string]string{
+	"NameService":     "nns",
+	"NeoFS":           "neofs",
+	"NeoFS Balance":   "balance",
+	"NeoFS Container": "container",
+	"NeoFS Netmap":    "netmap",
+}
 
 func must[T any](value T, err error) T {
 	if err != nil {
@@ -27,12 +36,14 @@ func main() {
 	if len(os.Args) != 2 {
 		log.Fatal("usage: nns FOLDER")
 	}
-	for _, contract := range must(contracts.GetFS()) {
-		if contract.Manifest.Name == "NameService" {
-			write("nns.nef", must(contract.NEF.Bytes()))
-			write("nns.manifest.json", must(json.Marshal(contract.Manifest)))
-			return
+	for _, contract := range append(must(contracts.GetFS()), must(contracts.GetMain())...) {
+		if name, ok := fileNames[contract.Manifest.Name]; ok {
+			write(name+".nef", must(contract.NEF.Bytes()))
+			write(name+".manifest.json", must(json.Marshal(contract.Manifest)))
+			delete(fileNames, contract.Manifest.Name)
 		}
 	}
-	log.Fatal("the module holds no NameService contract")
+	if len(fileNames) > 0 {
+		log.Fatal("the module lacks these contracts: ", fileNames)
+	}
 }
