@@ -1,3 +1,4 @@
+import { isBytes } from '../core/bytes.js';
 import { type Manifest, encodeManifest, parseManifest } from '../core/contract/manifest.js';
 import { NATIVE_HASHES } from '../core/contract/native-hashes.js';
 import { type Nef, decodeNef, encodeNef, nefChecksum } from '../core/contract/nef.js';
@@ -26,22 +27,29 @@ export interface Deployment {
   readonly call: ContractCall;
   /** The ledger on which the call can run. */
   prepare(ledger: Ledger): Ledger;
+  /** The ledger on which the same contract can be deployed at its own hash again. */
+  conclude(ledger: Ledger): Ledger;
 }
 
-export function planDeployment(contract: CompiledContract, sender: Hash160, data: Argument): Deployment {
+export function planDeployment(contract: CompiledContract, sender: Hash160, data: Argument, at?: Hash160): Deployment {
   if (typeof contract?.nef !== 'object' || contract.manifest === undefined) {
     throw new InvalidInputError('A contract to deploy has a nef and a manifest. readContract() loads them from files.');
   }
-  const nef = contract.nef instanceof Uint8Array ? decodeNef(contract.nef) : contract.nef;
+  const nef = isBytes(contract.nef) ? decodeNef(contract.nef) : contract.nef;
   const source = contract.manifest;
-  const manifest = typeof source === 'string' || source instanceof Uint8Array ? parseManifest(source) : source;
+  const manifest = typeof source === 'string' || isBytes(source) ? parseManifest(source) : source;
   const args = [encodeNef(nef), encodeManifest(manifest), data];
-  const hash = deployedHash(sender, nefChecksum(nef), manifest.name);
+  const ownHash = deployedHash(sender, nefChecksum(nef), manifest.name);
+  const hash = at ?? ownHash;
   const standIn = standIns.get(nef);
   return {
     hash,
     nef,
     call: { contract: NATIVE_HASHES.ContractManagement, method: 'deploy', args },
-    prepare: (ledger) => (standIn === undefined ? ledger : ledger.withStandIn(hash, standIn)),
+    prepare(ledger) {
+      const placed = at === undefined ? ledger : ledger.withPlacement(ownHash, at);
+      return standIn === undefined ? placed : placed.withStandIn(hash, standIn);
+    },
+    conclude: (ledger) => ledger.withPlacement(ownHash, undefined),
   };
 }

@@ -1,30 +1,42 @@
-import { resolve } from 'node:path';
 import { type AccountId, toScriptHash } from '../core/address.js';
-import { NO_BYTES, requireBytes, utf8ToBytes } from '../core/bytes.js';
-import { ClosedError, InvalidInputError, NeoError, quote } from '../core/errors.js';
+import { ClosedError, InvalidInputError, quote } from '../core/errors.js';
 import type { Hash160, Hash256 } from '../core/hash.js';
-import { requireWholeNumber, toBigInt } from '../core/integer.js';
+import { requireWholeNumber } from '../core/integer.js';
 import type { Account } from '../core/keys/account.js';
-import type { Signer } from '../core/keys/signer.js';
+import { requireKnownOptions } from '../core/options.js';
 import type { Execution } from '../core/rpc/application-log.js';
 import type { RpcTransport } from '../core/rpc/transport.js';
-import type { Argument } from '../core/script/parameter.js';
-import type { OracleResponseCode } from '../core/transaction/attribute.js';
-import { signTransaction } from '../core/transaction/sign.js';
-import type { Transaction } from '../core/transaction/transaction.js';
-import { type WitnessSigner, multisigSigner, toWitnessSigner } from '../core/transaction/witness-signer.js';
-import { saveCoveragePart } from './debug/coverage-files.js';
-import type { CoverageReport } from './debug/coverage-report.js';
-import { type DebugInfo, debugInfoFor, requireDebugInfo } from './debug/debug-info.js';
+import { type WitnessSigner, multisigSigner } from '../core/transaction/witness-signer.js';
+import { chainParts } from './controls/chain-parts.js';
+import { type MockDeployOptions, deployContract } from './controls/deploy.js';
+import {
+  type OracleAnswer,
+  type PendingOracleRequest,
+  answerOracle,
+  pendingOracleRequests,
+} from './controls/oracle.js';
+import {
+  type StorageKey,
+  type StorageValue,
+  type StoredEntry,
+  storedEntries,
+  storedValue,
+  withStoredValue,
+} from './controls/storage.js';
+import { type TraceCallOptions, type TracedWork, traceDryRun, traceMined } from './controls/tracing.js';
+import type { CallTrace } from './debug/call-trace.js';
+import type { ChainCoverage } from './debug/coverage-collector.js';
+import { coverageParts } from './debug/coverage-files.js';
+import { type DebugInfo, requireDebugInfo } from './debug/debug-info.js';
 import type { FaultReport } from './debug/fault-report.js';
+import type { ChainGas } from './debug/gas-collector.js';
+import { gasParts } from './debug/gas-files.js';
 import { Inspector } from './debug/inspector.js';
-import { type CompiledContract, planDeployment } from './deployment.js';
-import type { Receipt } from './ledger/index.js';
+import type { RunContext } from './debug/run-context.js';
+import type { CompiledContract } from './deployment.js';
 import { ChainNode, type NodeSnapshot } from './node/chain-node.js';
-import { faultError, priceCall } from './node/direct-call.js';
 import { startingLedger } from './node/genesis.js';
 import { keyring } from './node/keyring.js';
-import { oracleResponse } from './node/oracle-response.js';
 import { type MockChainOptions, settingsOf } from './options.js';
 import type { Listener } from './rpc/listener.js';
 import { LocalTransport } from './rpc/local-transport.js';
@@ -37,38 +49,10 @@ export interface ChainSnapshot {
   readonly height: number;
 }
 
-/** Options of `MockChain.deploy`. */
-export interface MockDeployOptions {
-  /** The sender, on whom the contract's hash depends. The first account unless given. */
-  readonly signer?: Signer | WitnessSigner | undefined;
-  /** Passed to `_deploy`. */
-  readonly data?: Argument | undefined;
-}
-
-/** A contract's request to the oracle that waits for its answer. */
-export interface PendingOracleRequest {
-  readonly id: bigint;
-  readonly url: string;
-  /** A JSONPath, which the oracle nodes apply before they answer. */
-  readonly filter?: string | undefined;
-  readonly callbackContract: Hash160;
-  readonly callbackMethod: string;
-}
-
-/** What the oracle nodes agree on. */
-export interface OracleAnswer {
-  /** What the contract receives, already filtered. Text is sent as UTF-8. */
-  readonly result?: string | Uint8Array | undefined;
-  /** `Success` unless given. */
-  readonly code?: OracleResponseCode | undefined;
-}
-
-/** One chain's collection of contract coverage. */
-export interface ChainCoverage {
-  /** Whether executions count. It can be switched at any time. */
-  enabled: boolean;
-  /** The counts so far, for every contract whose debug info the chain has. */
-  report(): CoverageReport;
+function mineAt(node: ChainNode, time: number): void {
+  const what = "The time, in milliseconds and after the last block's,";
+  node.time = requireWholeNumber(time, what, node.ledger.block.timestamp + 1);
+  node.mine(time);
 }
 
 /**
@@ -86,6 +70,7 @@ export class MockChain {
   /** For `new RpcClient(...)`. */
   readonly transport: RpcTransport;
   readonly coverage: ChainCoverage;
+  readonly gas: ChainGas;
   readonly #node: ChainNode;
   readonly #server: RpcServer;
   readonly #local: LocalTransport;
@@ -93,26 +78,34 @@ export class MockChain {
   readonly #listeners: Promise<Listener>[] = [];
   readonly #timer: NodeJS.Timeout | undefined;
   readonly #coverageFolder: string | undefined;
+  readonly #gasFolder: string | undefined;
   #standbyCommittee: WitnessSigner | undefined;
   #closing: Promise<void> | undefined;
 
   private constructor(options: MockChainOptions) {
-    const { genesis, node, coverageFolder } = settingsOf(options);
-    const inspector = new Inspector(coverageFolder !== undefined, options);
+    const { genesis, node, coverageFolder, gasFolder, ...settings } = settingsOf(options);
+    const inspector = new Inspector(settings.inspector);
     this.#node = new ChainNode(startingLedger(genesis), node, inspector);
     if (genesis.startTime !== undefined) this.#node.time = genesis.startTime;
     this.#server = new RpcServer(this.#node);
     this.#local = new LocalTransport(this.#server);
-    this.#coverageFolder = coverageFolder && resolve(coverageFolder);
+    this.#coverageFolder = coverageFolder;
+    this.#gasFolder = gasFolder;
     this.#timer =
-      options.blockInterval === undefined ? undefined : setInterval(() => this.#node.mine(), genesis.blockTime);
+      options.blockInterval === undefined ? undefined : setInterval(() => void this.mine(), genesis.blockTime);
     this.transport = this.#local.transport;
-    this.coverage = inspector;
+    this.coverage = inspector.coverage;
+    this.gas = inspector.gas;
+    chainParts.set(this, { node: this.#node, server: this.#server });
   }
 
   /** A new chain at height 1. Chains are independent of each other. */
   static async create(options: MockChainOptions = {}): Promise<MockChain> {
     return new MockChain(options);
+  }
+
+  get [Symbol.toStringTag](): string {
+    return 'MockChain';
   }
 
   get magic(): number {
@@ -132,17 +125,18 @@ export class MockChain {
     return account === this.#standbyCommittee.scriptHash ? this.#standbyCommittee : this.impersonate(account);
   }
 
-  /** The latest FAULT, of a transaction or a dry run. */
-  get lastFault(): FaultReport | undefined {
+  /** The latest FAULT, of a transaction, a witness or a dry run. */
+  get lastFault(): (FaultReport & RunContext) | undefined {
     return this.#node.inspector.lastFault;
   }
 
   /** Serves JSON-RPC on 127.0.0.1, to programs and to pages on localhost. Port 0 takes a free one. */
-  async listen({ port = 0 }: { readonly port?: number | undefined } = {}): Promise<{
+  async listen(options: { readonly port?: number | undefined } = {}): Promise<{
     url: string;
     webSocketUrl: string;
   }> {
     this.#requireOpen();
+    const { port = 0 } = requireKnownOptions(options, { port: true }, 'listen()');
     requireWholeNumber(port, 'port', 0, 0xffff);
     const starting = import('./rpc/listener.js').then(({ listen }) => listen(this.#server, port));
     this.#listeners.push(starting);
@@ -154,35 +148,28 @@ export class MockChain {
   async mine(blocks = 1): Promise<void> {
     const node = this.#requireOpen();
     requireWholeNumber(blocks, 'The number of blocks', 0, MAX_BLOCKS_AT_ONCE);
-    for (let mined = 0; mined < blocks; mined++) node.mine();
+    for (let mined = 0; mined < blocks; mined++) await node.whenFetched(() => node.mine());
   }
 
   /** Mines a block with this time, in milliseconds since 1970. The clock runs on from there, and cannot go back. */
   async setTime(time: number | Date): Promise<void> {
-    const node = this.#requireOpen();
-    const milliseconds = time instanceof Date ? time.getTime() : time;
-    const what = "The time, in milliseconds and after the last block's,";
-    node.time = requireWholeNumber(milliseconds, what, node.ledger.block.timestamp + 1);
-    node.mine(milliseconds);
+    await this.#run((node) => mineAt(node, time instanceof Date ? time.getTime() : time));
   }
 
   /** Moves the clock on by some milliseconds, and mines a block. */
   async advanceTime(milliseconds: number): Promise<void> {
-    const { time, ledger } = this.#requireOpen();
-    await this.setTime(
-      Math.max(time, ledger.block.timestamp) + requireWholeNumber(milliseconds, 'The time to advance', 1),
-    );
+    requireWholeNumber(milliseconds, 'The time to advance', 1);
+    await this.#run((node) => mineAt(node, Math.max(node.time, node.ledger.block.timestamp) + milliseconds));
   }
 
   /** Sets a balance without a transaction. The token's supply and the account's votes follow it. */
   async setBalance(account: AccountId, amount: bigint, token: 'GAS' | 'NEO' = 'GAS'): Promise<void> {
-    const node = this.#requireOpen();
     if (token !== 'GAS' && token !== 'NEO')
       throw new InvalidInputError(`The token is "GAS" or "NEO", not ${quote(token)}.`);
     if (typeof amount !== 'bigint' || amount < 0n) {
       throw new InvalidInputError(`A balance is a bigint of fractions, as parseUnits gives, not ${quote(amount)}.`);
     }
-    node.adopt(node.ledger.withBalance(token, toScriptHash(account), amount));
+    await this.#run((node) => node.adopt(node.ledger.withBalance(token, toScriptHash(account), amount)));
   }
 
   /** A signer for any account or contract, with no key. Its witness costs nothing; scopes apply as ever. */
@@ -206,47 +193,53 @@ export class MockChain {
 
   /** Gives source lines to a contract that is deployed or updated by other means than `deploy`. */
   addDebugInfo(debugInfo: DebugInfo): void {
-    this.#node.inspector.addDebugInfo(requireDebugInfo(debugInfo));
+    this.#node.inspector.sources.add(requireDebugInfo(debugInfo));
   }
 
   /** Deploys a contract in a transaction that is mined at once, and gives its hash. */
-  async deploy(contract: CompiledContract, { signer, data = null }: MockDeployOptions = {}): Promise<Hash160> {
-    const node = this.#requireOpen();
-    const sender = toWitnessSigner(signer ?? this.accounts[0]);
-    const deployment = planDeployment(contract, sender.scriptHash, data);
-    if (contract.debugInfo !== undefined) this.addDebugInfo(debugInfoFor(deployment.nef.script, contract.debugInfo));
-    const transaction = priceCall(node, deployment.prepare(node.ledger), deployment.call, sender);
-    if (transaction === undefined) throw faultError(node, 'The deployment');
-    const signed = await signTransaction(transaction, sender, this.magic);
-    node.adopt(deployment.prepare(node.ledger));
-    if (this.#mineNow(signed).execution.state !== 'HALT') throw faultError(node, 'The deployment');
-    return deployment.hash;
+  async deploy(contract: CompiledContract, options: MockDeployOptions = {}): Promise<Hash160> {
+    return deployContract(() => this.#requireOpen(), contract, options);
+  }
+
+  /** The value that a contract, native or not, has stored under a key. */
+  async getStorage(contract: AccountId, key: StorageKey): Promise<Uint8Array | undefined> {
+    return this.#run(({ ledger }) => storedValue(ledger, contract, key));
+  }
+
+  /** A contract's entries whose keys start with a prefix, in the order of the keys. */
+  async findStorage(contract: AccountId, prefix: StorageKey = ''): Promise<StoredEntry[]> {
+    return this.#run(({ ledger }) => storedEntries(ledger, contract, prefix));
+  }
+
+  /** Sets an entry of any contract without a transaction, or deletes it with `null`. Nothing else follows it. */
+  async setStorage(contract: AccountId, key: StorageKey, value: StorageValue | null): Promise<void> {
+    await this.#run((node) => node.adopt(withStoredValue(node.ledger, contract, key, value)));
+  }
+
+  /** All that a transaction mined on this chain did. It runs again for that, on the state that it met. */
+  async traceTransaction(hash: string): Promise<CallTrace> {
+    return this.#run((node) => traceMined(node, hash));
+  }
+
+  /** All that a call would do now. Nothing is kept of it, and a FAULT is in the trace and is not thrown. */
+  async traceCall(work: TracedWork, options: TraceCallOptions = {}): Promise<CallTrace> {
+    return this.#run((node) => traceDryRun(node, work, options));
   }
 
   /** The requests that wait for `respondToOracle`, oldest first. */
   oracleRequests(): PendingOracleRequest[] {
-    return this.#node.ledger.oracleRequests().map(({ id, url, filter, callbackContract, callbackMethod }) => ({
-      id,
-      url,
-      ...(filter !== null && { filter }),
-      callbackContract,
-      callbackMethod,
-    }));
+    return pendingOracleRequests(this.#node);
   }
 
   /** Mines the oracle nodes' answer, and gives its outcome, which is a FAULT when the contract's callback fails. */
   async respondToOracle(
     id: bigint,
-    { result = NO_BYTES, code = 'Success' }: OracleAnswer = {},
+    answer: OracleAnswer = {},
   ): Promise<Execution & { readonly hash: Hash256; readonly blockIndex: number }> {
-    const bytes = typeof result === 'string' ? utf8ToBytes(result) : requireBytes(result, 'The result');
-    const response = oracleResponse(this.#requireOpen(), toBigInt(id, 'The ID'), code, bytes);
-    const { hash, height, execution } = this.#mineNow(response);
-    const { logs, fault, results, stackError, ...outcome } = execution;
-    return { ...outcome, hash, blockIndex: height };
+    return this.#run((node) => answerOracle(node, id, answer));
   }
 
-  /** Stops mining and serving, and saves the coverage. */
+  /** Stops mining and serving, and saves the coverage and the gas report. */
   close(): Promise<void> {
     return (this.#closing ??= this.#shutDown());
   }
@@ -259,15 +252,13 @@ export class MockChain {
     clearInterval(this.#timer);
     this.#local.close();
     await Promise.allSettled(this.#listeners.map(async (starting) => (await starting).close()));
-    if (this.#coverageFolder !== undefined) await saveCoveragePart(this.#coverageFolder, this.coverage.report());
+    if (this.#coverageFolder !== undefined) await coverageParts.save(this.#coverageFolder, this.coverage.report());
+    if (this.#gasFolder !== undefined) await gasParts.save(this.#gasFolder, this.gas.report());
   }
 
-  #mineNow(transaction: Transaction): Receipt {
+  #run<Result>(work: (node: ChainNode) => Result): Promise<Awaited<Result>> {
     const node = this.#requireOpen();
-    const hash = node.mineTransaction(transaction);
-    const receipt = node.ledger.receipt(hash);
-    if (receipt !== undefined) return receipt;
-    throw new NeoError('TRANSACTION_EXPIRED', `The transactions that were waiting before ${hash} made it invalid.`);
+    return node.whenFetched(() => work(node));
   }
 
   #requireOpen(): ChainNode {

@@ -1,9 +1,13 @@
+import { resolve } from 'node:path';
 import { InvalidInputError, quote } from '../core/errors.js';
 import { requireWholeNumber } from '../core/integer.js';
 import { requireKnownOptions } from '../core/options.js';
+import type { CallTrace } from './debug/call-trace.js';
 import { DEFAULT_COVERAGE_FOLDER } from './debug/coverage-files.js';
 import type { FaultReport } from './debug/fault-report.js';
-import type { ContractLog } from './debug/inspector.js';
+import { DEFAULT_GAS_FOLDER } from './debug/gas-files.js';
+import type { ContractLog, InspectorSettings } from './debug/inspector.js';
+import type { RunContext } from './debug/run-context.js';
 import type { NodeSettings } from './node/chain-node.js';
 import type { GenesisSettings } from './node/genesis.js';
 
@@ -30,10 +34,16 @@ export interface MockChainOptions {
   readonly maxGasInvoke?: bigint | undefined;
   /** Collects contract coverage, and saves it on `close()` into this folder. `true` means `coverage/contracts`. */
   readonly coverage?: boolean | string | undefined;
+  /** Collects what each method costs, and saves it on `close()` into this folder. `true` means `coverage/gas`. */
+  readonly gasReport?: boolean | string | undefined;
+  /** Makes `Runtime.GetRandom` follow from this number and from the transaction's place in the chain. */
+  readonly randomSeed?: number | undefined;
   /** Hears of every FAULT, in dry runs too. */
-  readonly onFault?: ((report: FaultReport) => void) | undefined;
+  readonly onFault?: ((report: FaultReport & RunContext) => void) | undefined;
   /** Hears what contracts pass to `Runtime.Log`, in dry runs too. */
-  readonly onLog?: ((log: ContractLog) => void) | undefined;
+  readonly onLog?: ((log: ContractLog & RunContext) => void) | undefined;
+  /** Gets the trace of every run of the VM, whatever its trigger. Recording them slows the chain. */
+  readonly onTrace?: ((trace: CallTrace) => void) | undefined;
 }
 
 const TYPES: Record<keyof MockChainOptions, readonly string[]> = {
@@ -44,6 +54,9 @@ const TYPES: Record<keyof MockChainOptions, readonly string[]> = {
   startTime: ['number'],
   maxGasInvoke: ['bigint'],
   coverage: ['boolean', 'string'],
+  gasReport: ['boolean', 'string'],
+  randomSeed: ['number'],
+  onTrace: ['function'],
   onFault: ['function'],
   onLog: ['function'],
 };
@@ -60,23 +73,33 @@ function checkTypes(options: MockChainOptions): void {
 export interface ChainSettings {
   readonly genesis: GenesisSettings;
   readonly node: NodeSettings;
+  readonly inspector: InspectorSettings;
   readonly coverageFolder: string | undefined;
+  readonly gasFolder: string | undefined;
+}
+
+function folderOf(option: boolean | string | undefined, standard: string): string | undefined {
+  return option ? resolve(option === true ? standard : option) : undefined;
 }
 
 export function settingsOf(options: MockChainOptions): ChainSettings {
   checkTypes(options);
-  const { blockInterval, startTime, coverage, nns = true, maxGasInvoke = DEFAULT_MAX_GAS_INVOKE } = options;
+  const { blockInterval, startTime, randomSeed, nns = true, maxGasInvoke = DEFAULT_MAX_GAS_INVOKE } = options;
+  const { coverage, gasReport, onFault, onLog, onTrace } = options;
+  if (randomSeed !== undefined) requireWholeNumber(randomSeed, 'randomSeed');
   if (startTime !== undefined) requireWholeNumber(startTime, 'startTime, in milliseconds,', GENESIS_TIME + 1);
   if (maxGasInvoke <= 0n) throw new InvalidInputError(`maxGasInvoke must be above zero, not ${maxGasInvoke}.`);
   const magic = requireWholeNumber(options.magic ?? PRIVATE_NETWORK_MAGIC, 'magic', 0, 0xffff_ffff);
   const blockTime = requireWholeNumber(blockInterval ?? DEFAULT_BLOCK_TIME, 'blockInterval', 1, MAX_BLOCK_TIME);
   return {
-    genesis: { magic, blockTime, nns, startTime },
+    genesis: { magic, blockTime, nns, startTime, randomSeed },
     node: {
       autoMine: options.autoMine ?? blockInterval === undefined,
       paced: blockInterval !== undefined,
       maxGasInvoke,
     },
-    coverageFolder: coverage === true ? DEFAULT_COVERAGE_FOLDER : coverage || undefined,
+    inspector: { coverage: Boolean(coverage), gas: Boolean(gasReport), onFault, onLog, onTrace },
+    coverageFolder: folderOf(coverage, DEFAULT_COVERAGE_FOLDER),
+    gasFolder: folderOf(gasReport, DEFAULT_GAS_FOLDER),
   };
 }

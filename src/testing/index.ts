@@ -1,10 +1,20 @@
-export {
-  type MergeCoverageOptions,
-  clearCoverage,
-  formatLcov,
-  mergeCoverage,
-} from '../mock-chain/debug/coverage-files.js';
-export type { CoverageReport, FileCoverage } from '../mock-chain/debug/coverage-report.js';
+export type { MockDeployOptions } from '../mock-chain/controls/deploy.js';
+export type { OracleAnswer, PendingOracleRequest } from '../mock-chain/controls/oracle.js';
+export type { StorageKey, StorageValue, StoredEntry } from '../mock-chain/controls/storage.js';
+export type { TraceCallOptions, TracedWork } from '../mock-chain/controls/tracing.js';
+export type {
+  CallTrace,
+  TraceStep,
+  TracedCall,
+  TracedEvent,
+  TracedLog,
+  TracedValue,
+  TracedWrite,
+} from '../mock-chain/debug/call-trace.js';
+export type { ChainCoverage } from '../mock-chain/debug/coverage-collector.js';
+export { type MergeCoverageOptions, clearCoverage, mergeCoverage } from '../mock-chain/debug/coverage-files.js';
+export { formatCoverage, formatIstanbul, formatLcov } from '../mock-chain/debug/coverage-formats.js';
+export type { BranchCoverage, CoverageReport, FileCoverage } from '../mock-chain/debug/coverage-report.js';
 export {
   type DebugInfo,
   type DebugMethod,
@@ -13,16 +23,14 @@ export {
   parseDebugInfo,
 } from '../mock-chain/debug/debug-info.js';
 export type { FaultFrame, FaultReport } from '../mock-chain/debug/fault-report.js';
+export { formatTrace } from '../mock-chain/debug/format-trace.js';
+export type { ChainGas } from '../mock-chain/debug/gas-collector.js';
+export { type CheckGasOptions, checkGasReport, clearGasReport, mergeGasReport } from '../mock-chain/debug/gas-files.js';
+export { type GasReport, type MethodGas, formatGasReport } from '../mock-chain/debug/gas-report.js';
 export type { ContractLog } from '../mock-chain/debug/inspector.js';
+export type { RunContext } from '../mock-chain/debug/run-context.js';
 export type { CompiledContract } from '../mock-chain/deployment.js';
-export {
-  type ChainCoverage,
-  type ChainSnapshot,
-  MockChain,
-  type MockDeployOptions,
-  type OracleAnswer,
-  type PendingOracleRequest,
-} from '../mock-chain/mock-chain.js';
+export { type ChainSnapshot, MockChain } from '../mock-chain/mock-chain.js';
 export type { MockChainOptions } from '../mock-chain/options.js';
 export {
   type ContractDefinition,

@@ -1,5 +1,6 @@
 import { requireBytes } from '../core/bytes.js';
 import { InvalidInputError, NeoError, quote } from '../core/errors.js';
+import { type OptionNames, requireKnownOptions } from '../core/options.js';
 import { syscallId } from '../core/script/builder.js';
 import type { StackItem } from '../core/stack-item/item.js';
 import { opcodeName } from '../vm/decoding.js';
@@ -26,6 +27,8 @@ export interface RunScriptOptions {
   /** Runs before each instruction. */
   readonly onStep?: ((offset: number, opcode: string) => void) | undefined;
 }
+
+const OPTIONS: OptionNames<RunScriptOptions> = { gasLimit: true, syscalls: true, onStep: true };
 
 /** How a script ended. */
 export interface ScriptResult {
@@ -54,7 +57,7 @@ function plainStack({ stack }: Vm): Pick<ScriptResult, 'stack'> {
  * ```
  */
 export function runScript(script: Uint8Array, options: RunScriptOptions = {}): ScriptResult {
-  const { gasLimit = DEFAULT_GAS_LIMIT, syscalls = {}, onStep } = options;
+  const { gasLimit = DEFAULT_GAS_LIMIT, syscalls = {}, onStep } = requireKnownOptions(options, OPTIONS, 'runScript()');
   if (typeof gasLimit !== 'bigint' || gasLimit < 0n) {
     throw new InvalidInputError(`gasLimit must be a bigint of GAS fractions, not ${quote(gasLimit)}.`);
   }

@@ -46,6 +46,12 @@ export interface TryBlock {
   phase: 'try' | 'catch' | 'finally';
 }
 
+/** Where one entry of the invocation stack stood at some moment. */
+export interface Position<Data = unknown> {
+  readonly context: ScriptContext<Data>;
+  readonly offset: number;
+}
+
 /** One entry of the invocation stack. */
 export class Frame<Data = unknown> {
   readonly code: Uint8Array;

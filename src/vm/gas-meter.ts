@@ -3,6 +3,9 @@ import { VmFault } from './fault.js';
 /** A datoshi, the smallest unit of GAS, is 10,000 picoGAS. */
 export const PICO_GAS_PER_DATOSHI = 10_000n;
 
+/** Rounds up. */
+export const toDatoshi = (picoGas: bigint): bigint => (picoGas + PICO_GAS_PER_DATOSHI - 1n) / PICO_GAS_PER_DATOSHI;
+
 const MAX_FUEL = 2n ** 52n;
 const MAX_INT64 = 2n ** 63n - 1n;
 
@@ -24,7 +27,7 @@ export class GasMeter {
 
   /** In datoshi, rounded up. */
   get consumed(): bigint {
-    const datoshi = (this.consumedPico + PICO_GAS_PER_DATOSHI - 1n) / PICO_GAS_PER_DATOSHI;
+    const datoshi = toDatoshi(this.consumedPico);
     return datoshi > MAX_INT64 ? (this.limit ?? 0n) : datoshi;
   }
 

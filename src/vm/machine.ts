@@ -1,5 +1,5 @@
 import { plainBytes } from '../core/bytes.js';
-import { Frame, type LoadOptions, ScriptContext, type TryBlock } from './context.js';
+import { Frame, type LoadOptions, type Position, ScriptContext, type TryBlock } from './context.js';
 import { hasBytes, toBytes } from './conversions.js';
 import { VmFault } from './fault.js';
 import { GasMeter, PICO_GAS_PER_DATOSHI } from './gas-meter.js';
@@ -30,6 +30,10 @@ function openTryBlock({ tryBlocks = [] }: Frame): TryBlock | undefined {
   return undefined;
 }
 
+export function positionsOf<Data>(frames: readonly Frame<Data>[]): Position<Data>[] {
+  return frames.map(({ context, offset }) => ({ context, offset }));
+}
+
 /** The state that instructions work on: the invocation stack, the evaluation stack and gas. */
 export abstract class Machine<Data = unknown> {
   readonly references = new ReferenceCounter();
@@ -39,6 +43,8 @@ export abstract class Machine<Data = unknown> {
   stack = new EvaluationStack(this.references);
   /** What was thrown and is not caught yet. */
   exception: VmItem | undefined;
+  /** The invocation stack, innermost first, when `exception` was thrown. It is kept once a `finally` block starts. */
+  protected thrownAt: readonly Position<Data>[] | undefined;
   /** Whether an exception, and not a return, last moved control between frames. */
   protected unwound = false;
   readonly #feeFactor: number;
@@ -113,18 +119,26 @@ export abstract class Machine<Data = unknown> {
 
   /** What `THROW` does: it unloads frames up to the nearest handler, or faults when there is none. */
   raise(exception: VmItem): void {
+    this.thrownAt = undefined;
+    this.propagate(exception);
+  }
+
+  /** Takes an exception to its next handler, which is what `ENDFINALLY` does with one that is on its way. */
+  propagate(exception: VmItem): void {
     this.exception = exception;
     const frame = this.frames.findLast((candidate) => openTryBlock(candidate) !== undefined);
     if (frame === undefined) throw unhandled(exception);
+    const block = openTryBlock(frame)!;
+    const catchOffset = block.phase === 'try' ? block.catchOffset : undefined;
+    if (catchOffset === undefined) this.thrownAt ??= positionsOf(this.frames.toReversed());
     while (this.frames.at(-1) !== frame) this.#unload(this.frames.pop()!);
     this.unwound = true;
     this.stack = frame.context.stack;
-    const block = openTryBlock(frame)!;
-    if (block.phase === 'try' && block.catchOffset !== undefined) {
+    if (catchOffset !== undefined) {
       block.phase = 'catch';
       this.stack.push(exception);
       this.exception = undefined;
-      frame.jump(block.catchOffset);
+      frame.jump(catchOffset);
     } else {
       block.phase = 'finally';
       frame.jump(block.finallyOffset!);

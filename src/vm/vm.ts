@@ -1,11 +1,11 @@
 import { messageOf } from '../core/errors.js';
 import { Opcode } from '../core/script/opcodes.js';
 import { MAX_ITEM_COUNT } from '../core/stack-item/item.js';
-import type { Frame, ScriptContext } from './context.js';
+import type { Frame, Position, ScriptContext } from './context.js';
 import { instructionEnd, opcodeName } from './decoding.js';
 import { VmFault } from './fault.js';
 import { INSTRUCTIONS } from './instructions/table.js';
-import { Machine, type MachineOptions } from './machine.js';
+import { Machine, type MachineOptions, positionsOf } from './machine.js';
 import { OPCODE_PRICES } from './prices.js';
 
 export type StepHook<Data> = (context: ScriptContext<Data>, offset: number, opcode: number) => void;
@@ -23,7 +23,9 @@ export interface FaultRecord<Data> {
   readonly message: string;
   readonly cause: unknown;
   /** The invocation stack, innermost first. */
-  readonly trace: readonly { readonly context: ScriptContext<Data>; readonly offset: number }[];
+  readonly trace: readonly Position<Data>[];
+  /** Where an exception that has since passed through `finally` was thrown. */
+  readonly origin: readonly Position<Data>[] | undefined;
 }
 
 /** Leaves a hook that an exception has passed through. The script goes on at the handler. */
@@ -132,7 +134,8 @@ export class Vm<Data = unknown> extends Machine<Data> {
     this.fault = {
       message: `at instruction ${frame.offset} (${name}): ${messageOf(cause)}`,
       cause,
-      trace: [frame, ...callers.toReversed()].map(({ context, offset }) => ({ context, offset })),
+      trace: positionsOf([frame, ...callers.toReversed()]),
+      origin: name === 'ENDFINALLY' && this.exception !== undefined ? this.thrownAt : undefined,
     };
   }
 }

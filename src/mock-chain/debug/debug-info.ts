@@ -10,8 +10,9 @@ const MAX_DEBUG_INFO_BYTES = 32 * 1024 * 1024;
 const WHAT = 'the debug info';
 /** C# gives this line to code that has no source. */
 const HIDDEN_LINE = 0xfeefee;
-/** neo-go inlines this library. Without its points, such code counts as the contract's line that uses it. */
-const INLINED_LIBRARY = /neo-go(@[^/\\]+)?[/\\]pkg[/\\]interop[@/\\]/;
+/** neo-go and neo3-boa compile these in. Without their points, such code counts as the line that uses it. */
+const INLINED_LIBRARY = /neo-go(@[^/\\]+)?[/\\]pkg[/\\]interop[@/\\]|-packages[/\\]boa3[/\\]/;
+const DOTNET_LIBRARY = /(^|[/\\])(\.nuget|neo\.smartcontract\.framework)[/\\]/i;
 
 /** A place in a contract's source. */
 export interface SourceLocation {
@@ -103,7 +104,17 @@ function pathOf(document: string, root: string): string {
   return isAbsolute || root === '' ? document : `${root.replace(/[/\\]$/, '')}/${document}`;
 }
 
-/** Reads NEP-19 debug info: the JSON that neo-go's compiler writes, or the `.nefdbgnfo` archive of the C# one. */
+/** C# marks an expression after its parts, so a library's code belongs to the next of the user's own points. */
+function withoutDotnetLibraries(points: readonly SequencePoint[]): SequencePoint[] {
+  const kept: SequencePoint[] = [];
+  for (const point of points.toReversed()) {
+    const own = DOTNET_LIBRARY.test(point.file) ? kept.at(-1) : point;
+    if (own !== undefined) kept.push({ ...own, offset: point.offset });
+  }
+  return kept.reverse();
+}
+
+/** Reads NEP-19 debug info: the JSON that neo-go writes, or the `.nefdbgnfo` archive of C# and Python. */
 export function parseDebugInfo(source: string | Uint8Array): DebugInfo {
   if (typeof source !== 'string') requireBytes(source, 'Debug info that is not text');
   if (source.length > MAX_DEBUG_INFO_BYTES) throw tooLarge();
@@ -126,9 +137,16 @@ export function parseDebugInfo(source: string | Uint8Array): DebugInfo {
       name: name.replace(/^,/, '').replace(',', '.'),
       start,
       end,
-      sequencePoints: points.flatMap(toPoint).sort((left, right) => left.offset - right.offset),
+      sequencePoints: withoutDotnetLibraries(points.flatMap(toPoint).sort((left, right) => left.offset - right.offset)),
     })),
   };
+}
+
+export function fitsInstructions({ methods }: DebugInfo, script: Uint8Array): boolean {
+  const starts = new Set(disassemble(script).map(({ offset }) => offset));
+  return methods.every(
+    ({ start, sequencePoints }) => starts.has(start) && sequencePoints.every(({ offset }) => starts.has(offset)),
+  );
 }
 
 /**
@@ -138,14 +156,11 @@ export function parseDebugInfo(source: string | Uint8Array): DebugInfo {
 export function debugInfoFor(script: Uint8Array, info: DebugInfo): DebugInfo {
   const scriptHash = hashScript(script);
   if (requireDebugInfo(info).scriptHash === scriptHash) return info;
-  const starts = new Set(disassemble(script).map(({ offset }) => offset));
-  const fits = ({ start, sequencePoints }: DebugMethod): boolean =>
-    starts.has(start) && sequencePoints.every(({ offset }) => starts.has(offset));
-  if (info.methods.every(fits)) return { ...info, scriptHash };
+  if (fitsInstructions(info, script)) return { ...info, scriptHash };
   throw new InvalidInputError('The debug info is of another build than the NEF. Compile them together.');
 }
 
 export function requireDebugInfo(info: DebugInfo): DebugInfo {
-  if (info?.methods instanceof Array) return info;
+  if (Array.isArray(info?.methods)) return info;
   throw new InvalidInputError('Debug info is what parseDebugInfo() or readContract() gives.');
 }

@@ -1,9 +1,12 @@
-import { quote } from '../../core/errors.js';
 import type { Hash160, Hash256 } from '../../core/hash.js';
 import { Opcode } from '../../core/script/opcodes.js';
+import type { Position } from '../../vm/context.js';
 import { opcodeName } from '../../vm/decoding.js';
-import type { Outcome } from '../ledger/index.js';
-import type { DebugInfo, SourceLocation } from './debug-info.js';
+import type { Callee, WatchedRun } from '../ledger/engine/watcher.js';
+import type { SourceLocation } from './debug-info.js';
+import { plainText, showName } from './display.js';
+import { type RunContext, contextOf } from './run-context.js';
+import type { SourceMaps } from './source-maps.js';
 
 const MAX_SHOWN_FRAMES = 20;
 const MAX_REMEMBERED_REPORTS = 64;
@@ -29,59 +32,66 @@ export interface FaultReport {
   readonly transaction?: Hash256;
   /** Innermost first. */
   readonly frames: readonly FaultFrame[];
+  /** For an exception that passed through `finally`: the calls that were under way when it was thrown. */
+  readonly origin?: readonly FaultFrame[];
   /** What a contract made with `defineContract` threw. */
   readonly cause?: unknown;
   /** The exception and the frames, laid out as a stack trace. */
   readonly message: string;
 }
 
-const shown = (name: string): string => (/^[\w.*() -]+$/.test(name) ? name : quote(name));
-
 function describeFrame({ contract, contractName, method, offset, opcode, source }: FaultFrame): string {
-  const place = contractName === undefined ? 'script' : `${shown(contractName)}: ${shown(method ?? '?')}`;
-  const line = source === undefined ? '' : ` (${source.file}:${source.line}:${source.column})`;
+  const place = contractName === undefined ? 'script' : `${showName(contractName)}: ${showName(method ?? '?')}`;
+  const line = source === undefined ? '' : ` (${plainText(source.file)}:${source.line}:${source.column})`;
   return `    at ${place}${line}, instruction ${offset} (${opcode}) of ${contract}`;
 }
 
-function locate(info: DebugInfo | undefined, offset: number): Pick<FaultFrame, 'method' | 'source'> {
-  const method = info?.methods.find(({ start, end }) => offset >= start && offset <= end);
-  if (method === undefined) return {};
-  const point = method.sequencePoints.findLast((each) => each.offset <= offset) ?? method.sequencePoints[0];
+function describeFrames(frames: readonly FaultFrame[]): string[] {
+  const lines = frames.slice(0, MAX_SHOWN_FRAMES).map(describeFrame);
+  return frames.length > lines.length ? [...lines, `    and ${frames.length - lines.length} more`] : lines;
+}
+
+function frameAt(position: Position<Callee>, sources: SourceMaps): FaultFrame {
+  const { context, offset } = position;
+  const { contract, method } = context.data;
   return {
-    method: method.name,
-    ...(point && { source: { file: point.file, line: point.line, column: point.column } }),
+    contract: context.hash,
+    ...(contract && { contractName: contract.manifest.name, method }),
+    offset,
+    opcode: opcodeName(context.script[offset] ?? Opcode.RET),
+    ...sources.locate(position),
+  };
+}
+
+/** Gives nothing for a run that did not fault. */
+export function reportFault(
+  run: WatchedRun,
+  dryRun: boolean,
+  sources: SourceMaps,
+): (FaultReport & RunContext) | undefined {
+  const { fault } = run.vm;
+  if (fault === undefined) return undefined;
+  const frames = fault.trace.map((position) => frameAt(position, sources));
+  const origin = fault.origin?.map((position) => frameAt(position, sources));
+  const lines = [`FAULT ${plainText(fault.message)}`, ...describeFrames(frames)];
+  if (origin !== undefined) lines.push('  first thrown', ...describeFrames(origin));
+  return {
+    exception: fault.message,
+    ...contextOf(run, dryRun),
+    frames,
+    ...(origin && { origin }),
+    ...(run.hostError !== undefined && { cause: run.hostError }),
+    message: lines.join('\n'),
   };
 }
 
 const recentReports: FaultReport[] = [];
 
+export function rememberFault(report: FaultReport): void {
+  if (recentReports.push(report) > MAX_REMEMBERED_REPORTS) recentReports.shift();
+}
+
 /** The latest report, of any chain in this process, whose exception is part of `text`. */
 export function recentFaultIn(text: string): FaultReport | undefined {
   return recentReports.findLast(({ exception }) => text.includes(exception));
-}
-
-export function reportFault(
-  { exception = '', fault }: Outcome,
-  debugInfoOf: (script: Uint8Array) => DebugInfo | undefined,
-  transaction: Hash256 | undefined,
-): FaultReport {
-  const frames = (fault?.frames ?? []).map(({ contract, name, method, offset, script }): FaultFrame => ({
-    contract,
-    ...(name !== undefined && { contractName: name }),
-    ...(method !== undefined && { method }),
-    offset,
-    opcode: opcodeName(script[offset] ?? Opcode.RET),
-    ...locate(debugInfoOf(script), offset),
-  }));
-  const lines = frames.slice(0, MAX_SHOWN_FRAMES).map(describeFrame);
-  if (frames.length > lines.length) lines.push(`    and ${frames.length - lines.length} more`);
-  const report = {
-    exception,
-    ...(transaction && { transaction }),
-    frames,
-    ...(fault?.cause !== undefined && { cause: fault.cause }),
-    message: [`FAULT ${exception}`, ...lines].join('\n'),
-  };
-  if (recentReports.push(report) > MAX_REMEMBERED_REPORTS) recentReports.shift();
-  return report;
 }

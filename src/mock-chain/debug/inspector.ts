@@ -1,109 +1,163 @@
-import { bytesToLatin1 } from '../../core/bytes.js';
-import { type Hash160, type Hash256, hashScript } from '../../core/hash.js';
-import { RecentMap } from '../../core/recent-map.js';
-import type { Observers, Outcome, Receipt } from '../ledger/index.js';
-import { type CoverageReport, combineCoverage } from './coverage-report.js';
-import type { DebugInfo } from './debug-info.js';
-import { type FaultReport, reportFault } from './fault-report.js';
-import { ScriptCoverage } from './script-coverage.js';
-
-const REMEMBERED_SCRIPTS = 1024;
-const REMEMBERED_DRY_RUNS = 512;
+import { NeoError, VerificationError } from '../../core/errors.js';
+import type { Hash160, Hash256 } from '../../core/hash.js';
+import { RpcError } from '../../core/rpc/errors.js';
+import type { Observers, RunWatcher, WatchedRun } from '../ledger/engine/watcher.js';
+import type { CallTrace } from './call-trace.js';
+import { CoverageCollector } from './coverage-collector.js';
+import type { SourceLocation } from './debug-info.js';
+import { DryRuns } from './dry-runs.js';
+import { type FaultReport, rememberFault, reportFault } from './fault-report.js';
+import { GasCollector } from './gas-collector.js';
+import { type RunContext, contextOf } from './run-context.js';
+import { SourceMaps } from './source-maps.js';
+import type { Tally } from './tally.js';
+import { TraceRecorder } from './trace-recorder.js';
 
 /** What a contract passed to `Runtime.Log`. */
 export interface ContractLog {
   readonly contract: Hash160;
   readonly message: string;
+  /** From the manifest. A transaction's script has none. */
+  readonly contractName?: string;
+  readonly source?: SourceLocation;
 }
 
-export interface InspectorHooks {
-  readonly onFault?: ((report: FaultReport) => void) | undefined;
-  readonly onLog?: ((log: ContractLog) => void) | undefined;
+export interface InspectorSettings {
+  readonly coverage: boolean;
+  readonly gas: boolean;
+  readonly onFault?: ((report: FaultReport & RunContext) => void) | undefined;
+  readonly onLog?: ((log: ContractLog & RunContext) => void) | undefined;
+  readonly onTrace?: ((trace: CallTrace) => void) | undefined;
 }
 
-type RunCounts = Map<ScriptCoverage, Float64Array>;
-
-const scriptHashes = new WeakMap<Uint8Array, Hash160>();
-
-function hashOf(script: Uint8Array): Hash160 {
-  if (!scriptHashes.has(script)) scriptHashes.set(script, hashScript(script));
-  return scriptHashes.get(script)!;
+/** What is kept of one run until it is known to count. */
+interface Recording {
+  readonly run: WatchedRun;
+  readonly dryRun: boolean;
+  readonly tallies: readonly Tally[];
+  readonly logs: readonly ContractLog[];
+  readonly recorder: TraceRecorder | undefined;
+  fault?: (FaultReport & RunContext) | undefined;
 }
 
-/** Watches a chain's executions for coverage, faults and logs. It changes no result. */
+/** These errors are a node's verdict on what ran. Any other means that the work was given up, maybe to be done again. */
+const isVerdict = (error: unknown): boolean =>
+  error instanceof RpcError ||
+  error instanceof VerificationError ||
+  (error instanceof NeoError && error.code === 'EXECUTION_FAULT');
+
+const hasEnded = ({ entry, vm }: WatchedRun): boolean => entry !== undefined && vm.state !== 'BREAK';
+
+/** Watches every run of a chain's VM, for faults, logs, traces, coverage and gas. It changes no result. */
 export class Inspector {
-  lastFault: FaultReport | undefined;
-  readonly #debugInfo = new Map<Hash160, DebugInfo>();
-  readonly #coverage = new Map<Hash160, ScriptCoverage>();
-  /** What each script's test invocations counted, to take back when a transaction turns out to follow. */
-  readonly #dryRuns = new RecentMap<string, RunCounts[]>(REMEMBERED_SCRIPTS);
+  lastFault: (FaultReport & RunContext) | undefined;
+  readonly sources = new SourceMaps();
+  readonly coverage: CoverageCollector;
+  readonly gas: GasCollector;
+  readonly #dryRuns = new DryRuns();
+  /** The runs of the attempt that is under way. */
+  #held: Recording[] | undefined;
 
-  constructor(
-    /** Whether coverage is collected. */
-    public enabled: boolean,
-    private readonly hooks: InspectorHooks,
-  ) {}
-
-  addDebugInfo(info: DebugInfo): void {
-    if (!this.#debugInfo.has(info.scriptHash)) this.#debugInfo.set(info.scriptHash, info);
+  constructor(private readonly settings: InspectorSettings) {
+    this.coverage = new CoverageCollector(settings.coverage, this.sources);
+    this.gas = new GasCollector(settings.gas);
   }
 
   /** Runs a block or a verification. */
-  observe<Result>(run: (observers: Observers) => Result): Result {
-    return run(this.enabled ? this.#observers((coverage) => coverage.totals) : {});
+  observe<Result>(work: (observers: Observers) => Result): Result {
+    return this.#observe(false, work);
   }
 
-  /** Runs a test invocation. */
-  observeDryRun<Result extends Outcome>(script: Uint8Array, run: (observers: Observers) => Result): Result {
-    const counts: RunCounts = new Map();
-    const countsFor = (coverage: ScriptCoverage): Float64Array =>
-      counts.get(coverage) ?? counts.set(coverage, new Float64Array(coverage.totals.length)).get(coverage)!;
-    const outcome = run(this.enabled ? this.#observers(countsFor) : {});
-    for (const [coverage, hits] of counts) coverage.add(hits, 1);
-    if (counts.size > 0) {
-      const earlier = this.#dryRunsOf(script);
-      if (earlier.push(counts) > REMEMBERED_DRY_RUNS) earlier.shift();
+  /** Runs a test invocation, or the pricing of witnesses. */
+  observeDryRun<Result>(work: (observers: Observers) => Result): Result {
+    return this.#observe(true, work);
+  }
+
+  /** What is observed inside `work` counts only if it returns, or throws a node's verdict. */
+  attempt<Result>(work: () => Result): Result {
+    const [outer, { lastFault }] = [this.#held, this];
+    const held: Recording[] = (this.#held = []);
+    try {
+      return work();
+    } catch (error) {
+      if (!isVerdict(error)) {
+        held.length = 0;
+        this.lastFault = lastFault;
+      }
+      throw error;
+    } finally {
+      this.#held = outer;
+      for (const recording of held) {
+        if (outer === undefined) this.#publish(recording);
+        else outer.push(recording);
+      }
     }
-    this.#note(outcome, undefined);
-    return outcome;
   }
 
-  noteMined({ hash, transaction: { script }, execution }: Receipt): void {
-    if (this.enabled) for (const [coverage, hits] of this.#dryRunsOf(script).pop() ?? []) coverage.add(hits, -1);
-    this.#note(execution, hash);
+  /** The trace of each run inside `work`, or `only` of one transaction's. They are not counted, and no hook hears. */
+  trace(
+    work: (observers: Observers) => unknown,
+    { dryRun = false, only }: { dryRun?: boolean; only?: Hash256 } = {},
+  ): CallTrace[] {
+    const runs: [WatchedRun, TraceRecorder][] = [];
+    work({
+      trace: (run) => {
+        if (only !== undefined && contextOf(run, false).transaction !== only) return [];
+        const recorder = new TraceRecorder(run, this.sources);
+        runs.push([run, recorder]);
+        return [recorder];
+      },
+    });
+    return runs
+      .filter(([run]) => hasEnded(run))
+      .map(([run, recorder]) => recorder.finish(contextOf(run, dryRun), reportFault(run, dryRun, this.sources)));
   }
 
-  /** Every script with debug info is in it, whether it ran or not. */
-  report(): CoverageReport {
-    return combineCoverage([...this.#debugInfo.values()].flatMap((info) => this.#coverageOf(info).files()));
+  #observe<Result>(dryRun: boolean, work: (observers: Observers) => Result): Result {
+    const recordings: Recording[] = [];
+    const trace = (run: WatchedRun): RunWatcher[] => {
+      const logs: ContractLog[] = [];
+      const tallies = [this.coverage, this.gas].filter(({ enabled }) => enabled).map((each) => each.tally(run));
+      const recorder = this.settings.onTrace && new TraceRecorder(run, this.sources);
+      recordings.push({ run, dryRun, tallies, logs, recorder });
+      const watchers: RunWatcher[] = [...tallies];
+      if (recorder !== undefined) watchers.push(recorder);
+      if (this.settings.onLog !== undefined) watchers.push(this.#logWatcher(run, logs));
+      return watchers;
+    };
+    return this.attempt(() => {
+      try {
+        return work({ trace });
+      } finally {
+        for (const recording of recordings) if (hasEnded(recording.run)) this.#hold(recording);
+      }
+    });
   }
 
-  #coverageOf(info: DebugInfo): ScriptCoverage {
-    if (!this.#coverage.has(info.scriptHash)) this.#coverage.set(info.scriptHash, new ScriptCoverage(info));
-    return this.#coverage.get(info.scriptHash)!;
-  }
-
-  #dryRunsOf(script: Uint8Array): RunCounts[] {
-    return this.#dryRuns.obtain(bytesToLatin1(script), () => []);
-  }
-
-  #observers(countsFor: (coverage: ScriptCoverage) => Float64Array): Observers {
+  #logWatcher(run: WatchedRun, logs: ContractLog[]): RunWatcher {
     return {
-      trace: ({ nef }) => {
-        const info = this.#debugInfo.get(hashOf(nef.script));
-        const coverage = info && this.#coverageOf(info);
-        return coverage?.counter(countsFor(coverage));
+      log: (contract, message) => {
+        const { context } = run.vm.frames.at(-1)!;
+        const contractName = context.data.contract?.manifest.name;
+        const line = this.sources.lineOf(context, run.vm.frames);
+        logs.push({ contract, message, ...(contractName !== undefined && { contractName }), ...line });
       },
     };
   }
 
+  #hold(recording: Recording): void {
+    recording.fault = reportFault(recording.run, recording.dryRun, this.sources);
+    this.lastFault = recording.fault ?? this.lastFault;
+    this.#held!.push(recording);
+  }
+
   // Hooks run after the node has finished its step, so that one which throws or calls back finds it whole.
-  #note(outcome: Outcome, transaction: Hash256 | undefined): void {
-    const { onFault, onLog } = this.hooks;
-    if (onLog !== undefined) for (const log of outcome.logs) queueMicrotask(() => onLog(log));
-    if (outcome.state !== 'FAULT') return;
-    const report = reportFault(outcome, (code) => this.#debugInfo.get(hashOf(code)), transaction);
-    this.lastFault = report;
-    if (onFault !== undefined) queueMicrotask(() => onFault(report));
+  #publish({ run, dryRun, tallies, logs, recorder, fault }: Recording): void {
+    const { onFault, onLog, onTrace } = this.settings;
+    if (tallies.length > 0) this.#dryRuns.count(run, dryRun, tallies);
+    for (const log of logs) queueMicrotask(() => onLog!({ ...log, ...contextOf(run, dryRun) }));
+    if (fault !== undefined) rememberFault(fault);
+    if (fault !== undefined && onFault !== undefined) queueMicrotask(() => onFault(fault));
+    if (recorder !== undefined) queueMicrotask(() => onTrace!(recorder.finish(contextOf(run, dryRun), fault)));
   }
 }

@@ -1,13 +1,4 @@
-export type {
-  CallTree,
-  FaultFrame,
-  LogEntry,
-  Observers,
-  Outcome,
-  Receipt,
-  StorageChange,
-  TestOutcome,
-} from './engine/types.js';
+export type { CallTree, Observers, Outcome, Receipt, StorageChange, TestOutcome } from './engine/types.js';
 export { type InvokeOptions, type InvokeVerifyOptions, Ledger } from './ledger.js';
 export { ORACLE_RESPONSE_SCRIPT } from './natives/oracle.js';
 export {

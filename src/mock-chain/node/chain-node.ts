@@ -141,7 +141,9 @@ export class ChainNode {
 
   networkFee(transaction: Transaction): bigint {
     const impersonated = this.impersonation.accountsIn(transaction);
-    return this.inspector.observe((observers) => this.#ledger.networkFee(transaction, { impersonated, ...observers }));
+    return this.inspector.observeDryRun((observers) =>
+      this.#ledger.networkFee(transaction, { impersonated, ...observers }),
+    );
   }
 
   submitTransaction(transaction: Transaction): Hash256 {
@@ -213,11 +215,13 @@ export class ChainNode {
     this.#work = work;
     const before = this.#capture();
     try {
-      try {
-        return run();
-      } finally {
-        origin.requireNothingMissed();
-      }
+      return this.inspector.attempt(() => {
+        try {
+          return run();
+        } finally {
+          origin.requireNothingMissed();
+        }
+      });
     } catch (error) {
       if (error instanceof NotFetched) {
         this.#restore(before);
@@ -260,7 +264,6 @@ export class ChainNode {
     this.adopt(ledger);
     this.#announce({ kind: 'block', ledger });
     for (const group of this.notary.groups().values()) this.#relayDue(group);
-    for (const receipt of ledger.receipts) this.inspector.noteMined(receipt);
   }
 
   #relayDue(group: readonly NotaryEntry[]): void {

@@ -31,7 +31,7 @@ export function priceCall(
     witnesses: [signer.placeholder],
   };
   const gasLimit = node.settings.maxGasInvoke;
-  const outcome = node.inspector.observeDryRun(draft.script, (observers) =>
+  const outcome = node.inspector.observeDryRun((observers) =>
     ledger.invoke({ transaction: draft, gasLimit, block: node.dryRunBlock, ...observers }),
   );
   if (outcome.state !== 'HALT') return undefined;

@@ -5,20 +5,27 @@ import { hashScript } from '../../core/hash.js';
 import { multisigScript, parseSignaturesScript } from '../../core/script/standard.js';
 import type { OracleResponseCode } from '../../core/transaction/attribute.js';
 import { type Transaction, hashTransaction } from '../../core/transaction/transaction.js';
-import { ORACLE_RESPONSE_SCRIPT } from '../ledger/index.js';
+import { type Ledger, ORACLE_RESPONSE_SCRIPT, type OracleRequest } from '../ledger/index.js';
+import { findRequest } from '../ledger/state/oracle-requests.js';
+import { MAX_RESULT_BYTES, type Response } from '../oracle/filter.js';
 import type { ChainNode } from './chain-node.js';
 import { honestCount, keyring } from './keyring.js';
 
-const MAX_RESULT_BYTES = 0xffff;
 const NO_WITNESS = { invocation: NO_BYTES, verification: NO_BYTES };
 
+export function waitingRequest(ledger: Ledger, id: bigint): OracleRequest {
+  const request = ledger.read((state) => (id === BigInt.asUintN(64, id) ? findRequest(state, id) : undefined));
+  if (request !== undefined) return request;
+  throw new InvalidInputError(`No oracle request with the ID ${quote(id)} is waiting. oracleRequests() lists them.`);
+}
+
 /** The transaction with which the oracle nodes answer a request. Its fees come out of what the request paid. */
-export function oracleResponse(node: ChainNode, id: bigint, code: OracleResponseCode, result: Uint8Array): Transaction {
+export function oracleResponse(
+  node: ChainNode,
+  { id, gasForResponse }: OracleRequest,
+  { code, result }: Response,
+): Transaction {
   const { ledger } = node;
-  const request = ledger.oracleRequests().find((each) => each.id === id);
-  if (request === undefined) {
-    throw new InvalidInputError(`No oracle request with the ID ${quote(id)} is waiting. oracleRequests() lists them.`);
-  }
   const members = ledger.designated('Oracle');
   const m = honestCount(members.length);
   const account = hashScript(multisigScript(m, members));
@@ -45,7 +52,7 @@ export function oracleResponse(node: ChainNode, id: bigint, code: OracleResponse
       witnesses: [],
     });
     const networkFee = node.networkFee(draft);
-    return { ...draft, networkFee, systemFee: request!.gasForResponse - networkFee };
+    return { ...draft, networkFee, systemFee: gasForResponse - networkFee };
   }
 
   const wanted = result.length > MAX_RESULT_BYTES ? priced('ResponseTooLarge', NO_BYTES) : priced(code, result);

@@ -85,7 +85,7 @@ export const flow: Instructions = {
   RET: (_stack, _frame, machine) => machine.leave(),
   THROW: (stack, _frame, machine) => machine.raise(stack.pop()),
   ENDFINALLY(_stack, frame, machine) {
-    if (machine.exception !== undefined) return machine.raise(machine.exception);
+    if (machine.exception !== undefined) return machine.propagate(machine.exception);
     const { endOffset } = innermostBlock(frame);
     frame.tryBlocks!.pop();
     frame.jump(endOffset);

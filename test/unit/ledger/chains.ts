@@ -1,3 +1,4 @@
+import { Inspector } from '../../../src/mock-chain/debug/inspector.js';
 import { Ledger } from '../../../src/mock-chain/ledger/index.js';
 import { ONE_GAS, settings } from './network.js';
 import type { Code } from './scripts.js';
@@ -18,3 +19,9 @@ export async function dryRun(ledger: Ledger, script: Code, options = {}) {
 
 export const integer = (value: number | bigint) => ({ type: 'Integer', value: BigInt(value) }) as const;
 export const text = (value: string) => ({ type: 'ByteString', value: new TextEncoder().encode(value) }) as const;
+
+export async function traceOf(ledger: Ledger, script: Code) {
+  const invocation = { transaction: await transactionOf(script), gasLimit: 20n * ONE_GAS };
+  const inspector = new Inspector({ coverage: false, gas: false });
+  return inspector.trace((observers) => ledger.invoke({ ...invocation, ...observers }))[0];
+}

@@ -6,7 +6,7 @@ import { signaturesScript, signatureScript } from '../../../src/core/script/stan
 import { signingData } from '../../../src/core/transaction/witness-signer.js';
 import { Ledger, payerOf, storageKey } from '../../../src/mock-chain/ledger/index.js';
 import { key } from '../../support/keys.js';
-import { dryRun, fundedLedger, integer, mine } from './chains.js';
+import { dryRun, fundedLedger, integer, mine, traceOf } from './chains.js';
 import { ONE_GAS, alice, bob, committee, id, settings, validator } from './network.js';
 import { randomScript } from './random-script.js';
 import { code, gas, ledger as ledgerContract, neo, op, pack, policy, syscall } from './scripts.js';
@@ -79,13 +79,13 @@ describe('a test invocation', () => {
 
   test('names the contract, the method and the instruction of a fault, and keeps the logs before it', async () => {
     const script = code(syscall('Runtime.Log', 'before'), pay(-1));
-    const { fault, logs } = await dryRun(funded, script);
+    const { fault, root } = await traceOf(funded, script);
     const { offset } = funded.contract(GAS).manifest.abi.methods.find(({ name }) => name === 'transfer');
     expect(fault.frames).toMatchObject([
-      { contract: GAS, name: 'GasToken', method: 'transfer', offset: offset + 1 },
-      { script: script.bytes, offset: script.bytes.length - 5 },
+      { contract: GAS, contractName: 'GasToken', method: 'transfer', offset: offset + 1 },
+      { opcode: 'SYSCALL', offset: script.bytes.length - 5 },
     ]);
-    expect(logs).toMatchObject([{ message: 'before' }]);
+    expect(root.steps[0]).toMatchObject({ message: 'before' });
   });
 
   test('survives a result that is nested as deep as the VM allows', async () => {

@@ -6,7 +6,7 @@ import { deployedHash } from '../../../src/core/contract/state.js';
 import { hashToBytes } from '../../../src/core/hash.js';
 import { GAS, bytesToUtf8, contractSigner } from '../../../src/core/index.js';
 import { ContractException, type Ledger, compileStandIn } from '../../../src/mock-chain/ledger/index.js';
-import { dryRun, fundedLedger, integer, mine, text } from './chains.js';
+import { dryRun, fundedLedger, integer, mine, text, traceOf } from './chains.js';
 import { ONE_GAS, alice, bob, id } from './network.js';
 import { at, attempt, code, drain, gas, management, op } from './scripts.js';
 import { transactionOf } from './transactions.js';
@@ -103,10 +103,10 @@ test("catches a callee's exception, which undoes the callee", async () => {
 });
 
 test.each([host.fail(), host.relay('fail')])('an uncaught error is the cause of the fault', async (script) => {
-  const { exception, fault } = await dryRun(ledger, script);
-  expect(exception).toMatch(/unhandled exception: "boom"$/);
+  const { fault } = await traceOf(ledger, script);
+  expect(fault.exception).toMatch(/unhandled exception: "boom"$/);
   expect(fault.cause).toBe(boom);
-  expect(fault.frames[0]).toMatchObject({ name: 'Host' });
+  expect(fault.frames[0]).toMatchObject({ contractName: 'Host' });
 });
 
 test.each([
@@ -128,7 +128,7 @@ test('pays for storage as a compiled contract does', async () => {
 
 test('witnesses a transaction through its verify method, which a trace sees', async () => {
   const traced = [];
-  const trace = (contract) => (offset: number) => traced.push([contract.hash, offset]);
+  const trace = () => [{ steps: (contract) => (offset: number) => traced.push([contract.hash, offset]) }];
   ledger.verifyTransaction(await transactionOf(op('NOP'), { by: [bob, contractSigner(hash)] }), { trace });
   const { offset } = manifest.abi.methods[1];
   expect(traced).toEqual([0, 1, 6].map((step) => [hash, offset + step]));

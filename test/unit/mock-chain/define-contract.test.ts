@@ -72,7 +72,7 @@ describe('a contract in TypeScript', () => {
       alice.scriptHash,
       'b',
     ]);
-    expect(logs.at(-1)).toEqual({ contract, message: 'wrote a' });
+    expect(logs.at(-1)).toMatchObject({ contract, message: 'wrote a' });
     expect(asHash160(await rpc.read({ contract, method: 'self' }))).toBe(contract);
   });
 

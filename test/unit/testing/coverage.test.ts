@@ -84,7 +84,7 @@ test('the counts of closed chains add up, until they are cleared', async () => {
   expect(await readFile(join(coverage, 'lcov.info'), 'utf8')).toContain(`\nDA:${lineOf('"Deposit"')},2\n`);
   expect(await mergeCoverage(coverage, { include: (file) => file.endsWith('.cs') })).toEqual([]);
   await clearCoverage(coverage);
-  expect((await readdir(coverage)).sort()).toEqual(['lcov.info', 'notes.json']);
+  expect((await readdir(coverage)).sort()).toEqual(['coverage-final.json', 'lcov.info', 'notes.json']);
   await expect(mergeCoverage(join(coverage, 'notes.json'))).rejects.toMatchObject({ code: 'COVERAGE_FOLDER' });
 });
 

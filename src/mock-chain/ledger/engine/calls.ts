@@ -37,6 +37,7 @@ function enter(engine: Engine, contract: Contract, method: AbiMethod, args: VmIt
   const eventCount = events.length;
   loadMethod(engine, contract, method, {
     callFlags,
+    args,
     caller: options.caller,
     free: fixedFee !== undefined,
     onUnload(context, completed) {

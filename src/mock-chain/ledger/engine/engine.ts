@@ -12,18 +12,17 @@ import { Refusal } from '../refusal.js';
 import type { Contract } from '../state/contract.js';
 import { policyValue } from '../state/policy.js';
 import type { State } from '../state/state.js';
-import type { CallTree, History, LogEntry, Observers } from './types.js';
+import type { CallTree, History } from './types.js';
+import type { Callee, Observers, RunWatcher, StepCounter, WatchedRun } from './watcher.js';
 
 const MAX_NOTIFICATIONS = 512;
 
 /** What the engine knows of each script that it has loaded. */
-export interface Scope {
+export interface Scope extends Callee {
   readonly callFlags: number;
   /** Whom the script sees as its caller. */
   readonly caller: Hash160;
-  readonly contract: Contract | undefined;
-  readonly method: string | undefined;
-  readonly trace: ((offset: number) => void) | undefined;
+  readonly countStep: StepCounter | undefined;
   readonly calls: CallTree[];
 }
 
@@ -32,6 +31,8 @@ export interface ScriptOptions extends Omit<LoadOptions<Scope>, 'data'> {
   readonly caller?: Hash160;
   readonly contract?: Contract;
   readonly method?: string;
+  /** For those who watch. The caller pushes them. */
+  readonly args?: readonly VmItem[];
 }
 
 export interface Environment extends Observers {
@@ -60,7 +61,7 @@ export interface RaisedEvent {
 }
 
 /** One run of a script against the chain. */
-export class Engine {
+export class Engine implements WatchedRun {
   readonly vm: Vm<Scope>;
   readonly state: State;
   /** The last block before the one being made. */
@@ -68,7 +69,6 @@ export class Engine {
   /** In picoGAS. A change by the committee holds from the next run. */
   readonly feeFactor: number;
   readonly events: RaisedEvent[] = [];
-  readonly logs: LogEntry[] = [];
   readonly invocations: Invocation[] = [];
   readonly invocationCounts = new Map<Hash160, number>();
   readonly callTree: CallTree[] = [];
@@ -78,7 +78,10 @@ export class Engine {
   randomCount = 0;
   /** What a stand-in threw, and the exception that it became. */
   standInError: { readonly error: unknown; readonly exception: VmItem } | undefined;
+  entry: ScriptContext<Scope> | undefined;
   readonly #storagePrice: number;
+  readonly #watchers: readonly RunWatcher[];
+  readonly #stepWatcher: RunWatcher | undefined;
 
   constructor(
     readonly environment: Environment,
@@ -90,12 +93,16 @@ export class Engine {
     this.signers = transaction?.signers ?? [];
     this.feeFactor = policyValue(state, 'execFeeFactor');
     this.#storagePrice = policyValue(state, 'storagePrice') * Number(PICO_GAS_PER_DATOSHI);
+    this.#watchers = trace?.(this) ?? [];
+    this.#stepWatcher = this.#watchers.find((watcher) => watcher.steps !== undefined);
+    const writeWatcher = this.#watchers.find((watcher) => watcher.write !== undefined);
+    state.onWrite = writeWatcher && ((key, value) => writeWatcher.write!(key, value));
     this.vm = new Vm<Scope>({
       gasLimit,
       feeFactor: this.feeFactor,
       onSyscall: (id) => host.syscall(this, id),
       onCallToken: (index) => host.callToken(this, index),
-      onStep: trace && ((context, offset) => context.data.trace?.(offset)),
+      onStep: this.#stepWatcher && ((context, offset) => context.data.countStep?.(offset)),
     });
   }
 
@@ -120,13 +127,20 @@ export class Engine {
     return transaction;
   }
 
+  get hostError(): unknown {
+    return this.standInError?.exception === this.vm.exception ? this.standInError?.error : undefined;
+  }
+
   load(script: Uint8Array, options: ScriptOptions): void {
-    const { callFlags, contract, method, caller = this.vm.context?.hash ?? ZERO_HASH160 } = options;
+    const { callFlags, contract, method, args = [], caller = this.vm.context?.hash ?? ZERO_HASH160 } = options;
     const siblings = this.vm.context?.data.calls ?? this.callTree;
-    const trace = contract !== undefined && contract.id > 0 ? this.environment.trace?.(contract) : undefined;
+    const countStep = contract !== undefined && contract.id > 0 ? this.#stepWatcher?.steps!(contract) : undefined;
     const calls: CallTree[] = [];
-    const context = this.vm.load(script, { ...options, data: { callFlags, caller, contract, method, trace, calls } });
+    const data = { callFlags, caller, contract, method, countStep, calls };
+    const context = this.vm.load(script, { ...(this.#watchers.length > 0 ? this.#watched(options) : options), data });
+    this.entry ??= context;
     siblings.push({ hash: context.hash, calls });
+    for (const watcher of this.#watchers) watcher.enter?.(context, args);
   }
 
   /** The top of the stack gets the first argument. */
@@ -161,6 +175,22 @@ export class Engine {
     if (this.environment.trigger === 'Application' && this.events.length === MAX_NOTIFICATIONS) {
       throw new Refusal(`notification count shouldn't exceed ${MAX_NOTIFICATIONS}`);
     }
-    this.events.push({ contract, name, args: args instanceof VmArray ? args : new VmArray(args) });
+    const list = args instanceof VmArray ? args : new VmArray(args);
+    this.events.push({ contract, name, args: list });
+    for (const watcher of this.#watchers) watcher.event?.(contract, name, list.items);
+  }
+
+  log(message: string): void {
+    for (const watcher of this.#watchers) watcher.log?.(this.context.hash, message);
+  }
+
+  #watched(options: ScriptOptions): ScriptOptions {
+    return {
+      ...options,
+      onUnload: (context, completed) => {
+        for (const watcher of this.#watchers) watcher.leave?.(context, completed);
+        options.onUnload?.(context, completed);
+      },
+    };
   }
 }

@@ -22,8 +22,13 @@ export class ItemIterator<Entry = unknown> {
     return this.#toItem(this.#current.value);
   }
 
-  *rest(): Generator<VmItem> {
-    while (this.advance()) yield this.value();
+  /** It is no generator, since on a fork it must go on after a read has thrown. */
+  rest<Value>(convert: (item: VmItem) => Value): IterableIterator<Value> {
+    const values: IterableIterator<Value> = {
+      next: () => (this.advance() ? { done: false, value: convert(this.value()) } : { done: true, value: undefined }),
+      [Symbol.iterator]: () => values,
+    };
+    return values;
   }
 }
 

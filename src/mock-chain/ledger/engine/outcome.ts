@@ -8,7 +8,7 @@ import { toStackItem } from '../../../vm/plain-items.js';
 import { deserialize, serialize } from '../formats/item-binary.js';
 import type { State } from '../state/state.js';
 import type { Engine } from './engine.js';
-import { type ItemIterator, iteratorIn } from './iterator.js';
+import { iteratorIn } from './iterator.js';
 import type { Outcome, TestOutcome } from './types.js';
 
 // Calls are priced by their number and not by their size, so without this a loop could fill the host's memory.
@@ -93,18 +93,6 @@ export function recordInvocation(engine: Engine, hash: Hash160, method: string, 
   engine.invocations.push(invocation);
 }
 
-function faultOf({ vm, standInError }: Engine): Pick<Outcome, 'exception' | 'fault'> {
-  if (vm.fault === undefined) return {};
-  const frames = vm.fault.trace.map(({ context: { hash, script, data }, offset }) => ({
-    contract: hash,
-    script,
-    offset,
-    ...(data.contract && { name: data.contract.manifest.name, method: data.method }),
-  }));
-  const fromStandIn = standInError?.error !== undefined && standInError.exception === vm.exception;
-  return { exception: vm.fault.message, fault: { frames, ...(fromStandIn && { cause: standInError.error }) } };
-}
-
 /** What a finished run leaves. `stored` is for a run in a block. */
 export function outcomeOf(engine: Engine, stored: boolean): Outcome {
   const { vm } = engine;
@@ -121,20 +109,15 @@ export function outcomeOf(engine: Engine, stored: boolean): Outcome {
       return { contract, eventName: name, ...(state && { state }) };
     }),
     invocations: engine.invocations,
-    logs: engine.logs,
-    ...faultOf(engine),
+    ...(vm.fault && { exception: vm.fault.message }),
   };
-}
-
-function* plainValues(iterator: ItemIterator): Generator<StackItem> {
-  for (const item of iterator.rest()) yield toStackItem(item);
 }
 
 export function testOutcomeOf(engine: Engine, before: State): TestOutcome {
   const iterators = new Map<number, Iterator<StackItem>>();
   engine.vm.stack.items.forEach((item, index) => {
     const iterator = iteratorIn(item);
-    if (iterator !== undefined) iterators.set(index, plainValues(iterator));
+    if (iterator !== undefined) iterators.set(index, iterator.rest(toStackItem));
   });
   return {
     ...outcomeOf(engine, false),

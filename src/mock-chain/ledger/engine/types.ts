@@ -1,5 +1,4 @@
 import type { Block } from '../../../core/block/block.js';
-import type { ContractState } from '../../../core/contract/state.js';
 import type { Hash160, Hash256 } from '../../../core/hash.js';
 import type { Execution } from '../../../core/rpc/application-log.js';
 import type { StackItem } from '../../../core/stack-item/item.js';
@@ -7,6 +6,8 @@ import type { Transaction } from '../../../core/transaction/transaction.js';
 import type { Origin } from '../origin.js';
 import type { LedgerSettings } from '../settings.js';
 import type { StandIn } from '../hosted/stand-in.js';
+
+export type { Observers } from './watcher.js';
 
 /** What scripts can see of the blocks before theirs. */
 export interface History {
@@ -21,38 +22,11 @@ export interface History {
   readonly origin?: Origin | undefined;
 }
 
-export interface Observers {
-  /** Asked each time that a deployed, non-native contract is entered. What it gives runs before each instruction. */
-  readonly trace?: (contract: ContractState) => ((offset: number) => void) | undefined;
-}
-
-/** One entry of the invocation stack at a fault. Only a deployed contract has a name and a method. */
-export interface FaultFrame {
-  readonly contract: Hash160;
-  readonly name?: string;
-  /** The method by which the contract was entered. */
-  readonly method?: string;
-  readonly offset: number;
-  readonly script: Uint8Array;
-}
-
-export interface LogEntry {
-  readonly contract: Hash160;
-  readonly message: string;
-}
-
 export interface Outcome extends Execution {
   /** Each item of the stack, or why a node could not write it. */
   readonly results: readonly (StackItem | string)[];
   /** The first such reason. With one, `stack` is absent. */
   readonly stackError?: string;
-  readonly logs: readonly LogEntry[];
-  readonly fault?: {
-    /** Innermost first. */
-    readonly frames: readonly FaultFrame[];
-    /** What a stand-in threw. */
-    readonly cause?: unknown;
-  };
 }
 
 export interface CallTree {

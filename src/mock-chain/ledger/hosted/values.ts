@@ -38,7 +38,7 @@ function describeInterop(interop: VmInterop): StackItem & { type: 'InteropInterf
   return {
     type: 'InteropInterface',
     get values() {
-      return (values ??= Array.from(iterator.rest(), toHost));
+      return (values ??= [...iterator.rest(toHost)]);
     },
   };
 }

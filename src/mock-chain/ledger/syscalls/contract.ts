@@ -70,7 +70,7 @@ function loadScript(engine: Engine, stack: EvaluationStack): void {
   const callFlags = popCallFlags(stack) & engine.scope.callFlags & CallFlags.ReadOnly;
   const args = toItems(stack.pop());
   refusing('invalid script: ', () => checkScript(script));
-  engine.load(script, { callFlags, onUnload: (context, completed) => leaveOneValue(engine, context, completed) });
+  engine.load(script, { callFlags, args, onUnload: (context, completed) => leaveOneValue(engine, context, completed) });
   engine.pushArguments(args);
 }
 

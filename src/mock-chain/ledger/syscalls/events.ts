@@ -63,7 +63,7 @@ function log(engine: Engine, stack: EvaluationStack): void {
   if (Buffer.byteLength(message) > MAX_EVENT_BYTES) {
     throw new Refusal(`message length shouldn't exceed ${MAX_EVENT_BYTES}`);
   }
-  engine.logs.push({ contract: engine.context.hash, message });
+  engine.log(message);
 }
 
 function getNotifications({ events }: Engine, stack: EvaluationStack): VmItem {

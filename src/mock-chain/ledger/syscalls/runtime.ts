@@ -1,3 +1,4 @@
+import { sha256 } from '#crypto';
 import murmur from 'murmurhash3js-revisited';
 import { ADDRESS_VERSION } from '../../../core/address.js';
 import { utf8ToBytes } from '../../../core/bytes.js';
@@ -6,7 +7,7 @@ import { isPublicKey } from '../../../core/keys/public-key.js';
 import { CallFlags } from '../../../core/script/call-flags.js';
 import type { VmItem } from '../../../vm/items.js';
 import type { EvaluationStack } from '../../../vm/stack.js';
-import type { Engine } from '../engine/engine.js';
+import type { Engine, Environment } from '../engine/engine.js';
 import { checkWitness } from '../engine/witness.js';
 import { signersItem, transactionItem } from '../formats/chain-items.js';
 import { fitsInt64 } from '../formats/operands.js';
@@ -31,11 +32,23 @@ function burnGas(engine: Engine, stack: EvaluationStack): void {
   engine.chargeDatoshi(amount);
 }
 
-function getRandom(engine: Engine): VmItem {
-  const { transaction, block, containerHash, history } = engine.environment;
+function nodeNonce({ transaction, block, containerHash }: Environment): Uint8Array {
   const nonce = transaction === undefined ? new Uint8Array(16) : hashToBytes(containerHash()).slice(0, 16);
   const view = new DataView(nonce.buffer);
   view.setBigUint64(0, view.getBigUint64(0, true) ^ (block?.nonce ?? 0n), true);
+  return nonce;
+}
+
+/** A transaction's hash differs from one test run to the next, and its place in the chain does not. */
+function seededNonce(seed: number, { height, environment: { transaction, block } }: Engine): Uint8Array {
+  const place = transaction === undefined ? 0 : Math.max(block?.transactions.indexOf(transaction) ?? 0, 0);
+  return sha256(utf8ToBytes(`${seed} ${height} ${place}`)).subarray(0, 16);
+}
+
+function getRandom(engine: Engine): VmItem {
+  const { history } = engine.environment;
+  const seed = history.settings.randomSeed;
+  const nonce = seed === undefined ? nodeNonce(engine.environment) : seededNonce(seed, engine);
   const digest = murmur.x64.hash128(nonce, (history.settings.magic + engine.randomCount++) >>> 0);
   engine.chargeUnits(1 << 13);
   return BigInt(`0x${digest.slice(16)}${digest.slice(0, 16)}`);

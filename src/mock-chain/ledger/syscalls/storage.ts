@@ -9,8 +9,8 @@ import { Refusal, demand } from '../refusal.js';
 import { ownKey, storageKey } from '../state/state.js';
 import type { Syscall, Syscalls } from './syscall.js';
 
-const MAX_KEY_BYTES = 64;
-const MAX_VALUE_BYTES = 0xffff;
+export const MAX_KEY_BYTES = 64;
+export const MAX_VALUE_BYTES = 0xffff;
 
 export const FindOptions = {
   KeysOnly: 0x01,

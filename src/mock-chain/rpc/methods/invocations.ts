@@ -67,7 +67,7 @@ function dryRun(
 ): JsonObject {
   const gasLimit = node.settings.maxGasInvoke;
   const block = ledger === node.ledger ? node.dryRunBlock : {};
-  const outcome = node.inspector.observeDryRun(script, (observers) => run({ gasLimit, block, ...observers }));
+  const outcome = node.inspector.observeDryRun((observers) => run({ gasLimit, block, ...observers }));
   const iterators = new Map<string, Iterator<StackItem>>();
   const stack = outcome.stack?.map((item, index) => {
     const iterator = outcome.iterators.get(index);
