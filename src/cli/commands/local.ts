@@ -1,10 +1,9 @@
 import type { Command } from 'commander';
-import { parseDuration, wholeNumberUpTo } from '../arguments.js';
 import { perform } from './declare.js';
+import { addDevCommand } from './dev.js';
 
 const storage = (): Promise<typeof import('../actions/storage.js')> => import('../actions/storage.js');
 const rules = (): Promise<typeof import('../actions/rules.js')> => import('../actions/rules.js');
-const parsePort = wholeNumberUpTo(0xffff);
 
 function addWalletCommands(wallet: Command): void {
   perform(
@@ -58,18 +57,7 @@ function addStorageCommands(store: Command): void {
 
 /** The commands that need no node of anyone else's. */
 export function addLocalCommands(program: Command): void {
-  perform(
-    program
-      .command('dev')
-      .description('serve a mock chain and a local NeoFS node on 127.0.0.1')
-      .option('--rpc-port <port>', "the chain's port; 0 takes a free one", parsePort, 30333)
-      .option('--fs-port <port>', "the NeoFS node's port; 0 takes a free one", parsePort, 30380)
-      .option('--data <folder>', 'keep containers and objects here; the chain always starts anew')
-      .option('--block-interval <time>', 'make a block this often, not one for each transaction', parseDuration),
-    async () => (await import('../actions/dev.js')).serve,
-    'dev --data ./data',
-    'dev --json --rpc-port 0 --fs-port 0',
-  );
+  addDevCommand(program);
   addWalletCommands(program.command('wallet').description('create and inspect NEP-6 wallets'));
   addStorageCommands(program.command('storage').description('look after the folder of a stopped engine or local node'));
 }
