@@ -12,6 +12,7 @@ import { decoderOf, encodeArguments, eventDecoder } from './abi-values.js';
 import { asItem } from './decoders.js';
 import { type ContractEvent, type NotificationSource, decodeEvents } from './events.js';
 import { ContractHandle } from './handle.js';
+import type { ContractReader } from './reader.js';
 
 /** What a typed contract has beside its safe methods. */
 export interface ContractBinding<Of extends Abi> {
@@ -34,8 +35,8 @@ export type TypedContract<Of extends Abi> = ContractBinding<Of> &
   >;
 
 /** Where a contract is, and what it offers. */
-export interface ContractLocation<Of extends Abi> {
-  readonly rpc: RpcClient;
+export interface ContractLocation<Of extends Abi, Reader extends ContractReader = RpcClient> {
+  readonly rpc: Reader;
   readonly hash: AccountId;
   /** A manifest or its `abi`. Written `as const`, it gives the types. */
   readonly abi: Of | { readonly abi: Of };
@@ -99,7 +100,11 @@ function bind(contract: ContractHandle, abi: Abi, options: ReadOptions): object 
  * const total = await counter.total();
  * ```
  */
-export function getContract<const Of extends Abi>({ rpc, hash, abi }: ContractLocation<Of>): TypedContract<Of> {
+export function getContract<const Of extends Abi>({
+  rpc,
+  hash,
+  abi,
+}: ContractLocation<Of, ContractReader>): TypedContract<Of> {
   const given = typeof abi === 'object' && abi !== null && 'abi' in abi ? abi.abi : abi;
   const checked = readJson(manifestJson, { name: '', abi: given }, 'the manifest').abi;
   return bind(new ContractHandle(rpc, hash), checked, {}) as TypedContract<Of>;

@@ -7,10 +7,10 @@ import { CallFlags } from '../core/script/call-flags.js';
 import { Opcode } from '../core/script/opcodes.js';
 import { type Argument, hash160 } from '../core/script/parameter.js';
 import type { StackItem } from '../core/stack-item/item.js';
-import type { RpcClient } from '../rpc/client/client.js';
 import type { ReadOptions } from '../rpc/client/invocations.js';
 import { faultOf } from '../rpc/errors.js';
 import { type Decoder, asItem } from './decoders.js';
+import type { ContractReader } from './reader.js';
 
 /** The script that leaves one value. */
 export const pushing = (argument: Argument): Uint8Array => new ScriptBuilder().push(argument).toBytes();
@@ -18,9 +18,9 @@ export const pushing = (argument: Argument): Uint8Array => new ScriptBuilder().p
 /** One contract on one node: what every wrapper reads through. */
 export class ContractHandle {
   readonly hash: Hash160;
-  readonly #rpc: RpcClient;
+  readonly #rpc: ContractReader;
 
-  constructor(rpc: RpcClient, hash: AccountId) {
+  constructor(rpc: ContractReader, hash: AccountId) {
     if (typeof rpc?.read !== 'function') {
       throw new InvalidInputError(`A contract is read through an RpcClient, not a value of type ${typeof rpc}.`);
     }

@@ -31,4 +31,5 @@ export {
   type NonFungibleToken,
 } from './nep11.js';
 export { Nep17, type Nep17Calls, type Nep17Event, type Nep17Transfer } from './nep17.js';
+export type { ContractReader } from './reader.js';
 export type { Token } from './token.js';

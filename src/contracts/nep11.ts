@@ -5,13 +5,13 @@ import type { ContractCall } from '../core/script/call.js';
 import { type Argument, hash160 } from '../core/script/parameter.js';
 import { asBytes, asHash160, asInteger } from '../core/stack-item/convert.js';
 import type { StackItem } from '../core/stack-item/item.js';
-import type { RpcClient } from '../rpc/client/client.js';
 import type { ReadOptions } from '../rpc/client/invocations.js';
 import { requireAmount } from './arguments.js';
 import { asProperties, orNull, structOf } from './decoders.js';
 import { type ContractEvent, type NotificationSource, decodeEvents } from './events.js';
 import { ContractHandle } from './handle.js';
 import type { Nep17Transfer } from './nep17.js';
+import type { ContractReader } from './reader.js';
 import { Token } from './token.js';
 
 /** A change of a whole token's owner. */
@@ -69,7 +69,7 @@ function shareTransferCall(token: Hash160, transfer: Nep11ShareTransfer): Contra
 export abstract class NonFungibleToken extends Token {
   readonly #contract: ContractHandle;
 
-  constructor(rpc: RpcClient, hash: AccountId) {
+  constructor(rpc: ContractReader, hash: AccountId) {
     super(rpc, hash);
     this.#contract = new ContractHandle(rpc, hash);
   }
@@ -102,7 +102,7 @@ export class Nep11 extends NonFungibleToken {
   readonly calls: Nep11Calls = { transfer: (transfer) => nep11TransferCall(this.hash, transfer) };
   readonly #contract: ContractHandle;
 
-  constructor(rpc: RpcClient, hash: AccountId) {
+  constructor(rpc: ContractReader, hash: AccountId) {
     super(rpc, hash);
     this.#contract = new ContractHandle(rpc, hash);
   }
@@ -123,7 +123,7 @@ export class DivisibleNep11 extends NonFungibleToken {
   };
   readonly #contract: ContractHandle;
 
-  constructor(rpc: RpcClient, hash: AccountId) {
+  constructor(rpc: ContractReader, hash: AccountId) {
     super(rpc, hash);
     this.#contract = new ContractHandle(rpc, hash);
   }

@@ -2,16 +2,16 @@ import type { AccountId } from '../core/address.js';
 import type { Hash160 } from '../core/hash.js';
 import { hash160 } from '../core/script/parameter.js';
 import { asInteger, asNumber, asString } from '../core/stack-item/convert.js';
-import type { RpcClient } from '../rpc/client/client.js';
 import type { ReadOptions } from '../rpc/client/invocations.js';
 import { ContractHandle } from './handle.js';
+import type { ContractReader } from './reader.js';
 
 /** What every token has, fungible or not. */
 export abstract class Token {
   readonly hash: Hash160;
   readonly #contract: ContractHandle;
 
-  constructor(rpc: RpcClient, hash: AccountId) {
+  constructor(rpc: ContractReader, hash: AccountId) {
     this.#contract = new ContractHandle(rpc, hash);
     this.hash = this.#contract.hash;
   }

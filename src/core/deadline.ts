@@ -9,7 +9,9 @@ export type Cancellation = AbortSignal | Deadline;
 const deadlineOfSignal = /* @__PURE__ */ new WeakMap<Cancellation, Deadline>();
 
 /** The error for a signal that has fired. A `NeoError` given as the reason is passed on as it is. */
-export function abortErrorOf({ reason: cause }: { reason: unknown }, activity = 'The operation'): NeoError {
+export function abortErrorOf(signal: Cancellation, activity = 'The operation'): NeoError {
+  // React Native's signals keep no reason, so the deadline behind one is asked.
+  const cause: unknown = (deadlineOfSignal.get(signal) ?? signal).reason;
   return cause instanceof NeoError ? cause : new AbortError(`${activity} was cancelled.`, { cause });
 }
 

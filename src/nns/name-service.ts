@@ -1,6 +1,7 @@
 import { asProperties, orNull, structOf } from '../contracts/decoders.js';
 import { type ContractEvent, type NotificationSource, decodeEvents } from '../contracts/events.js';
 import { ContractHandle } from '../contracts/handle.js';
+import type { ContractReader } from '../contracts/reader.js';
 import { Token } from '../contracts/token.js';
 import type { AccountId } from '../core/address.js';
 import type { Hash160 } from '../core/hash.js';
@@ -9,7 +10,6 @@ import type { ContractCall } from '../core/script/call.js';
 import { type Argument, hash160 } from '../core/script/parameter.js';
 import { asBoolean, asHash160, asInteger, asNumber, asString } from '../core/stack-item/convert.js';
 import type { StackItem } from '../core/stack-item/item.js';
-import type { RpcClient } from '../rpc/client/client.js';
 import type { ReadOptions } from '../rpc/client/invocations.js';
 import { lookUp } from './lookup.js';
 import { parseDomain, parseName } from './names.js';
@@ -72,7 +72,7 @@ function asDomainProperties(item: StackItem | undefined): DomainProperties {
 export abstract class NameService extends Token {
   readonly #contract: ContractHandle;
 
-  constructor(rpc: RpcClient, hash: AccountId) {
+  constructor(rpc: ContractReader, hash: AccountId) {
     super(rpc, hash);
     this.#contract = new ContractHandle(rpc, hash);
   }

@@ -2,6 +2,7 @@ import { codeOf, requireAmount } from '../contracts/arguments.js';
 import { type Decoder, nameOf, orNull, structOf } from '../contracts/decoders.js';
 import { type ContractUpdate, updatedFiles } from '../contracts/deployment.js';
 import { ContractHandle } from '../contracts/handle.js';
+import type { ContractReader } from '../contracts/reader.js';
 import type { AccountId } from '../core/address.js';
 import { NeoError } from '../core/errors.js';
 import type { Hash160 } from '../core/hash.js';
@@ -9,7 +10,6 @@ import { requireWholeNumber } from '../core/integer.js';
 import type { ContractCall } from '../core/script/call.js';
 import { hash160 } from '../core/script/parameter.js';
 import { asBytes, asInteger, asString } from '../core/stack-item/convert.js';
-import type { RpcClient } from '../rpc/client/client.js';
 import type { ReadOptions } from '../rpc/client/invocations.js';
 import { ExecutionError } from '../rpc/errors.js';
 import { lookUp, lookUpEach } from './lookup.js';
@@ -67,7 +67,7 @@ export class NeoNameService extends NameService {
   readonly calls: NeoNameServiceCalls;
   readonly #contract: ContractHandle;
 
-  constructor(rpc: RpcClient, hash: AccountId = MAINNET_HASH) {
+  constructor(rpc: ContractReader, hash: AccountId = MAINNET_HASH) {
     super(rpc, hash);
     this.#contract = new ContractHandle(rpc, hash);
     this.calls = neoNameServiceCalls(this.#contract);

@@ -1,5 +1,6 @@
 import { requireText } from '../contracts/arguments.js';
 import { ContractHandle } from '../contracts/handle.js';
+import type { ContractReader } from '../contracts/reader.js';
 import type { AccountId } from '../core/address.js';
 import { NeoError, quote } from '../core/errors.js';
 import type { Hash160 } from '../core/hash.js';
@@ -43,7 +44,7 @@ export class Nns extends NameService {
   readonly #contract: ContractHandle;
   readonly #records: RecordReader;
 
-  constructor(rpc: RpcClient, hash: AccountId) {
+  constructor(rpc: ContractReader, hash: AccountId) {
     super(rpc, hash);
     this.#contract = new ContractHandle(rpc, hash);
     this.#records = new RecordReader(rpc, this.hash);
@@ -53,7 +54,7 @@ export class Nns extends NameService {
   }
 
   /** The name service of an FS chain, where it is always contract 1. */
-  static async infer(rpc: RpcClient, options?: WaitOptions): Promise<Nns> {
+  static async infer(rpc: ContractReader & Pick<RpcClient, 'getContractState'>, options?: WaitOptions): Promise<Nns> {
     const state = await rpc.getContractState(1, options).catch(ignoreUnknown);
     const { name, abi } = state?.manifest ?? {};
     if (state && name === 'NameService' && abi?.methods.some((method) => method.name === 'addRecord')) {

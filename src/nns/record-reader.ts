@@ -1,8 +1,8 @@
 import { codeOf } from '../contracts/arguments.js';
+import type { ContractReader } from '../contracts/reader.js';
 import type { Hash160 } from '../core/hash.js';
 import { asArray, asBytes, asString } from '../core/stack-item/convert.js';
 import type { StackItem } from '../core/stack-item/item.js';
-import type { RpcClient } from '../rpc/client/client.js';
 import type { ReadOptions } from '../rpc/client/invocations.js';
 import { ExecutionError } from '../rpc/errors.js';
 import { lookUp, nullIfMissing } from './lookup.js';
@@ -17,10 +17,10 @@ const bytesOf = (list: StackItem | undefined): Uint8Array[] => asArray(list).map
  * has a Neo record, since they deserialize its empty value. `getRecords` does not, so it stands in for them.
  */
 export class RecordReader {
-  readonly #rpc: RpcClient;
+  readonly #rpc: ContractReader;
   readonly hash: Hash160;
 
-  constructor(rpc: RpcClient, hash: Hash160) {
+  constructor(rpc: ContractReader, hash: Hash160) {
     this.#rpc = rpc;
     this.hash = hash;
   }

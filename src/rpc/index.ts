@@ -1,4 +1,5 @@
 export { type StateProof, verifyStateProof } from '../core/trie/proof.js';
+export type { RpcRequest } from '../core/rpc/transport.js';
 export { Actor, type SentTransaction } from './actor/actor.js';
 export type { TransactionWork } from './actor/dry-run.js';
 export { type FeePolicy, computeNetworkFee, getFeePolicy } from './actor/network-fee.js';
@@ -21,7 +22,13 @@ export { ExecutionError, HttpError, type Receipt, TransactionError } from './err
 export type { ChainNotification, NotificationFilter } from './events/notifications.js';
 export type { BlockFilter, EventStreams, ExecutionFilter, PoolFilter, TransactionFilter } from './events/streams.js';
 export type { SubscribeOptions, Subscription } from './events/subscription.js';
-export type { WatchBlocksOptions, WatchOptions, WatchedNotification } from './events/watch.js';
+export type {
+  WatchBlocksOptions,
+  WatchNotificationsOptions,
+  WatchOptions,
+  WatchProgress,
+  WatchedNotification,
+} from './events/watch.js';
 export type { NotaryDeposit } from './notary/deposit.js';
 export {
   type CosignOptions,

@@ -17,7 +17,7 @@ const CONTRACT_RECORD_PREFIX = 8;
  * ID is proven too. That a key is missing cannot be proven, and fails with `RPC_UNKNOWN_STORAGE_ITEM`.
  */
 export async function readVerifiedStorage(
-  rpc: RpcClient,
+  rpc: Pick<RpcClient, 'getProof'>,
   item: { readonly root: string; readonly contract: AccountId; readonly key: Uint8Array },
   options?: WaitOptions,
 ): Promise<Uint8Array> {

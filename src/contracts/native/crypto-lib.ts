@@ -1,11 +1,11 @@
 import { NATIVE_HASHES } from '../../core/contract/native-hashes.js';
 import type { Hash160 } from '../../core/hash.js';
 import { asBoolean, asBytes } from '../../core/stack-item/convert.js';
-import type { RpcClient } from '../../rpc/client/client.js';
 import type { ReadOptions } from '../../rpc/client/invocations.js';
 import { codeOf } from '../arguments.js';
 import { orNull } from '../decoders.js';
 import { ContractHandle, pushing } from '../handle.js';
+import type { ContractReader } from '../reader.js';
 
 /** A curve, with the hash that is signed. */
 export type EcdsaScheme = 'secp256k1-sha256' | 'secp256r1-sha256' | 'secp256k1-keccak256' | 'secp256r1-keccak256';
@@ -32,7 +32,7 @@ export class CryptoLib {
   readonly hash: Hash160 = NATIVE_HASHES.CryptoLib;
   readonly #contract: ContractHandle;
 
-  constructor(rpc: RpcClient) {
+  constructor(rpc: ContractReader) {
     this.#contract = new ContractHandle(rpc, this.hash);
   }
 

@@ -6,11 +6,11 @@ import { type Argument, hash256 } from '../../core/script/parameter.js';
 import { asBytes, asHash160, asHash256, asInteger, asNumber } from '../../core/stack-item/convert.js';
 import type { TransactionSigner } from '../../core/transaction/signer.js';
 import type { Transaction } from '../../core/transaction/transaction.js';
-import type { RpcClient } from '../../rpc/client/client.js';
 import type { ReadOptions } from '../../rpc/client/invocations.js';
 import { type BlockId, heightParam } from '../../rpc/client/references.js';
 import { type Decoder, listOf, nameOf, orAbsent, orNull, structOf } from '../decoders.js';
 import { ContractHandle } from '../handle.js';
+import type { ContractReader } from '../reader.js';
 import { asTransactionSigner } from './ledger-signers.js';
 
 /** A block as contracts see it. */
@@ -61,7 +61,7 @@ export class LedgerContract {
   readonly hash: Hash160 = NATIVE_HASHES.LedgerContract;
   readonly #contract: ContractHandle;
 
-  constructor(rpc: RpcClient) {
+  constructor(rpc: ContractReader) {
     this.#contract = new ContractHandle(rpc, this.hash);
   }
 

@@ -6,13 +6,13 @@ import type { Hash160 } from '../../core/hash.js';
 import type { ContractCall } from '../../core/script/call.js';
 import { hash160 } from '../../core/script/parameter.js';
 import { asBoolean, asBytes, asHash160, asInteger } from '../../core/stack-item/convert.js';
-import type { RpcClient } from '../../rpc/client/client.js';
 import type { ReadOptions } from '../../rpc/client/invocations.js';
 import { requireAmount } from '../arguments.js';
 import { type Decoder, orNull, structOf } from '../decoders.js';
 import { type ContractUpdate, type Deployment, manifestBytes, nefBytes, updateCall } from '../deployment.js';
 import { type ContractEvent, type NotificationSource, decodeEvents } from '../events.js';
 import { ContractHandle } from '../handle.js';
+import type { ContractReader } from '../reader.js';
 import { asContractState } from './contract-state.js';
 
 /** A contract came, changed or went. */
@@ -39,7 +39,7 @@ export class ContractManagement {
       this.#contract.call('setMinimumDeploymentFee', [requireAmount(fee, 'A fee')]),
   };
 
-  constructor(rpc: RpcClient) {
+  constructor(rpc: ContractReader) {
     this.#contract = new ContractHandle(rpc, this.hash);
   }
 

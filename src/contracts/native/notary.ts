@@ -4,10 +4,10 @@ import type { Hash160 } from '../../core/hash.js';
 import type { ContractCall } from '../../core/script/call.js';
 import { hash160 } from '../../core/script/parameter.js';
 import { asInteger, asNumber } from '../../core/stack-item/convert.js';
-import type { RpcClient } from '../../rpc/client/client.js';
 import type { ReadOptions } from '../../rpc/client/invocations.js';
 import { ContractHandle } from '../handle.js';
 import { nep17TransferCall } from '../nep17.js';
+import type { ContractReader } from '../reader.js';
 
 /** GAS put aside for the fallback transactions of notary requests. */
 export interface NotaryPayment {
@@ -45,7 +45,7 @@ export class NotaryContract {
       this.#contract.call('setMaxNotValidBeforeDelta', [blocks]),
   };
 
-  constructor(rpc: RpcClient) {
+  constructor(rpc: ContractReader) {
     this.#contract = new ContractHandle(rpc, this.hash);
   }
 

@@ -2,12 +2,12 @@ import { NATIVE_HASHES } from '../../core/contract/native-hashes.js';
 import type { Hash160, Hash256 } from '../../core/hash.js';
 import type { ContractCall } from '../../core/script/call.js';
 import { asHash160, asHash256, asInteger, asString } from '../../core/stack-item/convert.js';
-import type { RpcClient } from '../../rpc/client/client.js';
 import type { ReadOptions } from '../../rpc/client/invocations.js';
 import { requireAmount } from '../arguments.js';
 import { orNull, structOf } from '../decoders.js';
 import { type ContractEvent, type NotificationSource, decodeEvents } from '../events.js';
 import { ContractHandle } from '../handle.js';
+import type { ContractReader } from '../reader.js';
 
 /** A contract asked the oracles for a URL, or got its answer. */
 export type OracleEvent =
@@ -27,7 +27,7 @@ export class OracleContract {
     setPrice: (price: bigint): ContractCall => this.#contract.call('setPrice', [requireAmount(price, 'A price')]),
   };
 
-  constructor(rpc: RpcClient) {
+  constructor(rpc: ContractReader) {
     this.#contract = new ContractHandle(rpc, this.hash);
   }
 

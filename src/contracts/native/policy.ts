@@ -5,12 +5,12 @@ import type { ContractCall } from '../../core/script/call.js';
 import { hash160 } from '../../core/script/parameter.js';
 import { asBoolean, asHash160, asInteger, asNumber, asString } from '../../core/stack-item/convert.js';
 import { ATTRIBUTE_TYPES, type TransactionAttribute } from '../../core/transaction/attribute.js';
-import type { RpcClient } from '../../rpc/client/client.js';
 import type { ReadOptions } from '../../rpc/client/invocations.js';
 import { codeOf, requireAmount } from '../arguments.js';
 import { orNull, structOf } from '../decoders.js';
 import { type ContractEvent, type NotificationSource, decodeEvents } from '../events.js';
 import { ContractHandle } from '../handle.js';
+import type { ContractReader } from '../reader.js';
 
 /** One method of one contract. */
 export interface ContractMethodId {
@@ -70,7 +70,7 @@ export class PolicyContract {
       this.#contract.call('removeWhitelistFeeContract', [hash160(contract), method, parameterCount]),
   };
 
-  constructor(rpc: RpcClient) {
+  constructor(rpc: ContractReader) {
     this.#contract = new ContractHandle(rpc, this.hash);
   }
 

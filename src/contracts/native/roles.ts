@@ -3,12 +3,12 @@ import type { Hash160 } from '../../core/hash.js';
 import type { ContractCall } from '../../core/script/call.js';
 import { publicKey } from '../../core/script/parameter.js';
 import { asNumber, asPublicKey } from '../../core/stack-item/convert.js';
-import type { RpcClient } from '../../rpc/client/client.js';
 import type { ReadOptions } from '../../rpc/client/invocations.js';
 import { codeOf } from '../arguments.js';
 import { listOf, nameOf, orAbsent, structOf } from '../decoders.js';
 import { type ContractEvent, type NotificationSource, decodeEvents } from '../events.js';
 import { ContractHandle } from '../handle.js';
+import type { ContractReader } from '../reader.js';
 
 /** A job that the committee gives to nodes. */
 export type NodeRole = 'StateValidator' | 'Oracle' | 'NeoFSAlphabet' | 'P2PNotary';
@@ -37,7 +37,7 @@ export class RoleManagement {
       this.#contract.call('designateAsRole', [codeOf(ROLES, role, 'A role'), keys.map(publicKey)]),
   };
 
-  constructor(rpc: RpcClient) {
+  constructor(rpc: ContractReader) {
     this.#contract = new ContractHandle(rpc, this.hash);
   }
 

@@ -3,17 +3,17 @@ import type { Hash160 } from '../../core/hash.js';
 import type { Argument } from '../../core/script/parameter.js';
 import { asBytes, asInteger, asNumber, asString } from '../../core/stack-item/convert.js';
 import type { StackItem } from '../../core/stack-item/item.js';
-import type { RpcClient } from '../../rpc/client/client.js';
 import type { ReadOptions } from '../../rpc/client/invocations.js';
 import { asItem, listOf } from '../decoders.js';
 import { ContractHandle } from '../handle.js';
+import type { ContractReader } from '../reader.js';
 
 /** The native library of encodings and text, run on the node: it shows exactly what a contract would get. */
 export class StdLib {
   readonly hash: Hash160 = NATIVE_HASHES.StdLib;
   readonly #contract: ContractHandle;
 
-  constructor(rpc: RpcClient) {
+  constructor(rpc: ContractReader) {
     this.#contract = new ContractHandle(rpc, this.hash);
   }
 

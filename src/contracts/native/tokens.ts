@@ -6,18 +6,18 @@ import { type ContractCall, callScript } from '../../core/script/call.js';
 import { Opcode } from '../../core/script/opcodes.js';
 import { hash160, publicKey } from '../../core/script/parameter.js';
 import { asBoolean, asHash160, asInteger, asNumber, asPublicKey } from '../../core/stack-item/convert.js';
-import type { RpcClient } from '../../rpc/client/client.js';
 import type { ReadOptions } from '../../rpc/client/invocations.js';
 import { requireAmount } from '../arguments.js';
 import { type Decoder, listOf, orNull, structOf } from '../decoders.js';
 import { type ContractEvent, type NotificationSource, decodeEvents } from '../events.js';
 import { ContractHandle, pushing } from '../handle.js';
 import { Nep17, type Nep17Event, type Nep17Transfer, asNep17Transfer, nep17TransferCall } from '../nep17.js';
+import type { ContractReader } from '../reader.js';
 import { Token } from '../token.js';
 
 /** The native token that pays fees. */
 export class GasToken extends Nep17 {
-  constructor(rpc: RpcClient) {
+  constructor(rpc: ContractReader) {
     super(rpc, GAS);
   }
 }
@@ -92,7 +92,7 @@ export class NeoToken extends Token {
       this.#contract.call('setRegisterPrice', [requireAmount(price, 'A price')]),
   };
 
-  constructor(rpc: RpcClient) {
+  constructor(rpc: ContractReader) {
     super(rpc, NEO);
     this.#contract = new ContractHandle(rpc, NEO);
   }

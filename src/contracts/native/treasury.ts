@@ -1,16 +1,16 @@
 import { NATIVE_HASHES } from '../../core/contract/native-hashes.js';
 import type { Hash160 } from '../../core/hash.js';
 import { asBoolean } from '../../core/stack-item/convert.js';
-import type { RpcClient } from '../../rpc/client/client.js';
 import type { ReadOptions } from '../../rpc/client/invocations.js';
 import { ContractHandle } from '../handle.js';
+import type { ContractReader } from '../reader.js';
 
 /** The native contract that holds the committee's funds. It takes any token, and spends as a `contractSigner`. */
 export class Treasury {
   readonly hash: Hash160 = NATIVE_HASHES.Treasury;
   readonly #contract: ContractHandle;
 
-  constructor(rpc: RpcClient) {
+  constructor(rpc: ContractReader) {
     this.#contract = new ContractHandle(rpc, this.hash);
   }
 

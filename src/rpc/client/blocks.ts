@@ -17,7 +17,7 @@ import {
   chainNotificationJson,
   notificationFilter,
 } from '../events/notifications.js';
-import { NetworkMethods } from './network.js';
+import { type Connection, ask } from './connection.js';
 import { type BlockId, blockParam, heightParam } from './references.js';
 import { binary, listOf, lowerCased } from './reply-shapes.js';
 
@@ -29,90 +29,87 @@ export interface BlockNotifications {
 }
 
 const notifications = listOf(chainNotificationJson);
-const blockNotificationsJson = lowerCased<BlockNotifications>({
+export const blockNotificationsJson: json.Shape<BlockNotifications> = lowerCased<BlockNotifications>({
   onPersist: notifications,
   application: notifications,
   postPersist: notifications,
 });
 
-/** Blocks, and what ran in them. */
-export abstract class BlockMethods extends NetworkMethods {
-  /** The number of blocks: the chain's height plus one. */
-  getBlockCount(options?: WaitOptions): Promise<number> {
-    return this.call('getblockcount', [], json.integer, options);
-  }
+export function getBlockCount(rpc: Connection, options?: WaitOptions): Promise<number> {
+  return ask(rpc, 'getblockcount', [], json.integer, options);
+}
 
-  /** The number of headers, which is ahead of the blocks while a node catches up. */
-  getBlockHeaderCount(options?: WaitOptions): Promise<number> {
-    return this.call('getblockheadercount', [], json.integer, options);
-  }
+export function getBlockHeaderCount(rpc: Connection, options?: WaitOptions): Promise<number> {
+  return ask(rpc, 'getblockheadercount', [], json.integer, options);
+}
 
-  getBestBlockHash(options?: WaitOptions): Promise<Hash256> {
-    return this.call('getbestblockhash', [], json.hash256, options);
-  }
+export function getBestBlockHash(rpc: Connection, options?: WaitOptions): Promise<Hash256> {
+  return ask(rpc, 'getbestblockhash', [], json.hash256, options);
+}
 
-  async getBlockHash(index: number, options?: WaitOptions): Promise<Hash256> {
-    return this.call('getblockhash', [heightParam(index)], json.hash256, options);
-  }
+export async function getBlockHash(rpc: Connection, index: number, options?: WaitOptions): Promise<Hash256> {
+  return ask(rpc, 'getblockhash', [heightParam(index)], json.hash256, options);
+}
 
-  /** A block by height or hash. `hashBlock` gives its hash. */
-  getBlock(block: BlockId, options?: WaitOptions): Promise<Block> {
-    return this.#fetch('getblock', block, decodeBlock, options);
-  }
+export function getBlock(rpc: Connection, block: BlockId, options?: WaitOptions): Promise<Block> {
+  return fetchBlock(rpc, 'getblock', block, decodeBlock, options);
+}
 
-  getBlockHeader(block: BlockId, options?: WaitOptions): Promise<BlockHeader> {
-    return this.#fetch('getblockheader', block, decodeBlockHeader, options);
-  }
+export function getBlockHeader(rpc: Connection, block: BlockId, options?: WaitOptions): Promise<BlockHeader> {
+  return fetchBlock(rpc, 'getblockheader', block, decodeBlockHeader, options);
+}
 
-  /** The system fees of a block's transactions together. neo-go only. */
-  async getBlockSysFee(index: number, options?: WaitOptions): Promise<bigint> {
-    return this.call('getblocksysfee', [heightParam(index)], json.bigint, options);
-  }
+export async function getBlockSysFee(rpc: Connection, index: number, options?: WaitOptions): Promise<bigint> {
+  return ask(rpc, 'getblocksysfee', [heightParam(index)], json.bigint, options);
+}
 
-  /** The events of a block that pass a filter. neo-go only. */
-  async getBlockNotifications(
-    block: BlockId,
-    options: NotificationFilter & WaitOptions = {},
-  ): Promise<BlockNotifications> {
-    const { signal, timeout, ...filter } = options;
-    const params = [blockParam(block), notificationFilter(filter).json];
-    return this.call('getblocknotifications', params, blockNotificationsJson, { signal, timeout });
-  }
+export async function getBlockNotifications(
+  rpc: Connection,
+  block: BlockId,
+  options: NotificationFilter & WaitOptions = {},
+): Promise<BlockNotifications> {
+  const { signal, timeout, ...filter } = options;
+  const { json: wanted, matches } = notificationFilter(filter);
+  const params = [blockParam(block), wanted];
+  const events = await ask(rpc, 'getblocknotifications', params, blockNotificationsJson, { signal, timeout });
+  // The node's filter is wider than ours where an argument may be an account or text.
+  return {
+    onPersist: events.onPersist.filter(matches),
+    application: events.application.filter(matches),
+    postPersist: events.postPersist.filter(matches),
+  };
+}
 
-  /** What ran for a transaction or a block. */
-  async getApplicationLog(
-    hash: string,
-    options: WaitOptions & { readonly trigger?: Trigger } = {},
-  ): Promise<ApplicationLog> {
-    const log = await this.call(
-      'getapplicationlog',
-      [parseHash256(hash), options.trigger],
-      applicationLogJson,
-      options,
-    );
-    if (log.executions.every(({ invocations }) => invocations !== undefined)) return log;
-    // neo-go writes null both for no calls and for no record of them. Without its settings, they stay unknown.
-    const version = await this.getCachedVersion(options).catch(() => undefined);
-    if (!version?.application?.saveInvocations) return log;
-    return { ...log, executions: log.executions.map((execution) => ({ invocations: [], ...execution })) };
-  }
+export async function getApplicationLog(
+  rpc: Connection,
+  hash: string,
+  options: WaitOptions & { readonly trigger?: Trigger } = {},
+): Promise<ApplicationLog> {
+  const log = await ask(rpc, 'getapplicationlog', [parseHash256(hash), options.trigger], applicationLogJson, options);
+  if (log.executions.every(({ invocations }) => invocations !== undefined)) return log;
+  // neo-go writes null both for no calls and for no record of them. Without its settings, they stay unknown.
+  const version = await rpc.getCachedVersion(options).catch(() => undefined);
+  if (!version?.application?.saveInvocations) return log;
+  return { ...log, executions: log.executions.map((execution) => ({ invocations: [], ...execution })) };
+}
 
-  // The binary form is a third of the JSON's size, and the same on every node.
-  async #fetch<Result extends BlockHeader>(
-    method: string,
-    block: BlockId,
-    decode: (bytes: Uint8Array, format: BlockFormat) => Result,
-    options: WaitOptions | undefined,
-  ): Promise<Result> {
-    const id = blockParam(block);
-    const { protocol } = await this.getCachedVersion(options);
-    const result = await this.call(
-      method,
-      [id],
-      binary((bytes) => decode(bytes, protocol)),
-      options,
-    );
-    if (id === (typeof id === 'number' ? result.index : hashBlock(result))) return result;
-    throw new VerificationError(`The node was asked for block ${id}, and sent another.`);
-  }
+// The binary form is a third of the JSON's size, and the same on every node.
+async function fetchBlock<Result extends BlockHeader>(
+  rpc: Connection,
+  method: string,
+  block: BlockId,
+  decode: (bytes: Uint8Array, format: BlockFormat) => Result,
+  options: WaitOptions | undefined,
+): Promise<Result> {
+  const id = blockParam(block);
+  const { protocol } = await rpc.getCachedVersion(options);
+  const result = await ask(
+    rpc,
+    method,
+    [id],
+    binary((bytes) => decode(bytes, protocol)),
+    options,
+  );
+  if (id === (typeof id === 'number' ? result.index : hashBlock(result))) return result;
+  throw new VerificationError(`The node was asked for block ${id}, and sent another.`);
 }

@@ -1,16 +1,8 @@
-import { InvalidInputError } from '../../core/errors.js';
-import { requireWholeNumber } from '../../core/integer.js';
 import { type Shape, readJson } from '../../core/json/shape.js';
 import type { Json } from '../../core/json/text.js';
-import { Lifetime } from '../../core/lifetime.js';
-import { toList } from '../../core/list.js';
-import { type OptionNames, requireKnownOptions } from '../../core/options.js';
 import type { RpcTransport } from '../../core/rpc/transport.js';
 import type { WaitOptions } from '../../core/wait.js';
-import { Failover, type NamedTransport } from '../transport/failover.js';
-import { httpTransport } from '../transport/http.js';
-import { webSocketTransport } from '../transport/socket.js';
-import { parseEndpoint } from '../transport/url.js';
+import type { NodeVersion } from './version.js';
 
 /** A node's URL, a transport, or several of them on one network, in order of preference. */
 export type RpcTarget = string | URL | RpcTransport | readonly (string | URL | RpcTransport)[];
@@ -21,7 +13,7 @@ export interface RpcClientOptions {
   readonly timeout?: number;
   /** How often to go back to nodes that could not be reached or were overloaded: 3 unless given. */
   readonly retries?: number;
-  /** The network's magic. A node on another network is never used. */
+  /** The network's magic. Nothing is signed for another network, or sent to a node that is on one. */
   readonly magic?: number;
   /** Sent with every request, as for an API key. A browser cannot send them on a WebSocket. */
   readonly headers?: Readonly<Record<string, string>>;
@@ -31,61 +23,28 @@ export interface RpcClientOptions {
   readonly pollInterval?: number;
   /** 32 MiB unless given. */
   readonly maxReplyBytes?: number;
+  /** Makes the HTTP requests in place of the global `fetch`, as for a proxy or for tracing. */
+  readonly fetch?: (url: string, init: RequestInit) => Promise<Response>;
 }
 
-const OPTIONS: OptionNames<RpcClientOptions> = {
-  timeout: true,
-  retries: true,
-  magic: true,
-  headers: true,
-  batch: true,
-  pollInterval: true,
-  maxReplyBytes: true,
-};
-
-function nodeOf(target: string | URL | RpcTransport, options: RpcClientOptions): NamedTransport {
-  const { headers = {}, batch = false, maxReplyBytes = 32 << 20 } = options;
-  if (typeof target === 'string' || target instanceof URL) {
-    const endpoint = parseEndpoint(target, headers, requireWholeNumber(maxReplyBytes, 'maxReplyBytes', 1));
-    const transport = endpoint.url.startsWith('ws') ? webSocketTransport(endpoint) : httpTransport(endpoint, batch);
-    return { name: endpoint.name, transport };
-  }
-  if (typeof target?.request === 'function') return { name: 'the node', transport: target };
-  throw new InvalidInputError(`An RpcClient needs a URL, a list of URLs or a transport, not ${typeof target}.`);
+/** All that the functions of this folder need. Two calls on it may reach two different nodes. */
+export interface Connection {
+  request(method: string, params: readonly Json[], options?: WaitOptions): Promise<Json>;
+  /** Good for the network's settings. What it says of one node need not hold for the next. */
+  getCachedVersion(options?: WaitOptions): Promise<NodeVersion>;
 }
 
-/** What every topic of `RpcClient` stands on: the way to the nodes. */
-export abstract class NodeConnection {
-  /** @hidden */
-  protected readonly nodes: Failover;
-  /** @hidden */
-  protected readonly lifetime = new Lifetime('The RPC client');
+export const readReply = <Result>(method: string, shape: Pick<Shape<Result>, 'read'>, reply: Json): Result =>
+  readJson(shape, reply, `the reply to ${method}`);
 
-  constructor(target: RpcTarget, options: RpcClientOptions) {
-    const { timeout = 10_000, retries = 3, magic } = requireKnownOptions(options, OPTIONS, 'An RpcClient');
-    const nodes = toList(target).map((each) => nodeOf(each, options));
-    if (nodes.length === 0) throw new InvalidInputError('An RpcClient needs at least one URL.');
-    if (timeout !== Infinity) requireWholeNumber(timeout, 'timeout', 1);
-    if (magic !== undefined) requireWholeNumber(magic, 'magic', 0, 0xffff_ffff);
-    this.nodes = new Failover(nodes, { timeout, retries: requireWholeNumber(retries, 'retries'), network: magic });
-  }
-
-  /** Calls any method with the JSON of the wire. A `timeout` here bounds the whole call, retries included. */
-  request(method: string, params: readonly Json[] = [], options: WaitOptions = {}): Promise<Json> {
-    const timeout = options.timeout === undefined ? undefined : Infinity;
-    return this.lifetime.run(options, `The call ${method}`, (deadline) =>
-      this.nodes.request(method, params, deadline, timeout),
-    );
-  }
-
-  /** @hidden */
-  protected async call<Result>(
-    method: string,
-    params: readonly (Json | undefined)[],
-    result: Pick<Shape<Result>, 'read'>,
-    options: WaitOptions | undefined,
-  ): Promise<Result> {
-    const given = params.slice(0, params.findLastIndex((param) => param !== undefined) + 1).map((it) => it ?? null);
-    return readJson(result, await this.request(method, given, options), `the reply to ${method}`);
-  }
+/** Makes a call and reads its result. Parameters that are missing at the end are left out. */
+export async function ask<Result>(
+  rpc: Connection,
+  method: string,
+  params: readonly (Json | undefined)[],
+  result: Pick<Shape<Result>, 'read'>,
+  options: WaitOptions | undefined,
+): Promise<Result> {
+  const given = params.slice(0, params.findLastIndex((param) => param !== undefined) + 1).map((it) => it ?? null);
+  return readReply(method, result, await rpc.request(method, given, options));
 }

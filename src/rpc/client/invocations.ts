@@ -21,11 +21,12 @@ import type { Transaction } from '../../core/transaction/transaction.js';
 import { type Witness, witnessJson } from '../../core/transaction/witness.js';
 import type { WaitOptions } from '../../core/wait.js';
 import { faultOf } from '../errors.js';
+import { type Connection, ask } from './connection.js';
+import { findFaultingCall } from './faulting-call.js';
 import { type InvokeResult, invokeResultJson } from './invoke-result.js';
 import { readIterator } from './iterators.js';
 import { type BlockId, blockParam, bytesParam } from './references.js';
 import { listOf } from './reply-shapes.js';
-import { TokenMethods } from './tokens.js';
 
 /** An account whose witness a script may count on. One given alone has the `CalledByEntry` scope. */
 export type InvokeSigner = AccountId | (TransactionSigner & { readonly witness?: Witness });
@@ -75,126 +76,149 @@ const callParams = ({ contract, method, args = [] }: ContractCall): Json[] => [
 
 const unasserted = ({ failsIfFalse, ...call }: ContractCall): ContractCall => call;
 
-/** Running scripts without a transaction. */
-export abstract class InvocationMethods extends TokenMethods {
-  /**
-   * The result of a contract's method. A FAULT is an `ExecutionError`.
-   *
-   * @example
-   * ```ts
-   * const symbol = asString(await rpc.read({ contract: GAS, method: 'symbol' }));
-   * ```
-   */
-  async read(call: ContractCall, options?: ReadOptions): Promise<StackItem> {
-    return (await this.readMany([call], options))[0]!;
-  }
+export async function read(rpc: Connection, call: ContractCall, options?: ReadOptions): Promise<StackItem> {
+  return (await readMany(rpc, [call], options))[0]!;
+}
 
-  /** The results of several calls, made in order by one script, so all see the same block. */
-  async readMany(calls: readonly ContractCall[], options: ReadOptions = {}): Promise<readonly StackItem[]> {
-    if (calls.length === 0) return [];
-    const result = await this.#run(callScript(calls.map(unasserted)), options);
-    await this.#release(result);
-    return resultsOf(result, calls);
-  }
-
-  /**
-   * Every value of the iterator that a contract's method returns, whether or not the node keeps sessions. Leaving
-   * the loop frees the session. `timeout` applies to each page.
-   */
-  async *iterate(call: ContractCall, options: ReadOptions = {}): AsyncIterable<StackItem> {
-    const script = callScript(unasserted(call));
-    const result = await this.#run(script, options);
-    try {
-      yield* readIterator(resultsOf(result, [call])[0]!, script, {
-        run: async (pageScript) => {
-          const page = await this.#run(pageScript, options);
-          await this.#release(page);
-          return page;
-        },
-        session: result.session,
-        traverse: (session, iteratorId, count) => this.traverseIterator(session, iteratorId, count, options),
-        pageSize: async () => (await this.getCachedVersion(options)).rpc?.maxIteratorResultItems,
-      });
-    } finally {
-      await this.#release(result);
+export async function readMany(
+  rpc: Connection,
+  calls: readonly ContractCall[],
+  options: ReadOptions = {},
+): Promise<readonly StackItem[]> {
+  if (calls.length === 0) return [];
+  const runCalls = (some: readonly ContractCall[]): Promise<InvokeResult> =>
+    runAlone(rpc, callScript(some.map(unasserted)), options);
+  const result = await runCalls(calls);
+  if (result.state !== 'HALT' && calls.length > 1) {
+    const index = await findFaultingCall(calls, async (some) => (await runCalls(some)).state === 'HALT');
+    if (index !== undefined) {
+      throw faultOf(
+        `The call of ${quote(calls[index]!.method)} (call ${index + 1} of ${calls.length})`,
+        result.exception,
+      );
     }
   }
+  return resultsOf(result, calls);
+}
 
-  /** Runs a script. A FAULT is a result here, not an error. */
-  async invokeScript(script: Uint8Array, options: InvokeOptions = {}): Promise<InvokeResult> {
-    return this.#invoke('invokescript', [bytesParam(script, 'The script')], options);
-  }
+export async function* iterate(
+  rpc: Connection,
+  call: ContractCall,
+  options: ReadOptions = {},
+): AsyncIterable<StackItem> {
+  const script = callScript(unasserted(call));
+  yield* readIterator(script, {
+    open: () => run(rpc, script, options),
+    resultOf: (result) => resultsOf(result, [call])[0]!,
+    release: (result) => release(rpc, result),
+    run: (pageScript) => runAlone(rpc, pageScript, options),
+    traverse: (session, iteratorId, count) => traverseIterator(rpc, session, iteratorId, count, options),
+    pageSize: async () => (await rpc.getCachedVersion(options)).rpc?.maxIteratorResultItems,
+  });
+}
 
-  /** `invokeScript` after a past block: its height, its hash or its state root. neo-go only. */
-  async invokeScriptHistoric(at: BlockId, script: Uint8Array, options: InvokeOptions = {}): Promise<InvokeResult> {
-    return this.#invoke('invokescripthistoric', [blockParam(at), bytesParam(script, 'The script')], options);
-  }
+export async function invokeScript(
+  rpc: Connection,
+  script: Uint8Array,
+  options: InvokeOptions = {},
+): Promise<InvokeResult> {
+  return invoke(rpc, 'invokescript', [bytesParam(script, 'The script')], options);
+}
 
-  /** Runs a call, for which the node writes the script: with all call flags, and no assertion. */
-  async invokeFunction(call: ContractCall, options: InvokeOptions = {}): Promise<InvokeResult> {
-    return this.#invoke('invokefunction', callParams(call), options);
-  }
+export async function invokeScriptHistoric(
+  rpc: Connection,
+  at: BlockId,
+  script: Uint8Array,
+  options: InvokeOptions = {},
+): Promise<InvokeResult> {
+  return invoke(rpc, 'invokescripthistoric', [blockParam(at), bytesParam(script, 'The script')], options);
+}
 
-  /** `invokeFunction` after a past block. neo-go only. */
-  async invokeFunctionHistoric(at: BlockId, call: ContractCall, options: InvokeOptions = {}): Promise<InvokeResult> {
-    return this.#invoke('invokefunctionhistoric', [blockParam(at), ...callParams(call)], options);
-  }
+export async function invokeFunction(
+  rpc: Connection,
+  call: ContractCall,
+  options: InvokeOptions = {},
+): Promise<InvokeResult> {
+  return invoke(rpc, 'invokefunction', callParams(call), options);
+}
 
-  /** Runs a contract's `verify` method, as for its witness. */
-  async invokeContractVerify(
-    contract: AccountId,
-    args: readonly Argument[] = [],
-    options: Omit<InvokeOptions, 'diagnostics'> = {},
-  ): Promise<InvokeResult> {
-    return this.#invoke('invokecontractverify', [toScriptHash(contract), argumentsParam(args)], options);
-  }
+export async function invokeFunctionHistoric(
+  rpc: Connection,
+  at: BlockId,
+  call: ContractCall,
+  options: InvokeOptions = {},
+): Promise<InvokeResult> {
+  return invoke(rpc, 'invokefunctionhistoric', [blockParam(at), ...callParams(call)], options);
+}
 
-  /** `invokeContractVerify` after a past block. neo-go only. */
-  async invokeContractVerifyHistoric(
-    at: BlockId,
-    contract: AccountId,
-    args: readonly Argument[] = [],
-    options: Omit<InvokeOptions, 'diagnostics'> = {},
-  ): Promise<InvokeResult> {
-    const params = [blockParam(at), toScriptHash(contract), argumentsParam(args)];
-    return this.#invoke('invokecontractverifyhistoric', params, options);
-  }
+export async function invokeContractVerify(
+  rpc: Connection,
+  contract: AccountId,
+  args: readonly Argument[] = [],
+  options: Omit<InvokeOptions, 'diagnostics'> = {},
+): Promise<InvokeResult> {
+  return invoke(rpc, 'invokecontractverify', [toScriptHash(contract), argumentsParam(args)], options);
+}
 
-  /** Runs a transaction's script, which sees that transaction as its container. neo-go only. */
-  async invokeContainedScript(transaction: Transaction, options: ContainedScriptOptions = {}): Promise<InvokeResult> {
-    const { header, trigger = 'Application', diagnostics = false } = options;
-    const params = [transactionJson.write(transaction), header && blockHeaderJson.write(header), trigger, diagnostics];
-    return this.call('invokecontainedscript', params, invokeResultJson, options);
-  }
+export async function invokeContractVerifyHistoric(
+  rpc: Connection,
+  at: BlockId,
+  contract: AccountId,
+  args: readonly Argument[] = [],
+  options: Omit<InvokeOptions, 'diagnostics'> = {},
+): Promise<InvokeResult> {
+  const params = [blockParam(at), toScriptHash(contract), argumentsParam(args)];
+  return invoke(rpc, 'invokecontractverifyhistoric', params, options);
+}
 
-  /** The next values of an iterator in a session. It is never retried, since a retry would skip values. */
-  async traverseIterator(
-    session: string,
-    iteratorId: string,
-    count: number,
-    options?: WaitOptions,
-  ): Promise<readonly StackItem[]> {
-    const params = [session, iteratorId, requireWholeNumber(count, 'count', 1)];
-    return this.call('traverseiterator', params, listOf(stackItemJson), options);
-  }
+export async function invokeContainedScript(
+  rpc: Connection,
+  transaction: Transaction,
+  options: ContainedScriptOptions = {},
+): Promise<InvokeResult> {
+  const { header, trigger = 'Application', diagnostics = false } = options;
+  const params = [transactionJson.write(transaction), header && blockHeaderJson.write(header), trigger, diagnostics];
+  return ask(rpc, 'invokecontainedscript', params, invokeResultJson, options);
+}
 
-  /** Frees a session. For an unknown one, a C# node gives `false`, and neo-go fails with `RPC_UNKNOWN_SESSION`. */
-  terminateSession(session: string, options?: WaitOptions): Promise<boolean> {
-    return this.call('terminatesession', [session], json.boolean, options);
-  }
+export async function traverseIterator(
+  rpc: Connection,
+  session: string,
+  iteratorId: string,
+  count: number,
+  options?: WaitOptions,
+): Promise<readonly StackItem[]> {
+  const params = [session, iteratorId, requireWholeNumber(count, 'count', 1)];
+  return ask(rpc, 'traverseiterator', params, listOf(stackItemJson), options);
+}
 
-  #invoke(method: string, params: readonly Json[], options: InvokeOptions): Promise<InvokeResult> {
-    return this.call(method, [...params, ...contextParams(options)], invokeResultJson, options);
-  }
+export function terminateSession(rpc: Connection, session: string, options?: WaitOptions): Promise<boolean> {
+  return ask(rpc, 'terminatesession', [session], json.boolean, options);
+}
 
-  #run(script: Uint8Array, { at, ...options }: ReadOptions): Promise<InvokeResult> {
-    return at === undefined ? this.invokeScript(script, options) : this.invokeScriptHistoric(at, script, options);
-  }
+function invoke(
+  rpc: Connection,
+  method: string,
+  params: readonly Json[],
+  options: InvokeOptions,
+): Promise<InvokeResult> {
+  return ask(rpc, method, [...params, ...contextParams(options)], invokeResultJson, options);
+}
 
-  // A node has few sessions. One that cannot be freed expires, so that is no reason to fail.
-  async #release({ session }: InvokeResult): Promise<void> {
-    if (session !== undefined) await this.terminateSession(session).catch(() => {});
-  }
+function run(rpc: Connection, script: Uint8Array, { at, ...options }: ReadOptions): Promise<InvokeResult> {
+  return at === undefined ? invokeScript(rpc, script, options) : invokeScriptHistoric(rpc, at, script, options);
+}
+
+/** Runs a script whose iterators, if it leaves any, will not be read. */
+async function runAlone(rpc: Connection, script: Uint8Array, options: ReadOptions): Promise<InvokeResult> {
+  const result = await run(rpc, script, options);
+  await release(rpc, result);
+  return result;
+}
+
+// A node has few sessions. One that cannot be freed expires, so that is no reason to fail.
+async function release(rpc: Connection, { session }: InvokeResult): Promise<void> {
+  if (session !== undefined) await terminateSession(rpc, session).catch(() => {});
 }
 
 function resultsOf({ state, stack, exception }: InvokeResult, calls: readonly ContractCall[]): readonly StackItem[] {

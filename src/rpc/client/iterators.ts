@@ -1,21 +1,28 @@
 import { NeoError } from '../../core/errors.js';
 import { stringifyJson } from '../../core/json/text.js';
+import { RpcError } from '../../core/rpc/errors.js';
 import { ScriptBuilder } from '../../core/script/builder.js';
 import { Opcode } from '../../core/script/opcodes.js';
 import { asArray } from '../../core/stack-item/convert.js';
 import type { StackItem } from '../../core/stack-item/item.js';
 import { stackItemJson } from '../../core/stack-item/json.js';
+import { isTransient } from '../transport/verdict.js';
 import type { InvokeResult } from './invoke-result.js';
 
 /** What nodes allow by default, and so what is asked of one that does not say. */
 const DEFAULT_SESSION_PAGE = 100;
 const MAX_PAGE = 1000;
+/** How many sessions in a row may be lost with no new value read. */
+const MAX_LOST_SESSIONS = 3;
 
 /** What reading an iterator needs of the client. */
 export interface IteratorSource {
+  /** Calls the method. The node may keep a session for it, until `release`. */
+  open(): Promise<InvokeResult>;
+  /** What the method returned. It throws on FAULT. */
+  resultOf(result: InvokeResult): StackItem;
+  release(result: InvokeResult): Promise<void>;
   run(script: Uint8Array): Promise<InvokeResult>;
-  /** Of the call that returned the iterator. */
-  readonly session: string | undefined;
   traverse(session: string, iteratorId: string, count: number): Promise<readonly StackItem[]>;
   pageSize(): Promise<number | undefined>;
 }
@@ -40,52 +47,119 @@ function pageScript(script: Uint8Array, skip: number, count: number): Uint8Array
 
 const textOf = (item: StackItem | undefined): string => stringifyJson((item && stackItemJson.write(item)) ?? null);
 
-/** Without a session, each page runs the method again and walks the iterator inside the VM. */
-async function* readByScripts(
-  script: Uint8Array,
-  known: readonly StackItem[],
-  source: IteratorSource,
-): AsyncIterable<StackItem> {
-  let read = known.length;
-  let last = known.at(-1);
-  const truncated = (reason: string): NeoError =>
-    new NeoError('ITERATOR_TRUNCATED', `Only ${read} of an iterator's values were read: ${reason}`);
-  for (let count = MAX_PAGE; ;) {
-    // Pages overlap by one value, which shows whether a new block has shifted them.
-    const overlap = last === undefined ? 0 : 1;
-    const { state, stack, exception } = await source.run(pageScript(script, read - overlap, count + overlap));
-    if (state !== 'HALT' || stack === undefined) {
-      // A smaller page may fit the VM's limit on items, the node's on GAS, and the reply.
-      if ((count >>= 2) > 0) continue;
-      throw truncated(`the node has no iterator sessions, and a script could not go further (${exception}).`);
-    }
-    const values = asArray(stack.at(-1));
-    if (overlap > 0 && textOf(values[0]) !== textOf(last)) throw truncated('it changed meanwhile. Read it again.');
-    yield* values.slice(overlap);
-    if (values.length < count + overlap) return;
-    read += count;
-    last = values.at(-1);
+/** How far the reader has come. It is ours, so any node can go on from it. */
+class Cursor {
+  read = 0;
+  #last: StackItem | undefined;
+
+  /** The unread ones among values that start at index `start`. */
+  take(values: readonly StackItem[], start: number): readonly StackItem[] {
+    // The last value read must still be in its place, or a new block has shifted the rest.
+    const lastAt = this.read - 1 - start;
+    if (lastAt >= 0 && lastAt < values.length && textOf(values[lastAt]) !== textOf(this.#last)) throw this.changed();
+    const unread = values.slice(lastAt + 1);
+    this.read += unread.length;
+    this.#last = unread.at(-1) ?? this.#last;
+    return unread;
+  }
+
+  changed(): NeoError {
+    return this.truncated('it changed meanwhile. Read it again.');
+  }
+
+  truncated(reason: string, cause?: unknown): NeoError {
+    return new NeoError('ITERATOR_TRUNCATED', `Only ${this.read} of an iterator's values were read: ${reason}`, {
+      cause,
+    });
   }
 }
 
-/** Every value of `item`, which `script` returned. Some contracts return an array where others return an iterator. */
-export async function* readIterator(
-  item: StackItem,
+/** Why a way of reading ended early. */
+interface Obstacle {
+  readonly cause?: unknown;
+  readonly reason?: string | undefined;
+}
+
+/** Each page runs the method again and walks the iterator inside the VM, which needs no state on the node. */
+async function* readByScripts(
   script: Uint8Array,
+  cursor: Cursor,
   source: IteratorSource,
-): AsyncIterable<StackItem> {
-  if (item.type !== 'InteropInterface') return yield* asArray(item);
-  const { values, iteratorId, truncated } = item;
-  yield* values ?? [];
-  const { session } = source;
-  // A C# node names the iterator even when it keeps no session for it.
-  if (iteratorId === undefined || session === undefined) {
-    if (values === undefined || truncated || iteratorId !== undefined)
-      yield* readByScripts(script, values ?? [], source);
-    return;
+): AsyncGenerator<StackItem, Obstacle | undefined> {
+  let count = MAX_PAGE;
+  for (;;) {
+    const overlap = Math.min(cursor.read, 1);
+    const start = cursor.read - overlap;
+    const { state, stack, exception } = await source.run(pageScript(script, start, count + overlap));
+    if (state !== 'HALT' || stack === undefined) {
+      // A smaller page may fit the VM's limit on items, the node's on GAS, and the reply.
+      count = Math.floor(count / 4);
+      if (count === 0) return { reason: exception };
+      continue;
+    }
+    const values = asArray(stack.at(-1));
+    if (values.length < overlap) throw cursor.changed();
+    yield* cursor.take(values, start);
+    if (values.length < count + overlap) return undefined;
   }
-  const count = Math.min((await source.pageSize()) || DEFAULT_SESSION_PAGE, MAX_PAGE);
-  for (let page; page === undefined || page.length === count; yield* page) {
-    page = await source.traverse(session, iteratorId, count);
+}
+
+/** A session lives on one node, and for seconds, so it can be lost at any page. Then the obstacle has a `cause`. */
+async function* readBySession(cursor: Cursor, source: IteratorSource): AsyncGenerator<StackItem, Obstacle | undefined> {
+  let result: InvokeResult;
+  try {
+    result = await source.open();
+  } catch (cause) {
+    // neo-go has room for only a few sessions.
+    if (cause instanceof RpcError && cause.code === 'RPC_INTERNAL_ERROR') return { cause };
+    throw cause;
+  }
+  try {
+    const item = source.resultOf(result);
+    // Some contracts return an array where others return an iterator.
+    if (item.type !== 'InteropInterface') {
+      yield* cursor.take(asArray(item), 0);
+      return undefined;
+    }
+    const { values, iteratorId, truncated } = item;
+    yield* cursor.take(values ?? [], 0);
+    let position = values?.length ?? 0;
+    // A C# node names the iterator even when it keeps no session for it.
+    const isWhole = values !== undefined && !truncated && iteratorId === undefined;
+    if (!isWhole) {
+      if (iteratorId === undefined || result.session === undefined) return {};
+      const count = Math.min((await source.pageSize()) || DEFAULT_SESSION_PAGE, MAX_PAGE);
+      let page: readonly StackItem[];
+      do {
+        try {
+          page = await source.traverse(result.session, iteratorId, count);
+        } catch (cause) {
+          if (cause instanceof RpcError || isTransient(cause)) return { cause };
+          throw cause;
+        }
+        yield* cursor.take(page, position);
+        position += page.length;
+      } while (page.length === count);
+    }
+    if (position < cursor.read) throw cursor.changed();
+    return undefined;
+  } finally {
+    await source.release(result);
+  }
+}
+
+/** Every value of the iterator that `script` returns. Where one way of reading stops, the other goes on. */
+export async function* readIterator(script: Uint8Array, source: IteratorSource): AsyncIterable<StackItem> {
+  const cursor = new Cursor();
+  for (let lost = 0; ;) {
+    const before = cursor.read;
+    const session = yield* readBySession(cursor, source);
+    if (session === undefined) return;
+    const scripts = yield* readByScripts(script, cursor, source);
+    if (scripts === undefined) return;
+    lost = cursor.read > before ? 0 : lost + 1;
+    if (session.cause !== undefined && lost < MAX_LOST_SESSIONS) continue;
+    const problem = session.cause === undefined ? 'the node has no iterator sessions' : 'the node lost its session';
+    throw cursor.truncated(`${problem}, and a script could not go further (${scripts.reason}).`, session.cause);
   }
 }

@@ -1,11 +1,8 @@
 import * as json from '../../core/json/values.js';
-import { type WaitOptions, withDeadline } from '../../core/wait.js';
-import { NodeConnection } from './connection.js';
+import type { WaitOptions } from '../../core/wait.js';
+import { type Connection, ask } from './connection.js';
 import { fieldOf, listOf, lowerCased } from './reply-shapes.js';
 import { type NodeVersion, versionJson } from './version.js';
-
-/** The committee can change some of the settings. */
-const VERSION_LIFETIME = 60_000;
 
 /** Another node that a node knows of. */
 export interface PeerInfo {
@@ -45,55 +42,32 @@ const validatorsJson = listOf(
   lowerCased<ValidatorInfo>({ publicKey: json.publicKey, votes: json.bigint, active: json.optional(json.boolean) }),
 );
 
-/** The node, its peers and its network's committee. */
-export abstract class NetworkMethods extends NodeConnection {
-  #version: Promise<NodeVersion> | undefined;
-  #versionExpiry = 0;
+export function getVersion(rpc: Connection, options?: WaitOptions): Promise<NodeVersion> {
+  return ask(rpc, 'getversion', [], versionJson, options);
+}
 
-  /** The node's name and settings, and its network's. */
-  getVersion(options?: WaitOptions): Promise<NodeVersion> {
-    return this.call('getversion', [], versionJson, options);
-  }
+export function getConnectionCount(rpc: Connection, options?: WaitOptions): Promise<number> {
+  return ask(rpc, 'getconnectioncount', [], json.integer, options);
+}
 
-  /** `getVersion`, asked at most once a minute. */
-  async getCachedVersion(options: WaitOptions = {}): Promise<NodeVersion> {
-    if (this.#version === undefined || Date.now() > this.#versionExpiry) {
-      this.#versionExpiry = Date.now() + VERSION_LIFETIME;
-      // Shared, so no one caller's signal may cancel it.
-      this.#version = this.getVersion();
-      this.#version.catch(() => (this.#version = undefined));
-    }
-    const version = this.#version;
-    const limited = options.signal !== undefined || options.timeout !== undefined;
-    return limited ? withDeadline(options, 'The call getversion', () => version) : version;
-  }
+export function getPeers(rpc: Connection, options?: WaitOptions): Promise<PeerLists> {
+  return ask(rpc, 'getpeers', [], peersJson, options);
+}
 
-  /** How many peers the node is connected to. */
-  getConnectionCount(options?: WaitOptions): Promise<number> {
-    return this.call('getconnectioncount', [], json.integer, options);
-  }
+export function getCommittee(rpc: Connection, options?: WaitOptions): Promise<readonly Uint8Array[]> {
+  return ask(rpc, 'getcommittee', [], listOf(json.publicKey), options);
+}
 
-  getPeers(options?: WaitOptions): Promise<PeerLists> {
-    return this.call('getpeers', [], peersJson, options);
-  }
+export function getCandidates(rpc: Connection, options?: WaitOptions): Promise<readonly ValidatorInfo[]> {
+  return ask(rpc, 'getcandidates', [], validatorsJson, options);
+}
 
-  /** The public keys of the committee. */
-  getCommittee(options?: WaitOptions): Promise<readonly Uint8Array[]> {
-    return this.call('getcommittee', [], listOf(json.publicKey), options);
-  }
+export function getNextBlockValidators(rpc: Connection, options?: WaitOptions): Promise<readonly ValidatorInfo[]> {
+  return ask(rpc, 'getnextblockvalidators', [], validatorsJson, options);
+}
 
-  getCandidates(options?: WaitOptions): Promise<readonly ValidatorInfo[]> {
-    return this.call('getcandidates', [], validatorsJson, options);
-  }
-
-  getNextBlockValidators(options?: WaitOptions): Promise<readonly ValidatorInfo[]> {
-    return this.call('getnextblockvalidators', [], validatorsJson, options);
-  }
-
-  /** Whether the node takes a text for an address. `toScriptHash` checks one offline, and says what is wrong. */
-  async validateAddress(address: string, options?: WaitOptions): Promise<boolean> {
-    // Nothing longer is an address, and it may be a key pasted in the wrong place.
-    if (typeof address !== 'string' || address.length > 40) return false;
-    return this.call('validateaddress', [address], fieldOf('isvalid', json.boolean), options);
-  }
+export async function validateAddress(rpc: Connection, address: string, options?: WaitOptions): Promise<boolean> {
+  // Nothing longer is an address, and it may be a key pasted in the wrong place.
+  if (typeof address !== 'string' || address.length > 40) return false;
+  return ask(rpc, 'validateaddress', [address], fieldOf('isvalid', json.boolean), options);
 }

@@ -9,9 +9,9 @@ import * as json from '../../core/json/values.js';
 import { type Witness, witnessJson } from '../../core/transaction/witness.js';
 import { type StateProof, stateProofCodec } from '../../core/trie/proof.js';
 import type { WaitOptions } from '../../core/wait.js';
+import { type Connection, ask } from './connection.js';
 import { type BlockId, type ContractId, blockParam, bytesParam, contractParam } from './references.js';
 import { binary, flag, listOf, reading } from './reply-shapes.js';
-import { TransactionMethods } from './transactions.js';
 
 /** One entry of a contract's storage. The key includes the prefix searched for. */
 export interface StorageEntry {
@@ -69,104 +69,131 @@ const stateParams = (root: string, contract: string, key: Uint8Array): Json[] =>
   keyParam(key),
 ];
 
-/** Contracts and their storage, now and under a past state root. */
-export abstract class StorageMethods extends TransactionMethods {
-  async getContractState(contract: ContractId, options?: WaitOptions): Promise<ContractState> {
-    return this.call('getcontractstate', [contractParam(contract)], contractStateJson, options);
-  }
+export async function getContractState(
+  rpc: Connection,
+  contract: ContractId,
+  options?: WaitOptions,
+): Promise<ContractState> {
+  return ask(rpc, 'getcontractstate', [contractParam(contract)], contractStateJson, options);
+}
 
-  getNativeContracts(options?: WaitOptions): Promise<readonly ContractState[]> {
-    return this.call('getnativecontracts', [], json.array(contractStateJson), options);
-  }
+export function getNativeContracts(rpc: Connection, options?: WaitOptions): Promise<readonly ContractState[]> {
+  return ask(rpc, 'getnativecontracts', [], json.array(contractStateJson), options);
+}
 
-  /** A stored value. A missing key fails with `RPC_UNKNOWN_STORAGE_ITEM`. */
-  async getStorage(contract: ContractId, key: Uint8Array, options?: WaitOptions): Promise<Uint8Array> {
-    return this.call('getstorage', [contractParam(contract), keyParam(key)], json.base64, options);
-  }
+export async function getStorage(
+  rpc: Connection,
+  contract: ContractId,
+  key: Uint8Array,
+  options?: WaitOptions,
+): Promise<Uint8Array> {
+  return ask(rpc, 'getstorage', [contractParam(contract), keyParam(key)], json.base64, options);
+}
 
-  /** `getStorage` under a state root. neo-go only. */
-  async getStorageHistoric(
-    root: string,
-    contract: ContractId,
-    key: Uint8Array,
-    options?: WaitOptions,
-  ): Promise<Uint8Array> {
-    const params = [parseHash256(root), contractParam(contract), keyParam(key)];
-    return this.call('getstoragehistoric', params, json.base64, options);
-  }
+export async function getStorageHistoric(
+  rpc: Connection,
+  root: string,
+  contract: ContractId,
+  key: Uint8Array,
+  options?: WaitOptions,
+): Promise<Uint8Array> {
+  const params = [parseHash256(root), contractParam(contract), keyParam(key)];
+  return ask(rpc, 'getstoragehistoric', params, json.base64, options);
+}
 
-  /** Every entry whose key starts with `prefix`, in key order. Writes made meanwhile skip and repeat no other entry. */
-  async *findStorage(contract: ContractId, prefix = NO_BYTES, options?: WaitOptions): AsyncIterable<StorageEntry> {
-    const params = [contractParam(contract), keyParam(prefix)];
-    let last: Uint8Array | undefined;
-    const isNew = ({ key }: StorageEntry): boolean => last === undefined || compareBytes(key, last) > 0;
-    // Nodes page by position, and positions shift with every write. An overlap of one entry shows a gap.
-    for (let start = 0, overlap = 0; ;) {
-      const { results, truncated } = await this.call('findstorage', [...params, start], pageJson, options);
-      if (overlap > 0 && start > 0 && (results.length === 0 || isNew(results[0]!))) {
-        start = Math.max(0, start - overlap);
-        overlap *= 2;
-        continue;
-      }
-      yield* results.filter(isNew);
-      if (!truncated) return;
-      if (isNew(results.at(-1)!)) last = results.at(-1)!.key;
-      overlap = results.length > 1 ? 1 : 0;
-      start += results.length - overlap;
+export async function* findStorage(
+  rpc: Connection,
+  contract: ContractId,
+  prefix = NO_BYTES,
+  options?: WaitOptions,
+): AsyncIterable<StorageEntry> {
+  const params = [contractParam(contract), keyParam(prefix)];
+  let last: Uint8Array | undefined;
+  const isNew = ({ key }: StorageEntry): boolean => last === undefined || compareBytes(key, last) > 0;
+  // Nodes page by position, and positions shift with every write. An overlap of one entry shows a gap.
+  for (let start = 0, overlap = 0; ;) {
+    const { results, truncated } = await ask(rpc, 'findstorage', [...params, start], pageJson, options);
+    if (overlap > 0 && start > 0 && (results.length === 0 || isNew(results[0]!))) {
+      start = Math.max(0, start - overlap);
+      overlap *= 2;
+      continue;
     }
+    yield* results.filter(isNew);
+    if (!truncated) return;
+    if (isNew(results.at(-1)!)) last = results.at(-1)!.key;
+    overlap = results.length > 1 ? 1 : 0;
+    start += results.length - overlap;
   }
+}
 
-  /** `findStorage` under a state root. neo-go only. */
-  async *findStorageHistoric(
-    root: string,
-    contract: ContractId,
-    prefix = NO_BYTES,
-    options?: WaitOptions,
-  ): AsyncIterable<StorageEntry> {
-    const params = [parseHash256(root), contractParam(contract), keyParam(prefix)];
-    for (let start = 0, page; page?.truncated ?? true; start += page.results.length) {
-      page = await this.call('findstoragehistoric', [...params, start], pageJson, options);
-      yield* page.results;
-    }
+export async function* findStorageHistoric(
+  rpc: Connection,
+  root: string,
+  contract: ContractId,
+  prefix = NO_BYTES,
+  options?: WaitOptions,
+): AsyncIterable<StorageEntry> {
+  const params = [parseHash256(root), contractParam(contract), keyParam(prefix)];
+  for (let start = 0; ;) {
+    const { results, truncated } = await ask(rpc, 'findstoragehistoric', [...params, start], pageJson, options);
+    yield* results;
+    if (!truncated) return;
+    start += results.length;
   }
+}
 
-  getStateHeight(options?: WaitOptions): Promise<StateHeight> {
-    return this.call('getstateheight', [], stateHeightJson, options);
-  }
+export function getStateHeight(rpc: Connection, options?: WaitOptions): Promise<StateHeight> {
+  return ask(rpc, 'getstateheight', [], stateHeightJson, options);
+}
 
-  /** The state root after a block. A C# node takes only a height. */
-  async getStateRoot(block: BlockId, options?: WaitOptions): Promise<StateRoot> {
-    return this.call('getstateroot', [blockParam(block)], stateRootJson, options);
-  }
+export async function getStateRoot(rpc: Connection, block: BlockId, options?: WaitOptions): Promise<StateRoot> {
+  return ask(rpc, 'getstateroot', [blockParam(block)], stateRootJson, options);
+}
 
-  /** A stored value under a state root. */
-  async getState(root: string, contract: string, key: Uint8Array, options?: WaitOptions): Promise<Uint8Array> {
-    return this.call('getstate', stateParams(root, contract, key), json.base64, options);
-  }
+export async function getState(
+  rpc: Connection,
+  root: string,
+  contract: string,
+  key: Uint8Array,
+  options?: WaitOptions,
+): Promise<Uint8Array> {
+  return ask(rpc, 'getstate', stateParams(root, contract, key), json.base64, options);
+}
 
-  /** Every entry under a state root whose key starts with `prefix`. */
-  async *findStates(
-    root: string,
-    contract: string,
-    prefix = NO_BYTES,
-    options?: WaitOptions,
-  ): AsyncIterable<StorageEntry> {
-    const params = stateParams(root, contract, prefix);
-    for (let page: Page | undefined; page?.truncated ?? true; yield* page.results) {
-      const after: string | undefined = page && bytesToBase64(page.results.at(-1)!.key);
-      page = await this.call('findstates', [...params, after], pageJson, options);
-    }
+export async function* findStates(
+  rpc: Connection,
+  root: string,
+  contract: string,
+  prefix = NO_BYTES,
+  options?: WaitOptions,
+): AsyncIterable<StorageEntry> {
+  const params = stateParams(root, contract, prefix);
+  let after: string | undefined;
+  for (;;) {
+    const { results, truncated } = await ask(rpc, 'findstates', [...params, after], pageJson, options);
+    yield* results;
+    if (!truncated) return;
+    after = bytesToBase64(results.at(-1)!.key);
   }
+}
 
-  /** The proof of a stored value. `readVerifiedStorage` fetches and checks one. */
-  async getProof(root: string, contract: string, key: Uint8Array, options?: WaitOptions): Promise<StateProof> {
-    const proofJson = binary((bytes) => decode(stateProofCodec, bytes, 'proof'));
-    return this.call('getproof', stateParams(root, contract, key), proofJson, options);
-  }
+export async function getProof(
+  rpc: Connection,
+  root: string,
+  contract: string,
+  key: Uint8Array,
+  options?: WaitOptions,
+): Promise<StateProof> {
+  const proofJson = binary((bytes) => decode(stateProofCodec, bytes, 'proof'));
+  return ask(rpc, 'getproof', stateParams(root, contract, key), proofJson, options);
+}
 
-  /** Has the node check a proof, and gives the value. `verifyStateProof` does so without trusting a node. */
-  async verifyProof(root: string, proof: StateProof, options?: WaitOptions): Promise<Uint8Array> {
-    const params = [parseHash256(root), bytesToBase64(encode(stateProofCodec, proof, 'proof'))];
-    return this.call('verifyproof', params, json.base64, options);
-  }
+export async function verifyProof(
+  rpc: Connection,
+  root: string,
+  proof: StateProof,
+  options?: WaitOptions,
+): Promise<Uint8Array> {
+  const params = [parseHash256(root), bytesToBase64(encode(stateProofCodec, proof, 'proof'))];
+  return ask(rpc, 'verifyproof', params, json.base64, options);
 }

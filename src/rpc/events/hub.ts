@@ -1,10 +1,13 @@
+import { backoff } from '../../core/backoff.js';
 import type { NeoError } from '../../core/errors.js';
 import { type Json, stringifyJson } from '../../core/json/text.js';
 import type { Lifetime } from '../../core/lifetime.js';
 import { RpcError } from '../../core/rpc/errors.js';
 import type { RpcConnection } from '../../core/rpc/transport.js';
-import { backoff } from '../../core/backoff.js';
+import { readReply } from '../client/connection.js';
+import { versionJson } from '../client/version.js';
 import type { Failover } from '../transport/failover.js';
+import { isFromGateway } from '../transport/verdict.js';
 
 /** A connection that breaks without a word is found out by asking it something. */
 const HEARTBEAT_INTERVAL = 15_000;
@@ -12,7 +15,7 @@ const REPLY_TIMEOUT = 10_000;
 
 export interface FeedListener {
   /** Gets the stream's events for every filter on the connection. */
-  onEvent(payload: Json | undefined): void;
+  onEvent(payload: Json | undefined, stream: string): void;
   /** Events may have been lost, and are flowing again. */
   onMissed(): void;
   /** The node refused the subscription. */
@@ -24,6 +27,8 @@ interface Feed {
   readonly params: readonly Json[];
   readonly listeners: Set<FeedListener>;
   id?: Json;
+  /** The stream that was subscribed to for it on this connection. */
+  stream?: Json;
   /** Those who were listening when the connection broke. */
   interrupted?: readonly FeedListener[];
 }
@@ -83,11 +88,13 @@ export class EventHub {
     for (const [key, feed] of this.#feeds) {
       if (feed.id !== undefined) continue;
       try {
-        const id = await this.#ask(connection, 'subscribe', feed.params);
+        const params = await this.#paramsOn(connection, feed);
+        feed.stream = params[0];
+        const id = await this.#ask(connection, 'subscribe', params);
         if (this.#connection !== connection) return;
         feed.id = id;
       } catch (error) {
-        if (!(error instanceof RpcError)) throw error;
+        if (!(error instanceof RpcError) || isFromGateway(error)) throw error;
         this.#feeds.delete(key);
         for (const listener of feed.listeners) listener.onRefused(error);
       }
@@ -98,17 +105,26 @@ export class EventHub {
     this.#scheduleHeartbeat(connection);
   }
 
+  /** With SaveInvocations on, neo-go v0.122 announces no event of a transaction that called a contract. */
+  async #paramsOn(connection: RpcConnection, { params }: Feed): Promise<readonly Json[]> {
+    if (params[0] !== 'notification_from_execution') return params;
+    // Asked on this very connection, since another may reach another node.
+    const { application } = readReply('getversion', versionJson, await this.#ask(connection, 'getversion', []));
+    return application?.saveInvocations ? ['transaction_executed', { state: 'HALT' }] : params;
+  }
+
   #connect(): Promise<RpcConnection> {
     const onEvent = (method: string, [payload]: readonly Json[]): void => {
-      for (const { params, listeners } of this.#feeds.values()) {
+      for (const { stream, listeners } of this.#feeds.values()) {
         for (const listener of listeners) {
-          if (method === params[0]) listener.onEvent(payload);
+          if (method === stream) listener.onEvent(payload, method);
           else if (method === 'event_missed') listener.onMissed();
         }
       }
     };
-    const { signal, release } = this.#lifetime.start({}, 'Connecting');
-    return this.#nodes.connect({ onEvent, onClose: () => void this.#drop() }, signal).finally(release);
+    return this.#lifetime.run({}, 'Connecting', (deadline) =>
+      this.#nodes.connect({ onEvent, onClose: () => void this.#drop() }, deadline),
+    );
   }
 
   #ask(connection: RpcConnection, method: string, params: readonly Json[]): Promise<Json> {

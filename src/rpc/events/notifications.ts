@@ -1,10 +1,10 @@
 import { type AccountId, toScriptHash } from '../../core/address.js';
-import { equalBytes, utf8ToBytes } from '../../core/bytes.js';
+import { equalBytes, isBytes, utf8ToBytes } from '../../core/bytes.js';
 import { InvalidInputError, quote } from '../../core/errors.js';
 import { type Hash256, hashToBytes } from '../../core/hash.js';
 import * as json from '../../core/json/values.js';
 import { type Notification, notificationJson } from '../../core/rpc/application-log.js';
-import { type Argument, type ContractParameter, toParameter } from '../../core/script/parameter.js';
+import { type Argument, type ContractParameter, hash160, toParameter } from '../../core/script/parameter.js';
 import { parameterJson } from '../../core/script/parameter-json.js';
 import type { StackItem } from '../../core/stack-item/item.js';
 import { fieldOf, reading } from '../client/reply-shapes.js';
@@ -22,7 +22,7 @@ export interface ChainNotification extends Notification {
 export interface NotificationFilter {
   readonly contract?: AccountId | undefined;
   readonly eventName?: string | undefined;
-  /** The event's first arguments. `null` matches anything. */
+  /** The event's first arguments. `null` matches anything, and an address or a `Hash160` matches that account. */
   readonly parameters?: readonly Argument[] | undefined;
 }
 
@@ -42,10 +42,20 @@ function matcherOf(parameter: ContractParameter): (item: StackItem | undefined) 
   }
   const value = 'value' in parameter ? parameter.value : undefined;
   let bytes: Uint8Array;
-  if (value instanceof Uint8Array) bytes = value;
+  if (isBytes(value)) bytes = value;
   else if (typeof value !== 'string') throw new InvalidInputError(`A filter cannot match on ${parameter.type}.`);
   else bytes = parameter.type === 'String' ? utf8ToBytes(value) : hashToBytes(value as Hash256);
   return (item) => item?.type === 'ByteString' && equalBytes(item.value, bytes);
+}
+
+/** Events name accounts by their bytes, so text that names an account must find those too. */
+function accountIn(argument: Argument): ContractParameter | undefined {
+  if (typeof argument !== 'string' || !/^\s*(N\w{33}|0x[\da-fA-F]{40})\s*$/.test(argument)) return undefined;
+  try {
+    return hash160(argument);
+  } catch {
+    return undefined;
+  }
 }
 
 export function notificationFilter(filter: NotificationFilter): Filter<Notification> {
@@ -56,16 +66,20 @@ export function notificationFilter(filter: NotificationFilter): Filter<Notificat
       return { ...equalTo(name, (event: Notification) => event.eventName), key: 'name' };
     },
     parameters(args) {
-      if (!(args instanceof Array) || args.length > MAX_FILTER_PARAMETERS) {
+      if (!Array.isArray(args) || args.length > MAX_FILTER_PARAMETERS) {
         throw new InvalidInputError(`parameters must be an array of at most ${MAX_FILTER_PARAMETERS} values.`);
       }
-      const parameters = args.map((arg) => toParameter(arg));
-      // A node refuses a list that matches anything.
+      const parameters = args.map((arg: Argument) => toParameter(arg));
       if (parameters.every(({ type }) => type === 'Any')) return { json: undefined, matches: () => true };
-      const matchers = parameters.map(matcherOf);
+      const accounts = args.map(accountIn);
+      const matchers = parameters.map((parameter, index) =>
+        [parameter, accounts[index]].flatMap((form) => (form === undefined ? [] : [matcherOf(form)])),
+      );
+      // A node can match only one form of each argument, and it refuses a list that matches anything.
+      const forNode = parameters.map((parameter, index) => (accounts[index] ? toParameter(null) : parameter));
       return {
-        json: json.array(parameterJson).write(parameters),
-        matches: ({ state }) => matchers.every((matches, index) => matches(state?.[index])),
+        json: forNode.every(({ type }) => type === 'Any') ? undefined : json.array(parameterJson).write(forNode),
+        matches: ({ state }) => matchers.every((forms, index) => forms.some((matches) => matches(state?.[index]))),
       };
     },
   });

@@ -11,7 +11,6 @@ import { transactionJson } from '../../core/transaction/json.js';
 import { type NotaryRequest, notaryRequestJson } from '../../core/transaction/notary-request.js';
 import type { Transaction } from '../../core/transaction/transaction.js';
 import { heightParam } from '../client/references.js';
-import type { NodeVersion } from '../client/version.js';
 import { type Criteria, type Filter, compileFilter, equalTo } from './filter.js';
 import {
   type ChainNotification,
@@ -135,33 +134,27 @@ const STREAMS: { readonly [Name in keyof EventStreams]: StreamOf<Name> } = {
   ),
 };
 
-/** What to subscribe to on the node, and the wanted events in each of its messages. */
+/** What to subscribe to on the node, and the wanted events in each message of the stream that it ends up on. */
 export interface Source<Event> {
   readonly params: readonly Json[];
-  readonly eventsOf: (payload: Json | undefined) => readonly Event[];
+  readonly eventsOf: (payload: Json | undefined, stream: string) => readonly Event[];
 }
 
-export async function sourceOf<Name extends keyof EventStreams>(
+export function sourceOf<Name extends keyof EventStreams>(
   name: Name,
   fields: EventStreams[Name]['filter'],
-  getVersion: () => Promise<NodeVersion>,
-): Promise<Source<EventOf<Name>>> {
+): Source<EventOf<Name>> {
   const { shape, compile } = STREAMS[choice(name, 'The stream', Object.keys(STREAMS)) as Name];
   const { json: filter, matches } = compile(fields);
   const what = `an event of ${name}`;
-  // With SaveInvocations on, neo-go v0.122 announces no event of a transaction that called a contract.
-  if (name === 'notification_from_execution' && (await getVersion()).application?.saveInvocations) {
-    return {
-      params: ['transaction_executed', { state: 'HALT' }],
-      eventsOf(payload) {
-        const { state, container, notifications } = json.readJson(STREAMS.transaction_executed.shape, payload, what);
-        const events = notifications.map((event) => ({ ...event, container }) as EventOf<Name>);
-        return state === 'HALT' ? events.filter(matches) : [];
-      },
-    };
-  }
   return {
     params: filter === undefined ? [name] : [name, filter],
-    eventsOf: (payload) => [json.readJson(shape, payload, what)].filter(matches),
+    eventsOf(payload, stream) {
+      if (stream === name) return [json.readJson(shape, payload, what)].filter(matches);
+      // The hub has had to take executions in place of notifications.
+      const { state, container, notifications } = json.readJson(STREAMS.transaction_executed.shape, payload, what);
+      const events = notifications.map((event) => ({ ...event, container }) as EventOf<Name>);
+      return state === 'HALT' ? events.filter(matches) : [];
+    },
   };
 }

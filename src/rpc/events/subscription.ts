@@ -26,7 +26,7 @@ export async function subscribe<Event>(
   { bufferSize = 10_000, onMissed, ...options }: SubscribeOptions,
 ): Promise<Subscription<Event>> {
   requireWholeNumber(bufferSize, 'bufferSize', 1);
-  const { signal, release } = lifetime.start({ signal: options.signal }, 'The subscription');
+  const deadline = lifetime.start({ signal: options.signal }, 'The subscription');
   const unread: Event[] = [];
   const readers: (() => void)[] = [];
   let started = false;
@@ -35,7 +35,7 @@ export async function subscribe<Event>(
   const wakeReaders = (): void => readers.splice(0).forEach((wake) => wake());
   const end = (error?: unknown): Promise<void> => {
     ending ??= { error };
-    release();
+    deadline.release();
     wakeReaders();
     return remove();
   };
@@ -52,9 +52,9 @@ export async function subscribe<Event>(
   };
 
   const { ready, remove } = hub.add(params, {
-    onEvent: (payload) =>
+    onEvent: (payload, stream) =>
       guarded(() => {
-        for (const event of eventsOf(payload)) {
+        for (const event of eventsOf(payload, stream)) {
           if (unread.length === bufferSize) {
             const problem = `More than ${bufferSize} events were unread, so the subscription ended.`;
             throw new NeoError('SUBSCRIPTION_OVERFLOW', `${problem} Read faster, or raise bufferSize.`);
@@ -67,12 +67,10 @@ export async function subscribe<Event>(
     // Before it starts, it has heard only what the connection's other subscriptions brought.
     onRefused: (error) => void (started ? end(error) : close(error)),
   });
-  signal.addEventListener('abort', () => {
-    void close(signal.reason instanceof ClosedError ? undefined : abortErrorOf(signal));
-  });
+  deadline.listen(() => void close(deadline.reason instanceof ClosedError ? undefined : abortErrorOf(deadline)));
   try {
     ready.catch(() => {});
-    await withDeadline({ signal, timeout: options.timeout }, 'Subscribing', () => ready);
+    await withDeadline({ signal: deadline.signal, timeout: options.timeout }, 'Subscribing', () => ready);
     if (ending?.error !== undefined && unread.length === 0) throw ending.error as Error;
     started = true;
   } catch (error) {

@@ -3,6 +3,9 @@ import { type Json, type JsonObject, isJsonObject, stringifyJson } from '../../c
 import { RpcError } from '../../core/rpc/errors.js';
 import type { Endpoint } from './url.js';
 
+/** The most calls that neo-go takes in one batch. */
+export const MAX_BATCH_SIZE = 100;
+
 export const requestOf = (id: number, method: string, params: readonly Json[]): JsonObject => ({
   jsonrpc: '2.0',
   id,
@@ -24,6 +27,12 @@ export function resultOf(reply: Json | undefined, id: number, { name }: Endpoint
   if (error !== undefined) throw error;
   if (isJsonObject(reply) && reply.id === id && reply.result !== undefined) return reply.result;
   throw new DecodeError(`${name} did not answer with a JSON-RPC reply to the request. Is it a Neo node?`);
+}
+
+/** For `catch`: a node's error becomes a value, as in a batch. */
+export function keepRpcError(error: unknown): RpcError {
+  if (error instanceof RpcError) return error;
+  throw error;
 }
 
 export function replyTooLarge({ name, maxReplyBytes }: Endpoint): DecodeError {

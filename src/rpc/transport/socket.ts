@@ -4,8 +4,10 @@ import { type Json, isJsonObject, parseJson, stringifyJson } from '../../core/js
 import type { RpcConnection, RpcListener, RpcTransport } from '../../core/rpc/transport.js';
 import { type WaitOptions, untilAborted, withDeadline } from '../../core/wait.js';
 import type { Socket, SocketEnd } from '../websocket/types.js';
-import { errorOf, replyTooLarge, requestOf, resultOf } from './envelope.js';
+import { errorOf, keepRpcError, replyTooLarge, requestOf, resultOf } from './envelope.js';
+import { isolatesRequests } from './runtime.js';
 import type { Endpoint } from './url.js';
+import { neverSent } from './verdict.js';
 
 /** A socket that has owed a reply for this long, and sent nothing, is taken for dead when a call gives up. */
 const SILENCE_LIMIT = 5000;
@@ -105,7 +107,7 @@ class SocketConnection implements RpcConnection {
       return new NetworkError(`The connection to ${name} was lost: ${detail}.`, { code: 'CONNECTION_LOST' });
     }
     const hint = this.#endpoint.url.endsWith('/ws') ? '' : ' neo-go serves WebSocket at the path /ws.';
-    return new NetworkError(`Cannot reach ${name}: ${detail}.${hint}`);
+    return neverSent(new NetworkError(`Cannot reach ${name}: ${detail}.${hint}`));
   }
 
   #fail(reason: NeoError): void {
@@ -125,11 +127,23 @@ class SocketConnection implements RpcConnection {
 /** Calls share one socket. Subscriptions get their own, so that a flood of events never delays a reply. */
 export function webSocketTransport(endpoint: Endpoint): RpcTransport {
   let shared: SocketConnection | undefined;
+  const use = <Result>(work: (connection: SocketConnection) => Promise<Result>): Promise<Result> => {
+    if (isolatesRequests()) {
+      const own = new SocketConnection(endpoint, { onEvent() {}, onClose() {} });
+      return work(own).finally(() => void own.close());
+    }
+    shared ??= new SocketConnection(endpoint, { onEvent() {}, onClose: () => (shared = undefined) });
+    return work(shared);
+  };
   return {
-    request(method, params, options) {
-      shared ??= new SocketConnection(endpoint, { onEvent() {}, onClose: () => (shared = undefined) });
-      return shared.request(method, params, options);
-    },
+    request: (method, params, options) => use((connection) => connection.request(method, params, options)),
+    // A socket has one node at its other end, which answers in order.
+    requestBatch: (requests, options) =>
+      use((connection) =>
+        Promise.all(
+          requests.map(({ method, params }) => connection.request(method, params, options).catch(keepRpcError)),
+        ),
+      ),
     async connect(listener, { signal } = {}) {
       let open = false;
       const connection = new SocketConnection(endpoint, {

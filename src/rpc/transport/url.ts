@@ -28,7 +28,7 @@ export function parseEndpoint(text: string | URL, extraHeaders: Endpoint['header
   }
   if (url === undefined || !/^(http|ws)s?:$/.test(url.protocol)) {
     throw new InvalidInputError(
-      "A node's URL is well formed and starts with http://, https://, ws:// or wss://, as in http://127.0.0.1:10332.",
+      "A node's URL must start with http://, https://, ws:// or wss:// and be well formed, as in http://127.0.0.1:10332.",
       { code: 'INVALID_URL' },
     );
   }
@@ -36,7 +36,7 @@ export function parseEndpoint(text: string | URL, extraHeaders: Endpoint['header
   const headers = credentials;
   for (const [name, value] of Object.entries(extraHeaders)) {
     if (!/^[\w!#$%&'*+.^`|~-]+$/.test(name) || typeof value !== 'string' || /[^\t\x20-\x7e]/.test(value.trim())) {
-      throw new InvalidInputError("A header's name is one word, and its value is one line of ASCII text.");
+      throw new InvalidInputError("A header's name must be one word, and its value one line of ASCII text.");
     }
     headers[name.toLowerCase()] = value.trim();
   }

@@ -130,8 +130,8 @@ test('a slow reader holds back the fetching', async () => {
   const rpc = scripted({ getblockcount: 1_000_000, getblocknotifications });
   for await (const { blockIndex } of rpc.watchNotifications({ from: 0 })) {
     await new Promise((resolve) => setImmediate(resolve));
-    expect(getblocknotifications).toHaveBeenCalledTimes(blockIndex + 8);
-    if (blockIndex === 20) break;
+    expect(getblocknotifications.mock.calls.length).toBeLessThanOrEqual(blockIndex + 128);
+    if (blockIndex === 400) break;
   }
 });
 

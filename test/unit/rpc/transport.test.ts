@@ -194,8 +194,8 @@ describe('failover', () => {
 });
 
 test.each([
-  ['localhost:10332', {}, 'starts with http://'],
-  ['SECRET', {}, 'starts with http://'],
+  ['localhost:10332', {}, 'must start with http://'],
+  ['SECRET', {}, 'must start with http://'],
   [[], {}, 'at least one URL'],
   [undefined, {}, 'needs a URL'],
   ['http://127.0.0.1:1', { timeout: '10s' }, 'timeout must be'],
