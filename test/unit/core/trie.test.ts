@@ -51,6 +51,8 @@ test.each([
   ['another key', sample.rootHash, { ...proof, key: hexToBytes('aa01') }],
   ['a longer key', sample.rootHash, { ...proof, key: hexToBytes('aa0200') }],
   ['a shorter key', sample.rootHash, { ...proof, key: hexToBytes('aa') }],
+  // `a0` and `aa` differ only in a nibble that an extension holds.
+  ['a key that leaves the path inside an extension', sample.rootHash, { ...proof, key: hexToBytes('a002') }],
   ['a forged value', sample.rootHash, { ...proof, nodes: proof.nodes.with(-1, Uint8Array.of(2, 1, 7)) }],
   ['another root', sample.delete(hexToBytes('bb')).rootHash, proof],
 ])('a proof is refused for %s', (_, root, forged) => {
