@@ -7,6 +7,7 @@ import { requireKnownOptions } from '../core/options.js';
 import type { Execution } from '../core/rpc/application-log.js';
 import type { RpcTransport } from '../core/rpc/transport.js';
 import { type WitnessSigner, multisigSigner } from '../core/transaction/witness-signer.js';
+import type { RpcTarget } from '../rpc/client/connection.js';
 import { chainParts } from './controls/chain-parts.js';
 import { type MockDeployOptions, deployContract } from './controls/deploy.js';
 import {
@@ -34,10 +35,14 @@ import { gasParts } from './debug/gas-files.js';
 import { Inspector } from './debug/inspector.js';
 import type { RunContext } from './debug/run-context.js';
 import type { CompiledContract } from './deployment.js';
+import { type Fork, type ForkPoint, openFork } from './fork/open.js';
+import { type ForkOptions, type ReplayOptions, forkSettingsOf } from './fork/options.js';
+import { replayTransaction } from './fork/replay.js';
 import { ChainNode, type NodeSnapshot } from './node/chain-node.js';
 import { startingLedger } from './node/genesis.js';
 import { keyring } from './node/keyring.js';
-import { type MockChainOptions, settingsOf } from './options.js';
+import { mineEvery } from './node/pace.js';
+import { type ChainSettings, type MockChainOptions, settingsOf } from './options.js';
 import type { Listener } from './rpc/listener.js';
 import { LocalTransport } from './rpc/local-transport.js';
 import { RpcServer } from './rpc/server.js';
@@ -71,28 +76,32 @@ export class MockChain {
   readonly transport: RpcTransport;
   readonly coverage: ChainCoverage;
   readonly gas: ChainGas;
+  /** Where a fork left its source. Any other chain has none. */
+  readonly forkedFrom: ForkPoint | undefined;
   readonly #node: ChainNode;
   readonly #server: RpcServer;
   readonly #local: LocalTransport;
   readonly #snapshots = new WeakMap<ChainSnapshot, NodeSnapshot>();
   readonly #listeners: Promise<Listener>[] = [];
-  readonly #timer: NodeJS.Timeout | undefined;
+  readonly #stopMining: (() => void) | undefined;
+  readonly #fork: Fork | undefined;
   readonly #coverageFolder: string | undefined;
   readonly #gasFolder: string | undefined;
   #standbyCommittee: WitnessSigner | undefined;
   #closing: Promise<void> | undefined;
 
-  private constructor(options: MockChainOptions) {
-    const { genesis, node, coverageFolder, gasFolder, ...settings } = settingsOf(options);
+  private constructor({ genesis, node, coverageFolder, gasFolder, ...settings }: ChainSettings, fork?: Fork) {
     const inspector = new Inspector(settings.inspector);
-    this.#node = new ChainNode(startingLedger(genesis), node, inspector);
-    if (genesis.startTime !== undefined) this.#node.time = genesis.startTime;
+    this.#node = new ChainNode(fork?.ledger ?? startingLedger(genesis), node, inspector);
+    const { startTime } = fork ?? genesis;
+    if (startTime !== undefined) this.#node.time = startTime;
+    this.#fork = fork;
+    this.forkedFrom = fork?.point;
     this.#server = new RpcServer(this.#node);
     this.#local = new LocalTransport(this.#server);
     this.#coverageFolder = coverageFolder;
     this.#gasFolder = gasFolder;
-    this.#timer =
-      options.blockInterval === undefined ? undefined : setInterval(() => void this.mine(), genesis.blockTime);
+    this.#stopMining = node.paced ? mineEvery(genesis.blockTime, this.#node) : undefined;
     this.transport = this.#local.transport;
     this.coverage = inspector.coverage;
     this.gas = inspector.gas;
@@ -101,7 +110,26 @@ export class MockChain {
 
   /** A new chain at height 1. Chains are independent of each other. */
   static async create(options: MockChainOptions = {}): Promise<MockChain> {
-    return new MockChain(options);
+    return new MockChain(settingsOf(options));
+  }
+
+  /**
+   * A chain that goes on from a block of a real network, which it only ever reads. Storage is fetched as scripts touch
+   * it, and is checked against the block's state root.
+   *
+   * @example
+   * ```ts
+   * const chain = await MockChain.fork('http://127.0.0.1:10332', { height: 12_500_000 });
+   * ```
+   */
+  static async fork(source: RpcTarget, options: ForkOptions = {}): Promise<MockChain> {
+    const settings = forkSettingsOf(options);
+    return new MockChain(settings, await openFork(source, options));
+  }
+
+  /** Runs a real network's transaction again, on the state that it met there, and gives all that it did. */
+  static replay(source: RpcTarget, hash: string, options: ReplayOptions = {}): Promise<CallTrace> {
+    return replayTransaction(source, hash, options);
   }
 
   get [Symbol.toStringTag](): string {
@@ -249,8 +277,9 @@ export class MockChain {
   }
 
   async #shutDown(): Promise<void> {
-    clearInterval(this.#timer);
+    this.#stopMining?.();
     this.#local.close();
+    await this.#fork?.close();
     await Promise.allSettled(this.#listeners.map(async (starting) => (await starting).close()));
     if (this.#coverageFolder !== undefined) await coverageParts.save(this.#coverageFolder, this.coverage.report());
     if (this.#gasFolder !== undefined) await gasParts.save(this.#gasFolder, this.gas.report());

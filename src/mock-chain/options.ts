@@ -11,7 +11,7 @@ import type { RunContext } from './debug/run-context.js';
 import type { NodeSettings } from './node/chain-node.js';
 import type { GenesisSettings } from './node/genesis.js';
 
-const PRIVATE_NETWORK_MAGIC = 56_753;
+export const PRIVATE_NETWORK_MAGIC = 56_753;
 const DEFAULT_BLOCK_TIME = 1000;
 const MAX_BLOCK_TIME = 30_000;
 const DEFAULT_MAX_GAS_INVOKE = 100n * 10n ** 8n;
@@ -46,7 +46,7 @@ export interface MockChainOptions {
   readonly onTrace?: ((trace: CallTrace) => void) | undefined;
 }
 
-const TYPES: Record<keyof MockChainOptions, readonly string[]> = {
+export const OPTION_TYPES: Record<keyof MockChainOptions, readonly string[]> = {
   blockInterval: ['number'],
   autoMine: ['boolean'],
   nns: ['boolean'],
@@ -62,8 +62,8 @@ const TYPES: Record<keyof MockChainOptions, readonly string[]> = {
 };
 
 function checkTypes(options: MockChainOptions): void {
-  for (const [name, value] of Object.entries(requireKnownOptions(options, TYPES, 'A mock chain'))) {
-    const types = TYPES[name as keyof MockChainOptions];
+  for (const [name, value] of Object.entries(requireKnownOptions(options, OPTION_TYPES, 'A mock chain'))) {
+    const types = OPTION_TYPES[name as keyof MockChainOptions];
     if (value !== undefined && !types.includes(typeof value)) {
       throw new InvalidInputError(`${name} must be a ${types.join(' or a ')}, not ${quote(value)}.`);
     }

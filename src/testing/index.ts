@@ -30,6 +30,8 @@ export { type GasReport, type MethodGas, formatGasReport } from '../mock-chain/d
 export type { ContractLog } from '../mock-chain/debug/inspector.js';
 export type { RunContext } from '../mock-chain/debug/run-context.js';
 export type { CompiledContract } from '../mock-chain/deployment.js';
+export type { ForkPoint } from '../mock-chain/fork/open.js';
+export type { ForkCacheOptions, ForkOptions, ReplayOptions } from '../mock-chain/fork/options.js';
 export { type ChainSnapshot, MockChain } from '../mock-chain/mock-chain.js';
 export type { MockChainOptions } from '../mock-chain/options.js';
 export {

@@ -1,12 +1,14 @@
 import { Deadline } from '../../core/deadline.js';
 import type { Hash256 } from '../../core/hash.js';
+import { requireWholeNumber } from '../../core/integer.js';
 import { type WaitOptions, within } from '../../core/wait.js';
 import type { RpcTarget } from '../../rpc/client/connection.js';
 import { Ledger, type LedgerSettings } from '../ledger/index.js';
 import { ACCOUNT_GAS, ACCOUNT_NEO, MAX_BLOCK_SYSTEM_FEE, nameServiceDeployment } from '../node/genesis.js';
 import { keyring } from '../node/keyring.js';
+import { PRIVATE_NETWORK_MAGIC } from '../options.js';
 import { DEFAULT_CACHE_FOLDER, ForkCache, cacheFile } from './cache.js';
-import type { CacheOptions, ForkOptions } from './options.js';
+import type { ForkCacheOptions, ForkOptions } from './options.js';
 import { RemoteOrigin, explained } from './remote-origin.js';
 import { fetching } from './remote-state.js';
 import { Source } from './source.js';
@@ -30,12 +32,17 @@ export interface Opened {
 
 export interface Fork {
   readonly ledger: Ledger;
+  readonly startTime: number;
   readonly point: ForkPoint;
   close(): Promise<void>;
 }
 
 /** At a given height the cache is believed without a request. For the latest, the source is asked anyway. */
-export async function openOrigin(source: Source, given: number | undefined, options: CacheOptions): Promise<Opened> {
+export async function openOrigin(
+  source: Source,
+  given: number | undefined,
+  options: ForkCacheOptions,
+): Promise<Opened> {
   const height = given ?? (await latestHeight(source));
   const folder = options.cache ?? (source.identity !== undefined && DEFAULT_CACHE_FOLDER);
   const cache = await ForkCache.open(folder === false ? undefined : cacheFile(folder, source.identity ?? '', height));
@@ -103,21 +110,19 @@ async function funded(ledger: Ledger): Promise<Ledger> {
   );
 }
 
-/** `usualMagic` is the fork's unless it is the source's too. */
-export function openFork(
-  target: RpcTarget,
-  options: ForkOptions & Pick<LedgerSettings, 'randomSeed'>,
-  usualMagic: number,
-): Promise<Fork> {
+export function openFork(target: RpcTarget, options: ForkOptions): Promise<Fork> {
   return withSource(target, options, 'The fork', async (source) => {
     const opened = await openOrigin(source, options.height, options);
     const { protocol, last, root } = opened.start;
-    const magic = options.magic ?? (protocol.network === usualMagic ? usualMagic + 1 : usualMagic);
+    const { startTime = last.block.timestamp + 1 } = options;
+    requireWholeNumber(startTime, "startTime, in milliseconds and after the last block's,", last.block.timestamp + 1);
+    const magic = options.magic ?? PRIVATE_NETWORK_MAGIC + Number(protocol.network === PRIVATE_NETWORK_MAGIC);
     const ledger = ledgerOf(opened, { magic, randomSeed: options.randomSeed });
     // A chain gives these two without waiting.
     await Promise.all([fetching(() => ledger.committeeAccount), fetching(() => ledger.oracleRequests())]);
     return {
       ledger: options.fundAccounts === false ? ledger : await funded(ledger),
+      startTime,
       point: { height: last.block.index, blockHash: last.blockHash, stateRoot: root, magic: protocol.network },
       async close() {
         await source.close();

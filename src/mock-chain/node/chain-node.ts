@@ -269,7 +269,7 @@ export class ChainNode {
   #relayDue(group: readonly NotaryEntry[]): void {
     const isEarly = group.every(({ fallbackHeight }) => fallbackHeight > this.#ledger.height);
     if (isEarly && this.mempool.get(group[0]!.mainHash) !== undefined) return;
-    for (const transaction of this.notary.due(group, this.#ledger)) {
+    for (const transaction of this.notary.due(group, this.#ledger, this.impersonation)) {
       try {
         this.#pool(transaction);
       } catch (error) {

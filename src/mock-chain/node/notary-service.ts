@@ -8,6 +8,7 @@ import { type NotaryRequest, hashNotaryRequest } from '../../core/transaction/no
 import { type Transaction, hashTransaction } from '../../core/transaction/transaction.js';
 import { attributesOf } from '../ledger/attributes.js';
 import type { Ledger, Observers } from '../ledger/index.js';
+import type { Impersonation } from './impersonation.js';
 import { keyring } from './keyring.js';
 import { Mempool, type PoolChange, type PoolEntry, poolEntry } from './mempool.js';
 import { combineCopies } from './notary-witnesses.js';
@@ -82,12 +83,16 @@ function verifyRequest(request: NotaryRequest, ledger: Ledger, observers: Observ
   ledger.verifyTransaction(request.fallback, { partial: true, ...observers });
 }
 
-function withNotaryWitness(transaction: Transaction, ledger: Ledger): Transaction[] {
+/** A fork has none of its notary nodes' keys, so it goes without their signature. */
+function withNotaryWitness(transaction: Transaction, ledger: Ledger, impersonation: Impersonation): Transaction[] {
   const hash = hashTransaction(transaction);
   const signatures = keyring().sign(ledger.designated('P2PNotary'), 1, hash, ledger.settings.magic);
-  if (signatures.length === 0) return [];
+  if (signatures.length === 0 && ledger.origin === undefined) return [];
   const index = transaction.signers.findIndex(({ account }) => account === Notary);
-  const witness = { invocation: signaturesScript(signatures), verification: NO_BYTES };
+  const witness =
+    signatures.length === 0
+      ? impersonation.signerFor(Notary).placeholder
+      : { invocation: signaturesScript(signatures), verification: NO_BYTES };
   return [{ ...transaction, witnesses: transaction.witnesses.with(index, witness) }];
 }
 
@@ -117,11 +122,12 @@ export class NotaryService {
   }
 
   /** What is ready to send for one main transaction: itself while there is time, and after that the fallbacks. */
-  due(group: readonly NotaryEntry[], ledger: Ledger): Transaction[] {
+  due(group: readonly NotaryEntry[], ledger: Ledger, impersonation: Impersonation): Transaction[] {
     const late = group.filter(({ fallbackHeight }) => fallbackHeight <= ledger.height);
-    if (late.length > 0) return late.flatMap(({ transaction }) => withNotaryWitness(transaction, ledger));
+    if (late.length > 0)
+      return late.flatMap(({ transaction }) => withNotaryWitness(transaction, ledger, impersonation));
     const copies = group.toSorted((left, right) => left.arrival - right.arrival).map(({ request }) => request.main);
     const main = combineCopies(copies, ledger.settings.magic);
-    return main === undefined ? [] : withNotaryWitness(main, ledger);
+    return main === undefined ? [] : withNotaryWitness(main, ledger, impersonation);
   }
 }

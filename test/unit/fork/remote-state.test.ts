@@ -43,10 +43,15 @@ test('a remote trie reads, walks and changes as the whole one does', async () =>
   const bytes = fc.array(fc.constantFrom(0x00, 0x01, 0x0f, 0x10, 0xff), { maxLength: 3 });
   const longest = bytes.map((start) => [...start, ...new Array(64 - start.length).fill(0xff)]);
   const key = fc
-    .tuple(fc.constantFrom(...IDS, 3, 600), fc.oneof({ arbitrary: bytes, weight: 8 }, { arbitrary: longest, weight: 1 }))
+    .tuple(
+      fc.constantFrom(...IDS, 3, 600),
+      fc.oneof({ arbitrary: bytes, weight: 8 }, { arbitrary: longest, weight: 1 }),
+    )
     .map(([id, own]) => storageKey(id, Uint8Array.from(own)));
   const hasContract = ([first, second]) => IDS.includes(first + second * 256);
-  const entries = fc.array(fc.tuple(key.filter(Object(hasContract)), fc.uint8Array({ maxLength: 1 })), { size: 'medium' });
+  const entries = fc.array(fc.tuple(key.filter(Object(hasContract)), fc.uint8Array({ maxLength: 1 })), {
+    size: 'medium',
+  });
   const steps = fc.array(fc.tuple(fc.constantFrom('get', 'put', 'delete', 'drain', 'forwards', 'backwards'), key));
   await fc.assert(
     fc.asyncProperty(entries, steps, async (stored, actions) => {

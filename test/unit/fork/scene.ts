@@ -1,7 +1,7 @@
 import { Actor, RpcClient, asInteger, hash160, GAS } from '@org/neo-sdk';
 import { MockChain } from '@org/neo-sdk/testing';
 import { onTestFinished } from 'vitest';
-import { code, op, syscall } from '../ledger/scripts.js';
+import { code, op, oracle, syscall } from '../ledger/scripts.js';
 
 const method = (name: string, parameters: string[], returntype: string, body) => ({
   abi: { name, parameters: parameters.map((each) => ({ name: each, type: 'Any' })), returntype, safe: false },
@@ -14,11 +14,23 @@ const methods = [
   method('delete', ['key'], 'Void', syscall('Storage.Local.Delete')),
   method('find', ['prefix', 'options'], 'InteropInterface', syscall('Storage.Local.Find')),
   method('logThenGet', ['message', 'key'], 'Any', code(syscall('Runtime.Log'), syscall('Storage.Local.Get'))),
+  method('ask', [], 'Void', code(oracle.request('https://example.org', null, 'answered', null, 10n ** 8n), op('DROP'))),
+  method(
+    'answered',
+    ['url', 'data', 'code', 'result'],
+    'Void',
+    code(op('DROP'), op('DROP'), op('DROP'), syscall('Storage.Local.Put', 'answer')),
+  ),
 ];
 
 /** A contract whose storage its caller reads and writes. */
 export const table = {
-  nef: { compiler: 'test', source: '', tokens: [], script: Uint8Array.from(methods.flatMap(({ bytes }) => [...bytes])) },
+  nef: {
+    compiler: 'test',
+    source: '',
+    tokens: [],
+    script: Uint8Array.from(methods.flatMap(({ bytes }) => [...bytes])),
+  },
   manifest: JSON.stringify({
     name: 'Table',
     groups: [],
@@ -31,7 +43,7 @@ export const table = {
       })),
       events: [],
     },
-    permissions: [],
+    permissions: [{ contract: '*', methods: '*' }],
     trusts: [],
     extra: null,
   }),
