@@ -7,6 +7,10 @@ import { escapeControls, toJsonText } from './terminal/text.js';
 
 export const QUERY_TIMEOUT = 10_000;
 
+const ENDING_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT', 'SIGBREAK', 'SIGUSR2', 'SIGALRM', 'SIGXCPU'] as const;
+/** One Ctrl-C or closed terminal often arrives twice: from the terminal, and passed on by npx or the shell. */
+const ECHO_TIME = 500;
+
 export interface GlobalOptions {
   readonly rpc?: string;
   readonly neofs?: string;
@@ -30,14 +34,16 @@ export class Context {
     throw new InvalidInputError(`Name a node with --${name} URL, or in NEO_SDK_${name.toUpperCase()}.`);
   }
 
-  /** Fires at Ctrl-C or SIGTERM, so that the command can clean up. The same signal again ends the process at once. */
+  /** Fires at a signal that would end the process, so that the command can clean up. A later one ends it at once. */
   interruption(): AbortSignal {
     const controller = new AbortController();
-    const interrupt = (): void => controller.abort();
-    for (const name of ['SIGINT', 'SIGTERM'] as const) {
-      process.once(name, interrupt);
-      this.defer(() => process.off(name, interrupt));
+    const stopListening = (): void => ENDING_SIGNALS.forEach((name) => process.off(name, interrupt));
+    function interrupt(): void {
+      controller.abort();
+      setTimeout(stopListening, ECHO_TIME).unref();
     }
+    for (const name of ENDING_SIGNALS) process.on(name, interrupt);
+    this.defer(stopListening);
     return controller.signal;
   }
 

@@ -10,4 +10,7 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   process.exit(error.code === 'EPIPE' ? 0 : 1);
 });
 
+// A terminal that has closed takes no more output, and the command still has to clean up.
+process.stderr.on('error', () => undefined);
+
 void run(process.argv.slice(2)).then((exitCode) => (process.exitCode = exitCode));

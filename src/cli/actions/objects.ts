@@ -1,7 +1,8 @@
 import { InvalidInputError, NeoError } from '../../core/errors.js';
 import { untilAborted } from '../../core/wait.js';
+import { endingLate } from '../../neofs/client/disk/pipe-end.js';
 import type { TransferProgress } from '../../neofs/client/progress.js';
-import type { StoredObject } from '../../neofs/client/upload.js';
+import type { StoredObject } from '../../neofs/client/put-stream.js';
 import { formatObjectAddress, parseId, parseObjectAddress } from '../../neofs/model/ids.js';
 import { ROOT_FILTER, type SearchFilter } from '../../neofs/model/search.js';
 import type { Context } from '../context.js';
@@ -17,6 +18,8 @@ export function printStored(context: Context, stored: StoredObject): void {
   const address = formatObjectAddress(stored);
   context.print({ address, ...stored }, address);
   if (stored.incomplete) process.stderr.write('warning: The node made fewer copies than the policy asks for.\n');
+  if (stored.unverified)
+    process.stderr.write('warning: There is no right to read the header, so the stored size was not checked.\n');
 }
 
 const write = (data: string | Uint8Array): Promise<unknown> => new Promise((done) => process.stdout.write(data, done));
@@ -33,7 +36,7 @@ function refuseJson(context: Context): void {
   if (context.options.json) throw new InvalidInputError('This writes the payload itself, so it has no --json form.');
 }
 
-function nameTheFlag(error: unknown): never {
+export function nameTheFlag(error: unknown): never {
   if (!(error instanceof NeoError) || error.code !== 'FILE_EXISTS') throw error;
   throw new NeoError(error.code, error.message.replace(/Pass overwrite(?!.*")/, 'Pass --overwrite'), { cause: error });
 }
@@ -50,16 +53,16 @@ export async function putObject(
   if (file !== '-') return printStored(context, await fs.objects.putFile(id, file, settings));
   // An open pipe would keep the process alive after a failure.
   context.defer(() => process.stdin.destroy());
-  printStored(context, await fs.objects.put(id, process.stdin, settings));
+  printStored(context, await fs.objects.put(id, endingLate(process.stdin, signal), settings));
 }
 
 export async function getObject(
   context: Context,
   text: string,
-  options: KeyOptions & { output: string; overwrite?: boolean },
+  options: KeyOptions & { output: string; overwrite?: boolean; keepPartial?: boolean },
 ): Promise<void> {
   const address = parseObjectAddress(text);
-  const { output, overwrite } = options;
+  const { output, overwrite, keepPartial } = options;
   if (output === '-') refuseJson(context);
   const { fs, signal } = await connectFs(context, options);
   if (output === '-') {
@@ -68,7 +71,7 @@ export async function getObject(
   }
   const onProgress = showTransfer(context, 'Reading');
   const { path, header } = await fs.objects
-    .getFile(address, output, { overwrite, onProgress, signal })
+    .getFile(address, output, { overwrite, keepPartial, onProgress, signal })
     .catch(nameTheFlag);
   context.print({ path, size: header.size, attributes: Object.fromEntries(header.attributes) }, path);
 }
@@ -76,13 +79,13 @@ export async function getObject(
 export async function readRange(
   context: Context,
   text: string,
-  options: KeyOptions & { offset: number; length?: number; verify?: boolean },
+  options: KeyOptions & { offset?: number; length?: number; suffix?: number; verify?: boolean },
 ): Promise<void> {
   const address = parseObjectAddress(text);
   refuseJson(context);
   const { fs, signal } = await connectFs(context, options);
-  const { offset, length, verify } = options;
-  await writePayload(fs.objects.range(address, { offset, length, verify, signal }), signal);
+  const { offset, length, suffix, verify } = options;
+  await writePayload(fs.objects.range(address, { offset, length, suffix, verify, signal }), signal);
 }
 
 export async function searchObjects(

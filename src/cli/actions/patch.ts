@@ -1,5 +1,6 @@
 import { open } from 'node:fs/promises';
 import { InvalidInputError } from '../../core/errors.js';
+import { endingLate } from '../../neofs/client/disk/pipe-end.js';
 import { parseObjectAddress } from '../../neofs/model/ids.js';
 import type { Edit } from '../../neofs/model/patcher.js';
 import type { FileEdit } from '../arguments.js';
@@ -20,7 +21,9 @@ async function contentOf(context: Context, path: string): Promise<AsyncIterable<
   const file = context.use(await open(path).catch(fileFailure('read', path)));
   return (async function* () {
     try {
-      yield* file.createReadStream() as AsyncIterable<Uint8Array>;
+      const isPipe = !(await file.stat()).isFile();
+      const chunks = file.createReadStream() as AsyncIterable<Uint8Array>;
+      yield* isPipe ? endingLate(chunks) : chunks;
     } catch (cause) {
       fileFailure('read', path)(cause);
     }

@@ -51,15 +51,17 @@ export function addFsCommands(program: Command): void {
   perform(
     signing(fs, 'get <address>', 'download and verify an object')
       .option('-o, --output <path>', 'a file, a folder, or - for standard output', '.')
-      .option('--overwrite', 'replace a file that exists'),
+      .option('--overwrite', 'replace a file that exists')
+      .option('--keep-partial', 'keep what has arrived if the download is cut short, so that the next one goes on'),
     async () => (await objects()).getObject,
     'fs get "$ADDRESS"',
     'fs get "$ADDRESS" -o - | sha256sum',
   );
   perform(
     signing(fs, 'range <address>', 'write part of an object to standard output')
-      .option('--offset <bytes>', 'where it starts', parseSize, 0)
+      .option('--offset <bytes>', 'where it starts (default: 0)', parseSize)
       .option('--length <bytes>', 'how long it is (default: to the end)', parseSize)
+      .option('--suffix <bytes>', 'the last so many bytes, in place of --offset and --length', parseSize)
       .option('--verify', 'read the parts that cover it whole, and check their hashes'),
     async () => (await objects()).readRange,
     'fs range "$ADDRESS" --offset 10 --length 100',

@@ -98,7 +98,9 @@ export async function sliceAndStore(
 
   try {
     const source = ofDeclaredSize(chunks, blank, node.strict && (await quotaCheckFor(node.strict, container, blank)));
-    whole = await sliceObject({ header, source, signer, partSize: node.maxObjectSize, signal, store });
+    // Go's slicer copies the client's hash into the first part, and adds nothing of its own (object/slicer/slicer.go).
+    const seed = blank.payloadHash ?? (node.strict ? null : undefined);
+    whole = await sliceObject({ header, source, signer, seed, partSize: node.maxObjectSize, signal, store });
     return coded ?? whole;
   } finally {
     // A network keeps the parts of a failed upload, and charges for them.

@@ -1,12 +1,10 @@
-import { InvalidInputError } from '../../core/errors.js';
-import { requireKnownOptions } from '../../core/options.js';
-import { type NeoFsContainers, containersOf } from './containers.js';
-import { Context, type NeoFsClientOptions } from './context.js';
-import { type NeoFsNetwork, networkOf } from './network.js';
-import { type NeoFsObjects, objectsOf } from './objects.js';
-import { CONNECT, CONTAINERS, NETWORK, OBJECTS, checkingOptions } from './option-names.js';
-
-const contexts = new WeakMap<NeoFsClient, Context>();
+import type { NeoFsContainers } from './containers.js';
+import type { NeoFsClientOptions } from './context.js';
+import { nodeDisk } from './disk/index.js';
+import { dialGrpc } from './grpc-transport.js';
+import type { NeoFsNetwork } from './network.js';
+import type { NeoFsObjects } from './objects.js';
+import { type ClientParts, contextOf, openClient } from './open-client.js';
 
 /**
  * A client of one NeoFS network, through one node or a pool of them.
@@ -26,26 +24,16 @@ export class NeoFsClient implements AsyncDisposable {
   readonly objects: NeoFsObjects;
   readonly network: NeoFsNetwork;
 
-  private constructor(context: Context) {
-    contexts.set(this, context);
-    this.address = context.signer.address;
-    this.containers = checkingOptions(containersOf(context), 'containers', CONTAINERS);
-    this.objects = checkingOptions(objectsOf(context), 'objects', OBJECTS);
-    this.network = checkingOptions(networkOf(context), 'network', NETWORK);
+  private constructor(parts: ClientParts) {
+    this.address = parts.address;
+    this.containers = parts.containers;
+    this.objects = parts.objects;
+    this.network = parts.network;
   }
 
   /** Resolves once one node has answered. */
-  static async connect(options: NeoFsClientOptions): Promise<NeoFsClient> {
-    const context = new Context(requireKnownOptions(options, CONNECT, 'NeoFsClient.connect'));
-    try {
-      await context.perform({ signal: options.signal, timeout: options.timeout }, 'Connecting to NeoFS', (call) =>
-        call.run(async () => undefined),
-      );
-      return new NeoFsClient(context);
-    } catch (error) {
-      await context.close();
-      throw error;
-    }
+  static connect(options: NeoFsClientOptions): Promise<NeoFsClient> {
+    return openClient(options, { dial: dialGrpc, disk: nodeDisk }, (parts) => new NeoFsClient(parts));
   }
 
   /** Ends the calls under way with a `ClosedError`, and closes the connections that the client opened. */
@@ -56,10 +44,4 @@ export class NeoFsClient implements AsyncDisposable {
   [Symbol.asyncDispose](): Promise<void> {
     return this.close();
   }
-}
-
-export function contextOf(client: NeoFsClient): Context {
-  const context = contexts.get(client);
-  if (context === undefined) throw new InvalidInputError('A NeoFS client comes from NeoFsClient.connect.');
-  return context;
 }

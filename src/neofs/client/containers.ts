@@ -1,20 +1,28 @@
 import { v4 as uuidV4 } from 'uuid';
 import type { AccountId } from '../../core/address.js';
-import { InvalidInputError, quote } from '../../core/errors.js';
+import { InvalidInputError, NetworkError, TimeoutError, messageOf, quote } from '../../core/errors.js';
 import { type BasicAcl, basicAclBits } from '../model/acl/basic.js';
 import type { EaclTable } from '../model/acl/eacl.js';
 import { type Attributes, toAttributeMap } from '../model/attributes.js';
-import { type Container, NAME_ATTRIBUTE, ZONE_ATTRIBUTE } from '../model/container.js';
+import { type Container, NO_HASHING_ATTRIBUTE, hashContainer } from '../model/container.js';
 import { type ContainerId, containerIdFromWire, ownerToWire, parseId } from '../model/ids.js';
 import { METHODS } from '../model/methods.js';
 import { checkPlacementPolicy } from '../model/placement/check.js';
 import { parsePlacementPolicy } from '../model/placement/parse.js';
 import type { PlacementPolicy } from '../model/placement/policy.js';
-import { API_VERSION } from '../model/version.js';
 import type { Call } from './call.js';
-import { changeAttribute, createContainer, deleteContainer, getEacl, setEacl } from './container-changes.js';
+import { checkChangedAttribute, checkNewAttributes, nameAttributes } from './container-attributes.js';
+import {
+  changeAttribute,
+  createContainer,
+  deleteContainer,
+  getEacl,
+  requireEaclFromStart,
+  setEacl,
+} from './container-changes.js';
 import type { CallOptions, Context } from './context.js';
-import { getContainer } from './network-state.js';
+import { getContainer, recentInfo } from './network-state.js';
+import { wantsNoHashingAttribute } from './versions.js';
 
 /** What a new container is like. */
 export interface CreateContainerOptions extends CallOptions {
@@ -25,6 +33,8 @@ export interface CreateContainerOptions extends CallOptions {
   readonly attributes?: Attributes | undefined;
   /** An NNS name to register for it: `photos` stands for `photos.container`. */
   readonly name?: string | undefined;
+  /** An extended ACL that holds from the start. The basic ACL must allow one, as the `eacl-` presets do. */
+  readonly eacl?: EaclTable | undefined;
 }
 
 /** `NeoFsClient.containers`. A change resolves once the network shows it, and times out after two minutes unless told. */
@@ -48,21 +58,6 @@ export interface NeoFsContainers {
 }
 
 const CHANGE_TIMEOUT = 120_000;
-const SYSTEM_ATTRIBUTES = ['NAME', 'ZONE', 'LOCK_UNTIL', 'METAINFO_CONSISTENCY'].map((name) => `__NEOFS__${name}`);
-const TIME_ATTRIBUTES = ['Timestamp', '__NEOFS__LOCK_UNTIL'];
-const NNS_LABEL = /^[a-z\d]([a-z\d-]{0,61}[a-z\d])?$/;
-
-function nameAttributes(name: string | undefined): [string, string][] {
-  if (name === undefined) return [];
-  const [label = '', ...zone] = typeof name === 'string' ? name.trim().split('.') : [];
-  if (![label, ...zone].every((each) => NNS_LABEL.test(each))) {
-    throw new InvalidInputError(`The name ${quote(name)} must be lower-case letters, digits and inner hyphens.`);
-  }
-  return [
-    [NAME_ATTRIBUTE, label],
-    [ZONE_ATTRIBUTE, zone.join('.') || 'container'],
-  ];
-}
 
 export function toPolicy(given: string | PlacementPolicy): PlacementPolicy {
   if (typeof given !== 'string' && !Array.isArray(given?.replicas)) {
@@ -73,27 +68,34 @@ export function toPolicy(given: string | PlacementPolicy): PlacementPolicy {
   return policy;
 }
 
-/** The inner ring refuses a container in silence, so its rules are checked here. */
-function describeContainer(owner: string, options: CreateContainerOptions): Container {
+async function describeContainer(call: Call, options: CreateContainerOptions): Promise<Container> {
+  const policy = toPolicy(options.policy);
+  const basicAcl = basicAclBits(options.basicAcl ?? 'private');
+  // The contract would file such a container under another ID, and still charge for it.
+  if (basicAcl === 0) throw new InvalidInputError('A basic ACL must allow something, and this one has no bit set.');
   const attributes = toAttributeMap([...toAttributeMap(options.attributes), ...nameAttributes(options.name)]);
-  const refused = [...attributes.keys()].find((key) => key.startsWith('__NEOFS__') && !SYSTEM_ATTRIBUTES.includes(key));
-  if (refused !== undefined) {
-    const message = `Networks refuse the attribute ${quote(refused)}. The system ones are ${SYSTEM_ATTRIBUTES.join(', ')}.`;
-    throw new InvalidInputError(message, { code: 'INVALID_ATTRIBUTE' });
+  const { version } = call.context.pool;
+  const isHashingOff = wantsNoHashingAttribute(version, await recentInfo(call));
+  if (isHashingOff) attributes.set(NO_HASHING_ATTRIBUTE, 'true');
+  checkNewAttributes(attributes, isHashingOff);
+  return { version, owner: call.actor, nonce: uuidV4(undefined, new Uint8Array(16)), basicAcl, attributes, policy };
+}
+
+/** A second call would make, and pay for, a second container. So a failure that leaves the outcome open names the ID. */
+async function create(context: Context, options: CreateContainerOptions): Promise<ContainerId> {
+  let id: ContainerId | undefined;
+  try {
+    return await context.perform(options, 'Creating a container, which may still appear,', async (call) => {
+      const container = await describeContainer(call, options);
+      if (options.eacl !== undefined) requireEaclFromStart(call, container);
+      id = hashContainer(container);
+      return createContainer(call, container, options.eacl);
+    });
+  } catch (cause) {
+    const Kind = [TimeoutError, NetworkError].find((each) => cause instanceof each);
+    if (id === undefined || Kind === undefined) throw cause;
+    throw new Kind(`${messageOf(cause)} Look for container ${id} before creating another.`, { cause });
   }
-  const badTime = TIME_ATTRIBUTES.find((key) => !/^-?\d{1,18}$/.test(attributes.get(key) ?? '0'));
-  if (badTime !== undefined) {
-    const message = `A container's ${badTime} is in Unix seconds, not ${quote(attributes.get(badTime))}.`;
-    throw new InvalidInputError(message, { code: 'INVALID_ATTRIBUTE' });
-  }
-  return {
-    version: API_VERSION,
-    owner,
-    nonce: uuidV4(undefined, new Uint8Array(16)),
-    basicAcl: basicAclBits(options.basicAcl ?? 'private'),
-    attributes,
-    policy: toPolicy(options.policy),
-  };
 }
 
 export function containersOf(context: Context): NeoFsContainers {
@@ -111,10 +113,7 @@ export function containersOf(context: Context): NeoFsContainers {
     timeout: options.timeout ?? CHANGE_TIMEOUT,
   });
   return {
-    create: (options) =>
-      context.perform(patiently(options), 'Creating a container, which may still appear,', (call) =>
-        createContainer(call, describeContainer(call.actor, options ?? {})),
-      ),
+    create: (options) => create(context, { ...options, ...patiently(options) }),
     get: (container, options = {}) => about(container, 'Reading', options, getContainer),
     list: (owner, options = {}) =>
       context.perform(options, 'Listing containers', async (call) => {
@@ -129,7 +128,7 @@ export function containersOf(context: Context): NeoFsContainers {
       about(container, 'Setting the eACL of', patiently(options), (call, id) => setEacl(call, id, table)),
     setAttribute: (container, key, value, options) =>
       about(container, 'Setting an attribute of', patiently(options), (call, id) => {
-        toAttributeMap([[key, value]]);
+        checkChangedAttribute(key, value);
         return changeAttribute(call, id, key, value);
       }),
     removeAttribute: (container, key, options) =>

@@ -1,15 +1,14 @@
-import { setMaxListeners } from 'node:events';
 import { InvalidInputError, quote } from '../../core/errors.js';
 import { Account } from '../../core/keys/account.js';
 import { Lifetime } from '../../core/lifetime.js';
+import { RecentMap } from '../../core/recent-map.js';
 import { type WaitOptions, untilAborted } from '../../core/wait.js';
 import { toAttributeMap } from '../model/attributes.js';
+import { nodeEvents } from '../model/node-builtins.js';
 import { type NeoFsSigner, type SchemeSigner, toSchemeSigner } from '../model/signature.js';
-import { Call } from './call.js';
-import { NetworkState } from './network-state.js';
-import { Pool, type PoolOptions } from './pool.js';
+import { Call, type ClientState } from './call.js';
+import { type Dial, Pool, type PoolOptions } from './pool.js';
 import { type Credentials, RequestSigner, requireTokens } from './request-signer.js';
-import { Sessions } from './sessions.js';
 
 /** Taken by every call of a client. Tokens given here replace the client's own, for this call. */
 export interface CallOptions extends WaitOptions, Credentials {}
@@ -22,27 +21,38 @@ export interface NeoFsClientOptions extends PoolOptions, CallOptions {
   readonly sessionVersion?: 1 | 2 | undefined;
 }
 
-/** What all the calls of one client share. */
-export class Context {
+/** One signal often serves many transfers at once, which Node would report as a leak. */
+function allowManyListeners(signal: AbortSignal): void {
+  try {
+    nodeEvents()?.setMaxListeners(0, signal);
+  } catch {
+    // A signal that is not Node's own has no such limit.
+  }
+}
+
+/** Starts and ends the calls of one client. */
+export class Context implements ClientState {
   readonly signer: SchemeSigner;
   readonly requests: RequestSigner;
   readonly pool: Pool;
-  readonly sessions: Sessions;
-  readonly network = new NetworkState();
+  readonly sessionVersion: 1 | 2 | undefined;
+  readonly sessions: ClientState['sessions'] = new RecentMap(256);
+  readonly containers: ClientState['containers'] = new RecentMap(1024);
+  readonly timestamps: ClientState['timestamps'] = new RecentMap(1024);
   readonly #credentials: Credentials;
-  readonly #lifetime = new Lifetime('The NeoFS client');
+  readonly lifetime = new Lifetime('The NeoFS client');
 
-  constructor(options: NeoFsClientOptions) {
+  constructor(options: NeoFsClientOptions, dial: Dial) {
     const { signer, sessionVersion, bearerToken, session, xHeaders } = options;
     if (sessionVersion !== undefined && sessionVersion !== 1 && sessionVersion !== 2) {
-      throw new InvalidInputError(`sessionVersion is 1 or 2, not ${quote(sessionVersion)}.`);
+      throw new InvalidInputError(`sessionVersion must be 1 or 2, not ${quote(sessionVersion)}.`);
     }
     const anonymous = toSchemeSigner(Account.generate());
     this.signer = signer === undefined ? anonymous : toSchemeSigner(signer);
     this.requests = new RequestSigner(this.signer, anonymous);
-    this.sessions = new Sessions(sessionVersion);
+    this.sessionVersion = sessionVersion;
     this.#credentials = { bearerToken, session, xHeaders: xHeaders && toAttributeMap(xHeaders) };
-    this.pool = new Pool(options, anonymous);
+    this.pool = new Pool(options, anonymous, dial);
   }
 
   /** Starts a call, which its signal, its timeout or closing the client ends. It must be released. */
@@ -50,9 +60,8 @@ export class Context {
     const { bearerToken = this.#credentials.bearerToken, session = this.#credentials.session } = options;
     const xHeaders = options.xHeaders === undefined ? this.#credentials.xHeaders : toAttributeMap(options.xHeaders);
     const credentials = requireTokens({ bearerToken, session, xHeaders });
-    // One signal often serves many transfers at once, which is no leak.
-    if (options.signal instanceof AbortSignal) setMaxListeners(0, options.signal);
-    const deadline = this.#lifetime.start(options, activity);
+    if (options.signal !== undefined) allowManyListeners(options.signal);
+    const deadline = this.lifetime.start(options, activity);
     return { call: new Call(this, deadline, credentials), release: deadline.release };
   }
 
@@ -67,7 +76,9 @@ export class Context {
       return await untilAborted(work(call), call.deadline);
     } catch (error) {
       // Whatever ended the call is the cause, and is given as it is even when it is the caller's own error.
-      throw call.deadline.aborted ? call.deadline.reason : error;
+      call.abort(error);
+      await call.settled();
+      throw call.deadline.reason;
     } finally {
       release();
     }
@@ -89,6 +100,6 @@ export class Context {
   }
 
   async close(): Promise<void> {
-    await this.pool.close(this.#lifetime.close());
+    await this.pool.close(this.lifetime.close());
   }
 }

@@ -1,23 +1,27 @@
-import { requireKnownOptions } from '../../core/options.js';
+import { type OptionNames, requireKnownOptions } from '../../core/options.js';
 import type { WaitOptions } from '../../core/wait.js';
+import { buildEacl } from '../model/acl/eacl-builder.js';
+import type { EaclTable } from '../model/acl/eacl.js';
 import {
   type Container,
   MUTABLE_ATTRIBUTES,
   NAME_ATTRIBUTE,
+  NO_HASHING_ATTRIBUTE,
   ZONE_ATTRIBUTE,
   hashContainer,
 } from '../model/container.js';
 import { type ContainerId, type ObjectId, parseId } from '../model/ids.js';
 import type { PlacementPolicy } from '../model/placement/policy.js';
 import type { Call } from './call.js';
-import { type NeoFsClient, contextOf } from './client.js';
+import type { NeoFsClient } from './client.js';
 import { changeAttribute, createContainer, findContainer, getEacl, setEacl } from './container-changes.js';
 import { toPolicy } from './containers.js';
 import { ObjectCopier } from './copy-object.js';
 import { head } from './download.js';
-import { getContainer } from './network-state.js';
-import { COPY } from './option-names.js';
+import { getContainer, recentInfo } from './network-state.js';
+import { contextOf } from './open-client.js';
 import { search } from './search.js';
+import { wantsNoHashingAttribute } from './versions.js';
 
 /** How much of a container has been gone through, counting what an earlier run copied. */
 export interface CopyProgress {
@@ -46,6 +50,13 @@ export interface CopiedContainer extends CopyProgress {
   readonly expired: readonly ObjectId[];
 }
 
+const OPTIONS: OptionNames<CopyContainerOptions> = {
+  container: true,
+  policy: true,
+  onProgress: true,
+  signal: true,
+  timeout: true,
+};
 const BATCH_SIZE = 16;
 const MAX_SMALL_SIZE = 1024 * 1024;
 
@@ -63,6 +74,20 @@ function describeCopy(id: ContainerId, source: Container, owner: string, policy:
   return asCreated ?? without(copy, [...mutable, ...(owner === source.owner ? [] : [NAME_ATTRIBUTE, ZONE_ATTRIBUTE])]);
 }
 
+/** Whether a container may say that hashing is off depends on the network that it is created on. */
+async function fitToNetwork(to: Call, container: Container): Promise<Container> {
+  if (!wantsNoHashingAttribute(to.context.pool.version, await recentInfo(to)))
+    return without(container, [NO_HASHING_ATTRIBUTE]);
+  return { ...container, attributes: new Map(container.attributes).set(NO_HASHING_ATTRIBUTE, 'true') };
+}
+
+/** Keeps strangers out while the objects arrive, as the source does, and lets the owner put them. */
+async function eaclForCopying(from: Call, id: ContainerId): Promise<EaclTable | undefined> {
+  const eacl = await getEacl(from, id);
+  if (eacl === undefined) return undefined;
+  return { version: eacl.version, records: [...buildEacl([{ allow: '*', for: 'owner' }]).records, ...eacl.records] };
+}
+
 /** Last, since an eACL may deny the puts. */
 async function copySettings(from: Call, to: Call, sourceId: ContainerId, targetId: ContainerId): Promise<void> {
   const [source, target] = await Promise.all([getContainer(from, sourceId), getContainer(to, targetId)]);
@@ -78,7 +103,8 @@ async function copySettings(from: Call, to: Call, sourceId: ContainerId, targetI
 async function* batches<Item>(items: AsyncIterable<Item>): AsyncGenerator<Item[], void> {
   let batch: Item[] = [];
   for await (const item of items) {
-    if (batch.push(item) < BATCH_SIZE) continue;
+    batch.push(item);
+    if (batch.length < BATCH_SIZE) continue;
     yield batch;
     batch = [];
   }
@@ -88,9 +114,13 @@ async function* batches<Item>(items: AsyncIterable<Item>): AsyncGenerator<Item[]
 async function copy(from: Call, to: Call, id: ContainerId, options: CopyContainerOptions): Promise<CopiedContainer> {
   const source = await getContainer(from, id);
   const policy = options.policy === undefined ? source.policy : toPolicy(options.policy);
-  const target = describeCopy(id, source, to.actor, policy);
+  const same = describeCopy(id, source, to.actor, policy);
+  const target = (await findContainer(to, hashContainer(same))) === undefined ? await fitToNetwork(to, same) : same;
   const container = hashContainer(target);
-  if ((await findContainer(to, container)) === undefined) await createContainer(to, target);
+  const eacl = await eaclForCopying(from, id);
+  if ((await findContainer(to, container)) === undefined) await createContainer(to, target, eacl);
+  // An earlier run may have ended between the creation and the eACL.
+  else if (eacl !== undefined && (await getEacl(to, container)) === undefined) await setEacl(to, container, eacl);
   const copier = await ObjectCopier.open(from, to, container);
   const done = { objects: 0, bytes: 0, copied: 0 };
   const expired: ObjectId[] = [];
@@ -129,18 +159,13 @@ export async function copyContainer(
   to: NeoFsClient,
   options: CopyContainerOptions,
 ): Promise<CopiedContainer> {
-  requireKnownOptions(options, COPY, 'copyContainer');
+  requireKnownOptions(options, OPTIONS, 'copyContainer');
   const id = parseId(options.container, 'The ID of the container to copy');
   const activity = `Copying container ${id}`;
   const [source, target] = [contextOf(from), contextOf(to)];
   return source.perform({ signal: options.signal, timeout: options.timeout }, activity, (reading) =>
-    target.perform({ signal: reading.deadline.signal }, activity, (writing) =>
-      copy(reading, writing, id, options).catch((error: unknown) => {
-        // The rest of a batch must not run on.
-        reading.abort(error);
-        writing.abort(error);
-        throw error;
-      }),
+    reading.waitingFor(
+      target.perform({ signal: reading.deadline.signal }, activity, (writing) => copy(reading, writing, id, options)),
     ),
   );
 }

@@ -1,5 +1,5 @@
 import { sha256 } from '#crypto';
-import { NO_BYTES } from '../../core/bytes.js';
+import { NO_BYTES, isBytes } from '../../core/bytes.js';
 import { DecodeError, VerificationError } from '../../core/errors.js';
 import type { SplitInfo } from '../model/generated/object.js';
 import { type SignedHeader, decodeObjectHeader } from '../model/header.js';
@@ -19,8 +19,10 @@ import { allowsVerb } from '../model/tokens/session.js';
 import { isAtLeast } from '../model/version.js';
 import type { Call } from './call.js';
 import type { Connection } from './connection.js';
-import { isWorthRetrying } from './pool.js';
+import { recentInfo } from './network-state.js';
+import { Attempts, isWorthRetrying } from './pool.js';
 import { verifyObjectSession } from './session-holder.js';
+import { obtainSession } from './sessions.js';
 
 /** Where the header sits in the body of a Head response, and of a Get response. */
 const HEADER_IN_HEAD = [1, 1];
@@ -44,7 +46,7 @@ async function verifiedHeader(
   // Nodes do not sign erasure-coded parts.
   if (signature === undefined && header.attributes.has('__NEOFS__EC_PART_IDX')) return header;
   if (needsChainToVerify(header) && signatureAddress(header.signature!) === header.owner) return header;
-  const network = header.signature?.scheme === 'N3' ? await call.context.network.recentInfo(call) : undefined;
+  const network = header.signature?.scheme === 'N3' ? await recentInfo(call) : undefined;
   verifyObjectSignature(header, network?.magic);
   verifyObjectSession(header);
   return header;
@@ -66,9 +68,9 @@ export const head = (call: Call, address: ObjectAddress): Promise<SignedHeader> 
 
 /** A node takes no N3 witness on a Get, so an account with no key of its own lets a temporary key read for it. */
 async function asReader(call: Call, node: Connection, { container }: ObjectAddress): Promise<Call> {
-  const { signer, requests, sessions } = call.context;
+  const { signer, requests } = call.context;
   if (call.credentials.session !== undefined || requests.standIn.address === signer.address) return call;
-  return call.withSession(await sessions.obtain(call, node, { verb: 'object.get', container }));
+  return call.withSession(await obtainSession(call, node, { verb: 'object.get', container }));
 }
 
 async function* wholeFrom(
@@ -112,15 +114,15 @@ async function* resuming(
   address: ObjectAddress,
   wanted?: Span,
 ): AsyncGenerator<SignedHeader | Uint8Array, void> {
-  const failures = new Map<Connection, unknown>();
+  let attempts = new Attempts();
   for (let rest = wanted; ;) {
-    const node = await call.context.pool.next(failures, call.deadline);
+    const node = await call.context.pool.next(attempts, call.deadline);
     const before = rest;
     try {
       for await (const item of rest === undefined
         ? wholeFrom(call, node, address)
         : spanFrom(call, node, address, rest)) {
-        if (!(item instanceof Uint8Array)) rest = { offset: 0, length: item.size };
+        if (!isBytes(item)) rest = { offset: 0, length: item.size };
         else if (item.length === 0) continue;
         else rest = { offset: rest!.offset + item.length, length: rest!.length - item.length };
         yield item;
@@ -130,8 +132,8 @@ async function* resuming(
       if (!isWorthRetrying(error, call.deadline)) throw error;
       if (rest?.length === 0) return;
       // Progress earns every node another try, this one included.
-      if (rest === before) failures.set(node, error);
-      else failures.clear();
+      if (rest === before) attempts.failures.set(node, error);
+      else attempts = new Attempts();
     }
   }
 }

@@ -40,7 +40,9 @@ export async function getObject(
     state = 'idle';
     release();
     void opened.cancel();
-  }, UNREAD_TIME).unref();
+  }, UNREAD_TIME);
+  // A browser's timer is a number.
+  timer.unref?.();
   const closedError = (): ClosedError => new ClosedError(`The download of object ${address.object} is closed.`);
   let active = call;
 
@@ -48,7 +50,10 @@ export async function getObject(
     if (state === 'closed') throw closedError();
     if (state === 'read') throw new InvalidInputError('A payload can be read only once. Get the object again.');
     const reopen = (): AsyncIterable<Uint8Array> =>
-      context.stream(options, activity, (next) => payloadOf((active = next), address));
+      context.stream(options, activity, (next) => {
+        active = next;
+        return payloadOf(next, address);
+      });
     const chunks = state === 'idle' ? reopen() : opened.payload;
     state = 'read';
     clearTimeout(timer);

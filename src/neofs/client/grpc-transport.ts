@@ -4,7 +4,7 @@ import { InvalidInputError, NetworkError, UnsupportedError, messageOf, quote } f
 import { readText } from '../../core/text.js';
 import { cancellationOf, untilAborted } from '../../core/wait.js';
 import type { NeoFsTransport, TransportCallOptions } from '../model/transport.js';
-import { type GrpcTarget, formatEndpoint } from './endpoint.js';
+import { type GrpcTarget, formatEndpoint, parseEndpoint } from './endpoint.js';
 import { GrpcCall } from './grpc-call.js';
 import { Pacer } from './pacer.js';
 
@@ -153,4 +153,9 @@ export class GrpcTransport implements NeoFsTransport {
     const reason = quote(details.replace('No connection established. Last error: ', ''));
     throw new NetworkError(`The call to ${endpoint} failed with gRPC ${grpc.status[code]}: ${reason}.`, { cause });
   }
+}
+
+export function dialGrpc(url: string, tls: TlsOptions | undefined): { endpoint: string; transport: NeoFsTransport } {
+  const target = parseEndpoint(url);
+  return { endpoint: formatEndpoint(target), transport: new GrpcTransport(target, tls) };
 }

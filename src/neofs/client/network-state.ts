@@ -1,4 +1,3 @@
-import { RecentMap } from '../../core/recent-map.js';
 import { type Container, containerFromWire } from '../model/container.js';
 import { type ContainerId, containerIdToWire } from '../model/ids.js';
 import { METHODS } from '../model/methods.js';
@@ -13,25 +12,20 @@ export async function getContainer(call: Call, id: ContainerId): Promise<Contain
   return containerFromWire(body.container);
 }
 
-/** What a put needs to know of the network, kept so that it takes one request. */
-export class NetworkState {
-  #latest: { readonly info: NetworkInfo; readonly time: number } | undefined;
-  readonly #containers = new RecentMap<ContainerId, { isErasureCoded?: boolean }>(1024);
+export async function fetchInfo(call: Call): Promise<NetworkInfo> {
+  const { body } = await call.withoutTokens().ask(METHODS.networkInfo, {});
+  const info = networkInfoFromWire(body.networkInfo);
+  call.context.network = { info, time: performance.now() };
+  return info;
+}
 
-  async fetchInfo(call: Call): Promise<NetworkInfo> {
-    const { body } = await call.withoutTokens().ask(METHODS.networkInfo, {});
-    this.#latest = { info: networkInfoFromWire(body.networkInfo), time: performance.now() };
-    return this.#latest.info;
-  }
+export async function recentInfo(call: Call): Promise<NetworkInfo> {
+  const latest = call.context.network;
+  return latest !== undefined && performance.now() - latest.time < INFO_LIFETIME ? latest.info : fetchInfo(call);
+}
 
-  async recentInfo(call: Call): Promise<NetworkInfo> {
-    const latest = this.#latest;
-    return latest !== undefined && performance.now() - latest.time < INFO_LIFETIME ? latest.info : this.fetchInfo(call);
-  }
-
-  /** A container's policy never changes. */
-  async isErasureCoded(call: Call, id: ContainerId): Promise<boolean> {
-    const known = this.#containers.obtain(id, () => ({}));
-    return (known.isErasureCoded ??= (await getContainer(call, id)).policy.erasureCoding.length > 0);
-  }
+/** For what never changes in a container: its owner, policy, basic ACL and fixed attributes. */
+export async function knownContainer(call: Call, id: ContainerId): Promise<Container> {
+  const slot = call.context.containers.obtain(id, () => ({}));
+  return (slot.container ??= await getContainer(call, id));
 }

@@ -10,6 +10,7 @@ import {
 } from '../model/netmap.js';
 import type { ApiVersion } from '../model/version.js';
 import type { CallOptions, Context } from './context.js';
+import { fetchInfo } from './network-state.js';
 import type { EndpointHealth } from './pool.js';
 
 /** A balance inside NeoFS. `formatUnits(amount, decimals)` shows it in GAS. */
@@ -34,8 +35,7 @@ export interface NeoFsNetwork {
 
 export function networkOf(context: Context): NeoFsNetwork {
   return {
-    info: (options = {}) =>
-      context.perform(options, 'Reading the network settings', (call) => context.network.fetchInfo(call)),
+    info: (options = {}) => context.perform(options, 'Reading the network settings', fetchInfo),
     nodeInfo: (options = {}) =>
       context.perform(options, 'Reading the node information', async (call) => {
         const { body } = await call.withoutTokens().ask(METHODS.nodeInfo, {});

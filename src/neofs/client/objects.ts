@@ -1,27 +1,30 @@
 import { NO_BYTES } from '../../core/bytes.js';
 import { InvalidInputError } from '../../core/errors.js';
 import { toBigInt } from '../../core/integer.js';
-import { ASSOCIATE_ATTRIBUTE } from '../model/attributes.js';
+import { ASSOCIATE_ATTRIBUTE, EXPIRATION_ATTRIBUTE } from '../model/attributes.js';
 import { type ByteSource, keepErrorForReader } from '../model/byte-source.js';
+import type { Expiry } from '../model/expiry.js';
 import type { SignedHeader } from '../model/header.js';
-import {
-  type ContainerId,
-  type ObjectAddress,
-  addressFromWire,
-  addressToWire,
-  parseId,
-  parseObjectAddress,
-} from '../model/ids.js';
-import { METHODS } from '../model/methods.js';
+import { type ContainerId, type ObjectAddress, parseId, parseObjectAddress } from '../model/ids.js';
+import { versionsOf } from '../model/newest.js';
 import { type Edit, type Patch, applyPatch } from '../model/patcher.js';
 import type { SearchFilter, SearchHit } from '../model/search.js';
-import { hasStatus, isPlacementFailure } from '../model/status.js';
+import { hasStatus } from '../model/status.js';
+import type { BearerToken } from '../model/tokens/bearer.js';
 import type { Call } from './call.js';
+import { findSharedParts } from './chains.js';
 import type { CallOptions, Context } from './context.js';
+import type { DownloadedFile, GetFileOptions } from './disk/get-file.js';
+import type { DownloadedFolder, GetFolderOptions } from './disk/get-folder.js';
+import type { Disk } from './disk/index.js';
+import type { PutFolderOptions, StoredFolder } from './disk/put-folder.js';
 import { download, head } from './download.js';
-import { type DownloadedFile, type GetFileOptions, getFile, putFile } from './files.js';
 import { type GetOptions, type ObjectDownload, getObject } from './get.js';
+import { removeUnfinished } from './leftovers.js';
+import { putSource } from './named-upload.js';
+import { fetchInfo } from './network-state.js';
 import { progressOf, withProgress } from './progress.js';
+import type { StoredObject } from './put-stream.js';
 import {
   type ObjectReader,
   type OpenOptions,
@@ -32,17 +35,24 @@ import {
   openReader,
   readRange,
 } from './reader.js';
+import { remove } from './remove.js';
 import { type SearchOptions, type SearchResultPage, search, searchPage } from './search.js';
-import { isSessionFor } from './session-holder.js';
-import { type PutOptions, type StoredObject, type UploadOptions, upload } from './upload.js';
+import { type ShareOptions, share } from './share.js';
+import { type PutOptions, type UploadOptions, requireUnexpired, upload } from './upload.js';
 
 /** Taken by `patch`. */
 export interface PatchOptions extends Patch, UploadOptions, VerifyOptions {}
 
 /** Taken by `lock`. */
 export interface LockOptions extends CallOptions {
-  /** The last epoch of the lock. It cannot be lifted sooner. */
-  readonly expiresAt: bigint | number;
+  /** The last epoch of the lock, or a date until which it is to hold. It cannot be lifted sooner. */
+  readonly expiresAt: Expiry;
+}
+
+/** Taken by `removeUnfinished`. */
+export interface RemoveUnfinishedOptions extends CallOptions {
+  /** Only uploads begun before this epoch count. Unless given it is the previous one, which spares those under way. */
+  readonly before?: bigint | number | undefined;
 }
 
 /** `NeoFsClient.objects`. An address is `{ container, object }` or the text `container/object`. */
@@ -51,6 +61,16 @@ export interface NeoFsObjects {
   put(container: ContainerId, source: ByteSource, options?: PutOptions): Promise<StoredObject>;
   /** Stores a file, with `FileName`, `Content-Type` and `Timestamp` attributes unless others are given. */
   putFile(container: ContainerId, path: string, options?: Omit<PutOptions, 'size'>): Promise<StoredObject>;
+  /** Stores the files under a folder, each with its `FilePath`. A file that the container has already is not sent. */
+  putFolder(container: ContainerId, folder: string, options?: PutFolderOptions): Promise<StoredFolder>;
+  /** Writes the newest object of each path into a folder, and never outside it. */
+  getFolder(container: ContainerId, folder: string, options?: GetFolderOptions): Promise<DownloadedFolder>;
+  /** The header of the newest object with this `FilePath` or `FileName`, if any. It serves as the address too. */
+  findNewest(
+    container: ContainerId,
+    name: string,
+    options?: CallOptions,
+  ): Promise<(SignedHeader & ObjectAddress) | undefined>;
   /** The header, checked against the ID and the signature. */
   head(address: ObjectAddress | string, options?: CallOptions): Promise<SignedHeader>;
   /** The header, and the payload as a verified stream that moves to another node when it loses its own. */
@@ -77,10 +97,16 @@ export interface NeoFsObjects {
   delete(address: ObjectAddress | string, options?: CallOptions): Promise<StoredObject>;
   /** Keeps an object from removal and expiry, and gives the address of the lock. */
   lock(address: ObjectAddress | string, options: LockOptions): Promise<StoredObject>;
+  /** A bearer token that lets its holder read these objects, of one container, and do nothing else. */
+  share(
+    objects: ObjectAddress | string | readonly (ObjectAddress | string)[],
+    options: ShareOptions,
+  ): Promise<BearerToken>;
+  /** The groups of objects that share a part. On a network, deleting one of a group destroys the others. */
+  findSharedParts(container: ContainerId, options?: CallOptions): Promise<ObjectAddress[][]>;
+  /** Removes the parts that the client's account left behind in uploads that never ended, and gives their number. */
+  removeUnfinished(container: ContainerId, options?: RemoveUnfinishedOptions): Promise<number>;
 }
-
-/** As long as a node keeps its own tombstones. */
-const TOMBSTONE_EPOCHS = 5n;
 
 async function patch(call: Call, address: ObjectAddress, options: PatchOptions): Promise<StoredObject> {
   if (Array.isArray(options.edits)) for (const edit of options.edits as Edit[]) keepErrorForReader(edit?.data);
@@ -90,46 +116,36 @@ async function patch(call: Call, address: ObjectAddress, options: PatchOptions):
     throw new InvalidInputError(`Object ${address.object} is a ${type}, which cannot be patched.`);
   const read = (span: { offset: number; length: number }): ByteSource => reader.windowed(call, span, 0);
   const { attributes, payload } = applyPatch(reader.header, read, { ...options, signal: call.deadline.signal });
+  if (options.expiresAt === undefined && attributes.has(EXPIRATION_ATTRIBUTE)) {
+    const advice =
+      "A patch inherits the original's expiry, and not its lock. Pass a later expiresAt, or replaceAttributes.";
+    requireUnexpired(attributes, (await fetchInfo(call)).epoch, advice);
+  }
   return upload(call, address.container, payload, { ...options, attributes, size: undefined });
 }
 
-function putMarker(
+function lock(call: Call, { container, object }: ObjectAddress, given: Expiry): Promise<StoredObject> {
+  const expiresAt = given instanceof Date ? given : toBigInt(given, "A lock's expiresAt");
+  return upload(call, container, NO_BYTES, { attributes: { [ASSOCIATE_ATTRIBUTE]: object }, expiresAt }, 'LOCK');
+}
+
+async function findNewest(
   call: Call,
-  target: ObjectAddress,
-  type: 'LOCK' | 'TOMBSTONE',
-  expiresAt: bigint,
-): Promise<StoredObject> {
-  return upload(
-    call,
-    target.container,
-    NO_BYTES,
-    { attributes: { [ASSOCIATE_ATTRIBUTE]: target.object }, expiresAt },
-    type,
-  );
-}
-
-async function putTombstone(call: Call, address: ObjectAddress): Promise<StoredObject> {
-  const { epoch } = await call.context.network.fetchInfo(call);
-  return putMarker(call, address, 'TOMBSTONE', epoch + TOMBSTONE_EPOCHS);
-}
-
-async function remove(call: Call, address: ObjectAddress): Promise<StoredObject> {
-  const { session } = call.credentials;
-  // A node signs the tombstone with the session's key. When that key is ours, so is the signing.
-  if (session !== undefined && isSessionFor(session, call.context.signer.address)) return putTombstone(call, address);
-  try {
-    const { body, status } = await call.ask(METHODS.deleteObject, { address: addressToWire(address) });
-    return { ...addressFromWire(body.tombstone), ...(status && { incomplete: true }) };
-  } catch (error) {
-    // A node outside the container allows the delete, but sends its tombstone on as a stranger. Ours it relays as ours.
-    // A session would do too, but whoever read the tombstone could then delete with its token.
-    const wasTurnedAway = isPlacementFailure(error) && hasStatus(error, 'ACCESS_DENIED', 'NODE_INTERNAL');
-    if (session === undefined && wasTurnedAway) return putTombstone(call, address);
-    throw error;
+  container: ContainerId,
+  name: string,
+): Promise<(SignedHeader & ObjectAddress) | undefined> {
+  for (const hit of await versionsOf((filters, attributes) => search(call, container, filters, { attributes }), name)) {
+    try {
+      return { ...(await head(call, hit)), object: hit.id };
+    } catch (error) {
+      // A node's index may lag behind a deletion.
+      if (!hasStatus(error, 'OBJECT_REMOVED')) throw error;
+    }
   }
+  return undefined;
 }
 
-export function objectsOf(context: Context): NeoFsObjects {
+export function objectsOf(context: Context, disk: Disk): NeoFsObjects {
   async function onObject<Result>(
     given: ObjectAddress | string,
     verb: string,
@@ -142,9 +158,15 @@ export function objectsOf(context: Context): NeoFsObjects {
   const idOf = (container: ContainerId): ContainerId => parseId(container, 'The container ID');
   return {
     put: (container, source, options = {}) =>
-      context.perform(options, 'Storing an object', (call) => upload(call, idOf(container), source, options)),
+      context.perform(options, 'Storing an object', (call) => putSource(call, idOf(container), source, options)),
     putFile: (container, path, options = {}) =>
-      context.perform(options, 'Storing a file', (call) => putFile(call, idOf(container), path, options)),
+      context.perform(options, 'Storing a file', (call) => disk.putFile(call, idOf(container), path, options)),
+    putFolder: (container, folder, options = {}) =>
+      context.perform(options, 'Storing a folder', (call) => disk.putFolder(call, idOf(container), folder, options)),
+    getFolder: (container, folder, options = {}) =>
+      context.perform(options, 'Reading a folder', (call) => disk.getFolder(call, idOf(container), folder, options)),
+    findNewest: (container, name, options = {}) =>
+      context.perform(options, 'Searching', (call) => findNewest(call, idOf(container), name)),
     head: (address, options = {}) => onObject(address, 'Reading the header of', options, head),
     get: async (address, options = {}) => getObject(context, parseObjectAddress(address), options),
     getBytes: (given, options = {}) =>
@@ -156,12 +178,8 @@ export function objectsOf(context: Context): NeoFsObjects {
           await cancel();
         }
       }),
-    async getFile(given, path, options = {}) {
-      const address = parseObjectAddress(given);
-      const { call, release } = context.begin(options, `Reading object ${address.object}`);
-      // Unlike the other calls it does not settle ahead of its work, so that no partial file outlives it.
-      return getFile(call, address, path, options).finally(release);
-    },
+    getFile: (given, path, options = {}) =>
+      onObject(given, 'Reading', options, (call, address) => disk.getFile(call, address, path, options)),
     range: (address, options = {}) =>
       context.stream(options, 'Reading a range', (call) => readRange(call, parseObjectAddress(address), options)),
     open: async (address, options = {}) => openReader(context, parseObjectAddress(address), options),
@@ -173,8 +191,14 @@ export function objectsOf(context: Context): NeoFsObjects {
       context.perform(options, 'Searching', (call) => searchPage(call, idOf(container), filters, options)),
     delete: (address, options = {}) => onObject(address, 'Deleting', options, remove),
     lock: (given, options) =>
-      onObject(given, 'Locking', options ?? {}, (call, address) =>
-        putMarker(call, address, 'LOCK', toBigInt(options?.expiresAt, "A lock's expiresAt")),
-      ),
+      onObject(given, 'Locking', options ?? {}, (call, address) => lock(call, address, options?.expiresAt)),
+    share: (objects, options) => context.perform(options ?? {}, 'Sharing', (call) => share(call, objects, options)),
+    findSharedParts: (container, options = {}) =>
+      context.perform(options, 'Searching', (call) => findSharedParts(call, idOf(container))),
+    removeUnfinished: (container, options = {}) =>
+      context.perform(options, 'Removing unfinished uploads', async (call) => {
+        const before = options.before ?? (await fetchInfo(call)).epoch - 1n;
+        return removeUnfinished(call, idOf(container), toBigInt(before, 'before'));
+      }),
   };
 }

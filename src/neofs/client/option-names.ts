@@ -2,24 +2,30 @@
 import { type OptionNames, requireKnownOptions } from '../../core/options.js';
 import type { CreateContainerOptions, NeoFsContainers } from './containers.js';
 import type { CallOptions, NeoFsClientOptions } from './context.js';
-import type { CopyContainerOptions } from './copy-container.js';
-import type { GetFileOptions } from './files.js';
+import type { GetFileOptions } from './disk/get-file.js';
+import type { GetFolderOptions } from './disk/get-folder.js';
+import type { PutFolderOptions } from './disk/put-folder.js';
 import type { GetOptions } from './get.js';
 import type { NeoFsNetwork } from './network.js';
-import type { LockOptions, NeoFsObjects, PatchOptions } from './objects.js';
+import type { LockOptions, NeoFsObjects, PatchOptions, RemoveUnfinishedOptions } from './objects.js';
 import type { OpenOptions, RangeOptions } from './reader.js';
 import type { SearchOptions } from './search.js';
+import type { ShareOptions } from './share.js';
 import type { PutOptions, UploadOptions } from './upload.js';
 
-export const WAIT = { signal: true, timeout: true } as const;
-export const READER_RANGE = { offset: true, length: true, ...WAIT } as const;
-const CALL: OptionNames<CallOptions> = { ...WAIT, bearerToken: true, session: true, xHeaders: true };
+const CALL: OptionNames<CallOptions> = {
+  signal: true,
+  timeout: true,
+  bearerToken: true,
+  session: true,
+  xHeaders: true,
+};
 const GET: OptionNames<GetOptions> = { onProgress: true, ...CALL };
 const UPLOAD: OptionNames<UploadOptions> = { expiresAt: true, slicing: true, partSize: true, ...GET };
 const PUT_FILE: OptionNames<Omit<PutOptions, 'size'>> = { attributes: true, ...UPLOAD };
 const PUT: OptionNames<PutOptions> = { size: true, ...PUT_FILE };
-const GET_FILE: OptionNames<GetFileOptions> = { overwrite: true, ...GET };
-const RANGE: OptionNames<RangeOptions> = { offset: true, length: true, verify: true, ...GET };
+const GET_FILE: OptionNames<GetFileOptions> = { overwrite: true, keepPartial: true, ...GET };
+const RANGE: OptionNames<RangeOptions> = { offset: true, length: true, suffix: true, verify: true, ...GET };
 const OPEN: OptionNames<OpenOptions> = { verify: true, readAhead: true, ...CALL };
 const PATCH: OptionNames<PatchOptions> = {
   edits: true,
@@ -35,9 +41,13 @@ const CREATE: OptionNames<CreateContainerOptions> = {
   basicAcl: true,
   attributes: true,
   name: true,
+  eacl: true,
   ...CALL,
 };
-export const COPY: OptionNames<CopyContainerOptions> = { container: true, policy: true, onProgress: true, ...WAIT };
+const PUT_FOLDER: OptionNames<PutFolderOptions> = { prefix: true, concurrency: true, ...PUT_FILE };
+const GET_FOLDER: OptionNames<GetFolderOptions> = { prefix: true, concurrency: true, ...GET_FILE };
+const SHARE: OptionNames<ShareOptions> = { expiresAt: true, grantee: true, ...CALL };
+const REMOVE_UNFINISHED: OptionNames<RemoveUnfinishedOptions> = { before: true, ...CALL };
 export const CONNECT: OptionNames<NeoFsClientOptions> = {
   endpoints: true,
   transport: true,
@@ -45,6 +55,7 @@ export const CONNECT: OptionNames<NeoFsClientOptions> = {
   tls: true,
   messageTimeout: true,
   healthCheckInterval: true,
+  retries: true,
   sessionVersion: true,
   ...CALL,
 };
@@ -55,6 +66,9 @@ type Signatures<Api> = Record<keyof Api, readonly [position: number, names: Reco
 export const OBJECTS: Signatures<NeoFsObjects> = {
   put: [2, PUT],
   putFile: [2, PUT_FILE],
+  putFolder: [2, PUT_FOLDER],
+  getFolder: [2, GET_FOLDER],
+  findNewest: [2, CALL],
   head: [1, CALL],
   get: [1, GET],
   getBytes: [1, GET],
@@ -66,6 +80,9 @@ export const OBJECTS: Signatures<NeoFsObjects> = {
   searchPage: [2, SEARCH],
   delete: [1, CALL],
   lock: [1, LOCK],
+  share: [1, SHARE],
+  findSharedParts: [1, CALL],
+  removeUnfinished: [1, REMOVE_UNFINISHED],
 };
 export const CONTAINERS: Signatures<NeoFsContainers> = {
   create: [0, CREATE],

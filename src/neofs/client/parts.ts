@@ -8,6 +8,7 @@ import type { Span } from '../model/range.js';
 import { hasStatus } from '../model/status.js';
 import type { Call } from './call.js';
 import { download, head, headOrSplit } from './download.js';
+import { recentInfo } from './network-state.js';
 import { isSignedForOwner } from './session-holder.js';
 
 /** The physical objects that hold a payload. */
@@ -33,7 +34,7 @@ async function requireVouches(call: Call, voucher: SignedHeader, parent: SignedH
   const sameSession = (['sessionToken', 'sessionTokenV2'] as const).every((field) =>
     equalBytes(voucher[field] ?? NO_BYTES, parent[field] ?? NO_BYTES),
   );
-  const { magic } = await call.context.network.recentInfo(call);
+  const { magic } = await recentInfo(call);
   if (voucher.owner !== parent.owner || !sameSession || !isSignedForOwner(voucher, magic)) {
     throw refuse(parent, `${voucher.id} cannot be shown to come from the object's owner`);
   }
@@ -117,8 +118,13 @@ export async function* verifiedSpan(
       );
       position += chunk.length;
       if (share.length > 0) held.push(share);
+      heldBytes += share.length;
       // Past this, memory comes first: the bytes flow, and a wrong hash fails the read before it ends.
-      for (heldBytes += share.length; heldBytes > MAX_HELD_BYTES; heldBytes -= held.shift()!.length) yield held[0]!;
+      while (heldBytes > MAX_HELD_BYTES) {
+        const oldest = held.shift()!;
+        heldBytes -= oldest.length;
+        yield oldest;
+      }
     }
     while (held.length > 0) yield held.shift()!;
   }

@@ -20,7 +20,9 @@ export function progressOf({ onProgress }: ProgressOptions, total: number | unde
   }
   let highest = -1;
   return (bytes) => {
-    if (bytes > highest) onProgress?.({ bytes: (highest = bytes), total });
+    if (bytes <= highest) return;
+    highest = bytes;
+    onProgress?.({ bytes, total });
   };
 }
 
@@ -30,7 +32,8 @@ export async function* withProgress(
 ): AsyncGenerator<Uint8Array, void> {
   let bytes = 0;
   for await (const chunk of chunks) {
-    report((bytes += chunk.length));
+    bytes += chunk.length;
+    report(bytes);
     yield chunk;
   }
   report(bytes);

@@ -1,16 +1,16 @@
-import { Readable } from 'node:stream';
-import { ClosedError } from '../../core/errors.js';
+import type { Readable } from 'node:stream';
+import { ClosedError, UnsupportedError } from '../../core/errors.js';
 import { requireWholeNumber } from '../../core/integer.js';
 import { requireKnownOptions } from '../../core/options.js';
 import type { WaitOptions } from '../../core/wait.js';
 import type { SignedHeader } from '../model/header.js';
 import type { ObjectAddress } from '../model/ids.js';
+import { nodeStreams } from '../model/node-builtins.js';
 import { verifiedPayload } from '../model/object.js';
 import { type ByteRange, type Span, resolveRange, toPosition } from '../model/range.js';
 import type { Call } from './call.js';
 import type { CallOptions, Context } from './context.js';
 import { head, readSpan } from './download.js';
-import { READER_RANGE, WAIT } from './option-names.js';
 import { type Layout, MAX_HELD_BYTES, layoutOf, partsCovering, verifiedSpan } from './parts.js';
 import { type ProgressOptions, progressOf, withProgress } from './progress.js';
 
@@ -50,6 +50,8 @@ export interface ObjectReader extends AsyncDisposable {
   close(): Promise<void>;
 }
 
+const WAIT = { signal: true, timeout: true } as const;
+const READER_RANGE = { offset: true, length: true, suffix: true, ...WAIT } as const;
 const DEFAULT_READ_AHEAD = 256 * 1024;
 const MAX_READ_BYTES = 2 ** 31 - 1;
 
@@ -85,7 +87,8 @@ export class SpanReader {
         const wanted = this.#windowAt(offset, end - offset, readAhead);
         if (wanted === undefined) return yield* this.stream(call, { offset, length: end - offset });
         this.#window = undefined;
-        window = this.#window = { offset: wanted.offset, bytes: await fill(wanted.length, this.stream(call, wanted)) };
+        window = { offset: wanted.offset, bytes: await fill(wanted.length, this.stream(call, wanted)) };
+        this.#window = window;
       }
       const bytes = window.bytes.subarray(offset - window.offset, end - window.offset);
       offset += bytes.length;
@@ -123,13 +126,19 @@ export async function* readRange(
   const offset = toPosition(options.offset ?? 0, "A range's offset");
   const length = toPosition(options.length ?? 0, "A range's length");
   // On the wire no bytes means all of them, and a node calls an overflow a bad request. Those need the header.
-  if (!options.verify && length > 0n && offset + length <= Number.MAX_SAFE_INTEGER) {
+  if (!options.verify && options.suffix === undefined && length > 0n && offset + length <= Number.MAX_SAFE_INTEGER) {
     const span = { offset: Number(offset), length: Number(length) };
     return yield* withProgress(readSpan(call, address, span), progressOf(options, span.length));
   }
   const reader = await SpanReader.open(call, address, options);
   const span = resolveRange(options, reader.header.size);
   yield* withProgress(reader.stream(call, span), progressOf(options, span.length));
+}
+
+function nodeStreamOf(chunks: AsyncIterable<Uint8Array>): Readable {
+  const streams = nodeStreams();
+  if (streams === undefined) throw new UnsupportedError('nodeStream() needs Node. Use webStream() here.');
+  return streams.Readable.from(chunks, { objectMode: false });
 }
 
 function webStreamOf(chunks: AsyncIterable<Uint8Array>): ReadableStream<Uint8Array> {
@@ -194,7 +203,7 @@ export async function openReader(
       );
     },
     range,
-    nodeStream: (asked) => Readable.from(range(asked), { objectMode: false }),
+    nodeStream: (asked) => nodeStreamOf(range(asked)),
     webStream: (asked) => webStreamOf(range(asked)),
     close,
     [Symbol.asyncDispose]: close,

@@ -10,7 +10,7 @@ const refuse = (message: string): InvalidInputError => new InvalidInputError(mes
 
 export function checkQuery(given: readonly Condition[], asked: readonly string[]): void {
   if (typeof asked !== 'object' || asked.some((key) => typeof key !== 'string' || key === '')) {
-    throw refuse('The attributes of a search are a list of keys.');
+    throw refuse('The attributes of a search must be a list of keys.');
   }
   const barred = [...given.map(({ key }) => key), ...asked].find((key) => UNSEARCHABLE.includes(key));
   if (barred !== undefined) throw refuse(`Nodes do not search by ${barred}.`);

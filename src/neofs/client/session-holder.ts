@@ -2,11 +2,11 @@ import { NeoError, VerificationError } from '../../core/errors.js';
 import { isPublicKey } from '../../core/keys/public-key.js';
 import { publicKeyAddress } from '../../core/script/standard.js';
 import type { SignedHeader } from '../model/header.js';
-import { needsChainToVerify } from '../model/object.js';
+import { needsChainToVerify, verifyObjectHeader } from '../model/object.js';
 import { signatureAddress } from '../model/signature.js';
 import { chainOf, hasSubject } from '../model/tokens/delegation.js';
 import { decodeSessionToken } from '../model/tokens/files.js';
-import { type SessionToken, sessionIssuer, verifySessionToken } from '../model/tokens/session.js';
+import { type SessionToken, allowsVerb, sessionIssuer, verifySessionToken } from '../model/tokens/session.js';
 
 function holds(token: SessionToken, address: string, namesCount: boolean): boolean {
   if (token.version === 2) return hasSubject(token, address, () => namesCount);
@@ -40,7 +40,7 @@ export function verifyObjectSession(header: SignedHeader): void {
 }
 
 /** For a verified header: whether its signature is proven to speak for its owner, with nothing taken on trust. */
-export function isSignedForOwner(header: SignedHeader, magic: number): boolean {
+export function isSignedForOwner(header: SignedHeader, magic: number | undefined): boolean {
   if (header.signature === undefined || needsChainToVerify(header)) return false;
   const signer = signatureAddress(header.signature);
   const token = sessionOf(header);
@@ -52,4 +52,23 @@ export function isSignedForOwner(header: SignedHeader, magic: number): boolean {
     throw error;
   }
   return sessionIssuer(token) === header.owner && holds(token, signer, false);
+}
+
+/**
+ * Whether the header is proven to come from its `owner`. Nodes also serve headers for which that is only a claim: those
+ * from before API 2.18, erasure-coded parts, and those that only the chain can check. An N3 witness needs the FS
+ * chain's `magic`.
+ */
+export function isOwnerProven(header: SignedHeader, options: { readonly magic?: number | undefined } = {}): boolean {
+  try {
+    verifyObjectHeader(header, options.magic);
+    const token = sessionOf(header);
+    const verb = header.type === 'TOMBSTONE' ? 'object.delete' : 'object.put';
+    return (
+      isSignedForOwner(header, options.magic) && (token === undefined || allowsVerb(token, verb, header.container))
+    );
+  } catch (error) {
+    if (error instanceof NeoError) return false;
+    throw error;
+  }
 }

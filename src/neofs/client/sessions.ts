@@ -1,11 +1,11 @@
+import { randomBytes } from '#crypto';
 import { bytesToHex } from '../../core/bytes.js';
-import { RecentMap } from '../../core/recent-map.js';
 import { publicKeyAddress } from '../../core/script/standard.js';
 import { type ContainerId, ownerToWire } from '../model/ids.js';
 import { METHODS } from '../model/methods.js';
 import { hasStatus } from '../model/status.js';
-import { createSessionTokenV1 } from '../model/tokens/session-v1.js';
 import { createSessionTokenV2 } from '../model/tokens/create-session-v2.js';
+import { createSessionTokenV1 } from '../model/tokens/session-v1.js';
 import type { SessionToken } from '../model/tokens/session.js';
 import { isAtLeast } from '../model/version.js';
 import type { Call } from './call.js';
@@ -48,50 +48,50 @@ function openV2({ context }: Call, node: Connection, { verb, container }: Sessio
     contexts: [{ container, verbs: [verb] }],
     lifetime: { issuedAt: start, notBefore: start, expiresAt: end },
     final: true,
+    // Two sessions of one second would be the same token, and so would make the same objects.
+    appData: randomBytes(8),
   });
 }
 
-/** The sessions that the client opens by itself, one for each node and scope. */
-export class Sessions {
-  readonly #version: 1 | 2 | undefined;
-  readonly #slots = new RecentMap<string, { token?: SessionToken }>(256);
-
-  constructor(version: 1 | 2 | undefined) {
-    this.#version = version;
+/** The client's own session for this node and scope: the one that it has, or a new one. */
+export async function obtainSession(
+  call: Call,
+  node: Connection,
+  scope: SessionScope,
+  renew = false,
+): Promise<SessionToken> {
+  const { sessions, sessionVersion } = call.context;
+  const slot = sessions.obtain(`${bytesToHex(node.info!.publicKey)} ${scope.verb} ${scope.container}`, () => ({}));
+  const kept = renew ? undefined : slot.token;
+  let token: SessionToken;
+  if ((sessionVersion ?? (isAtLeast(node.version, 21) ? 2 : 1)) === 2) {
+    const isUsable = kept?.version === 2 && kept.lifetime.expiresAt > unixTime() + CLOCK_TOLERANCE_IN_SECONDS;
+    token = isUsable ? kept : await openV2(call, node, scope);
+  } else {
+    const { body } = await call.withoutTokens().askNode(node, METHODS.networkInfo, {});
+    const epoch = body.networkInfo?.currentEpoch ?? 0n;
+    token = kept?.version === 1 && kept.lifetime.expiresAt > epoch ? kept : await openV1(call, node, scope, epoch);
   }
+  slot.token = token;
+  return token;
+}
 
-  /**
-   * Runs `work` in a session, and once more in a new one if the node has lost it. Work that cannot be repeated gets a
-   * new session from the start.
-   */
-  async within<Result>(
-    call: Call,
-    node: Connection,
-    scope: SessionScope,
-    work: (call: Call) => Promise<Result>,
-    isRepeatable = true,
-  ): Promise<Result> {
-    try {
-      return await work(call.withSession(await this.obtain(call, node, scope, !isRepeatable)));
-    } catch (error) {
-      if (!isRepeatable || !hasStatus(error, 'SESSION_NOT_FOUND', 'SESSION_EXPIRED')) throw error;
-      await node.probe();
-      return work(call.withSession(await this.obtain(call, node, scope, true)));
-    }
-  }
-
-  async obtain(call: Call, node: Connection, scope: SessionScope, renew = false): Promise<SessionToken> {
-    const slot = this.#slots.obtain(`${bytesToHex(node.info!.publicKey)} ${scope.verb} ${scope.container}`, () => ({}));
-    const kept = renew ? undefined : slot.token;
-    let token: SessionToken;
-    if ((this.#version ?? (isAtLeast(node.version, 21) ? 2 : 1)) === 2) {
-      const isUsable = kept !== undefined && kept.lifetime.expiresAt > unixTime() + CLOCK_TOLERANCE_IN_SECONDS;
-      token = isUsable ? kept : await openV2(call, node, scope);
-    } else {
-      const { body } = await call.withoutTokens().askNode(node, METHODS.networkInfo, {});
-      const epoch = body.networkInfo?.currentEpoch ?? 0n;
-      token = kept !== undefined && kept.lifetime.expiresAt > epoch ? kept : await openV1(call, node, scope, epoch);
-    }
-    return (slot.token = token);
+/**
+ * Runs `work` in a session, and once more in a new one if the node has lost it. Work that cannot be repeated gets a
+ * new session from the start.
+ */
+export async function inSession<Result>(
+  call: Call,
+  node: Connection,
+  scope: SessionScope,
+  work: (call: Call) => Promise<Result>,
+  isRepeatable: boolean,
+): Promise<Result> {
+  try {
+    return await work(call.withSession(await obtainSession(call, node, scope, !isRepeatable)));
+  } catch (error) {
+    if (!isRepeatable || !hasStatus(error, 'SESSION_NOT_FOUND', 'SESSION_EXPIRED')) throw error;
+    await node.probe();
+    return work(call.withSession(await obtainSession(call, node, scope, true)));
   }
 }

@@ -24,11 +24,11 @@ function problemWith(text: unknown): string | undefined {
 export function toAttributeMap(attributes: Attributes = []): Map<string, string> {
   const refuse = (message: string): InvalidInputError => new InvalidInputError(message, { code: 'INVALID_ATTRIBUTE' });
   if (typeof attributes !== 'object' || attributes === null) {
-    throw refuse(`Attributes are a record or a list of pairs, not ${quote(attributes)}.`);
+    throw refuse(`Attributes must be a record or a list of pairs, not ${quote(attributes)}.`);
   }
   const map = new Map<string, string>();
   for (const pair of Symbol.iterator in attributes ? attributes : Object.entries(attributes)) {
-    if (!Array.isArray(pair)) throw refuse(`An attribute in a list is a [key, value] pair, not ${quote(pair)}.`);
+    if (!Array.isArray(pair)) throw refuse(`An attribute in a list must be a [key, value] pair, not ${quote(pair)}.`);
     const [key, value] = pair as readonly [string, string];
     const keyProblem = problemWith(key) ?? (map.has(key) ? 'is given twice' : undefined);
     if (keyProblem !== undefined) throw refuse(`The attribute key ${quote(key)} ${keyProblem}.`);

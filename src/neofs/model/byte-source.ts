@@ -1,26 +1,54 @@
-import { Readable } from 'node:stream';
-import { NO_BYTES, concatBytes, plainBytes, requireBytes } from '../../core/bytes.js';
+import type { Readable } from 'node:stream';
+import { NO_BYTES, concatBytes, isBytes, plainBytes, requireBytes } from '../../core/bytes.js';
 import { type Cancellation, throwIfAborted } from '../../core/deadline.js';
 import { InvalidInputError, quote } from '../../core/errors.js';
 import { untilAborted } from '../../core/wait.js';
+import { nodeStreams } from './node-builtins.js';
 
 /** Bytes in memory, a `Blob`, or any sequence of chunks, Node and web streams included. */
 export type ByteSource = Uint8Array | Blob | Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
 
+const hasMethod = (value: unknown, name: string): boolean =>
+  typeof (value as Record<string, unknown> | null | undefined)?.[name] === 'function';
+
+// Told by their shape, since a class from another realm or a polyfill fails `instanceof`.
+const isNodeStream = (value: unknown): value is Readable => hasMethod(value, 'pipe') && hasMethod(value, 'destroy');
+const isWebStream = (value: unknown): value is ReadableStream<Uint8Array> => hasMethod(value, 'getReader');
+export const isBlob = (value: unknown): value is Blob => hasMethod(value, 'stream') && hasMethod(value, 'arrayBuffer');
+
+function wasRead(stream: ReadableStream<Uint8Array>): boolean {
+  const streams = nodeStreams();
+  if (streams !== undefined) return streams.Readable.isDisturbed(stream as never);
+  try {
+    // The one way to ask in a browser: a response refuses a body that was read before.
+    new Response(stream);
+    return false;
+  } catch {
+    return true;
+  }
+}
+
+/** Safari's streams are not iterable. */
+async function* readerChunks(stream: ReadableStream<Uint8Array>): AsyncGenerator<Uint8Array, void> {
+  const reader = stream.getReader();
+  try {
+    for (let next = await reader.read(); !next.done; next = await reader.read()) yield next.value;
+  } finally {
+    await reader.cancel().catch(() => undefined);
+  }
+}
+
 /** A Node stream that fails before anyone reads it would end the process. This way its reader gets the error. */
 export function keepErrorForReader(source: unknown): void {
-  if (source instanceof Readable) source.on('error', () => undefined);
+  if (isNodeStream(source)) source.on('error', () => undefined);
 }
 
 const started = new WeakSet<object>();
 
 /** Notes that a stream or a generator is being read. A second reading would end early, and look like a short payload. */
 export function claimForReading(source: object, what: string): void {
-  const isWebStream = source instanceof ReadableStream;
-  if (!(isWebStream || source instanceof Readable || 'next' in source)) return;
-  const isSpent = isWebStream
-    ? Readable.isDisturbed(source as never)
-    : source instanceof Readable && source.readableEnded;
+  if (!(isWebStream(source) || isNodeStream(source) || 'next' in source)) return;
+  const isSpent = isWebStream(source) ? wasRead(source) : isNodeStream(source) && source.readableEnded;
   if (isSpent || started.has(source)) {
     throw new InvalidInputError(`${what} is a stream that has already been read. Make a new one for each attempt.`, {
       code: 'SOURCE_ALREADY_READ',
@@ -33,16 +61,16 @@ export function claimForReading(source: object, what: string): void {
 export function requireByteSource(source: ByteSource, what: string): ByteSource {
   keepErrorForReader(source);
   const isObject = typeof source === 'object' && source !== null;
-  if (isObject && (source instanceof Blob || Symbol.iterator in source || Symbol.asyncIterator in source))
-    return source;
+  const isIterable = isObject && (Symbol.iterator in source || Symbol.asyncIterator in source);
+  if (isIterable || isBlob(source) || isWebStream(source)) return source;
   const found = typeof source === 'string' ? 'a string. Convert text with utf8ToBytes' : quote(source);
   throw new InvalidInputError(`${what} must be a Uint8Array, a Blob or an iterable of Uint8Array, not ${found}.`);
 }
 
 /** The size of a source that tells it without being read. */
 export function knownSize(source: ByteSource): number | undefined {
-  if (source instanceof Uint8Array) return source.length;
-  return source instanceof Blob ? source.size : undefined;
+  if (isBytes(source)) return source.length;
+  return isBlob(source) ? source.size : undefined;
 }
 
 /** Reads as `for await` does, but gives up on a source that hangs as soon as `signal` fires. */
@@ -60,7 +88,7 @@ export async function* abortable<Item>(
       yield next.value;
     }
   } finally {
-    if (signal.aborted && items instanceof Readable) items.destroy();
+    if (signal.aborted && isNodeStream(items)) items.destroy();
     // Closing queues behind a pending read, so after an abort it cannot be waited for.
     await untilAborted(Promise.resolve(iterator.return?.()), signal).catch(() => undefined);
   }
@@ -73,12 +101,13 @@ export async function* chunksOf(
   signal?: Cancellation,
 ): AsyncGenerator<Uint8Array, void> {
   requireByteSource(source, what);
-  if (source instanceof Uint8Array) {
+  if (isBytes(source)) {
     if (source.length > 0) yield plainBytes(source);
     return;
   }
   claimForReading(source, what);
-  const chunks = source instanceof Blob ? (source.stream() as AsyncIterable<Uint8Array>) : source;
+  const stream = (isBlob(source) ? source.stream() : source) as AsyncIterable<Uint8Array>;
+  const chunks = isWebStream(stream) && !(Symbol.asyncIterator in (stream as object)) ? readerChunks(stream) : stream;
   for await (const chunk of abortable(chunks, signal)) {
     if (requireBytes(chunk, `${what}: each chunk`).length > 0) yield plainBytes(chunk);
   }

@@ -23,6 +23,8 @@ export interface Container {
 
 export const NAME_ATTRIBUTE = '__NEOFS__NAME';
 export const ZONE_ATTRIBUTE = '__NEOFS__ZONE';
+/** Before API 2.23, a container without it takes only objects that have a Tillich-Zémor hash. */
+export const NO_HASHING_ATTRIBUTE = '__NEOFS__DISABLE_HOMOMORPHIC_HASHING';
 /** The only attributes that can be set or removed after creation. */
 export const MUTABLE_ATTRIBUTES: readonly string[] = [
   'CORS',

@@ -1,6 +1,7 @@
-import { NO_BYTES, bytesToLatin1, plainBytes } from '../../core/bytes.js';
+import { NO_BYTES, bytesToLatin1 } from '../../core/bytes.js';
 import { DecodeError } from '../../core/errors.js';
 import { RecentMap } from '../../core/recent-map.js';
+import { allocate, joinBytes } from './allocate.js';
 import { Signature } from './generated/refs.js';
 import { RequestMetaHeader, RequestVerificationHeader, ResponseMetaHeader } from './generated/session.js';
 import { METHODS, type Method } from './methods.js';
@@ -36,11 +37,6 @@ const Envelope: MessageDecoder<(Uint8Array | undefined)[]> = {
   },
 };
 
-function join(parts: readonly Uint8Array[]): Uint8Array {
-  // Unlike a new Uint8Array, this is not filled with zeros first.
-  return plainBytes(Buffer.concat(parts));
-}
-
 const field = (number: number, bytes: Uint8Array): Uint8Array[] => [fieldPrefix(number, bytes.length), bytes];
 
 /** A meta header with its signatures. Nothing in it is particular to one request, so it serves any number of them. */
@@ -54,8 +50,8 @@ export interface SignedMeta {
 export async function signMeta(meta: RequestMetaHeader, signer: SchemeSigner): Promise<SignedMeta> {
   const bytes = encodeMessage(RequestMetaHeader, meta);
   const metaSignature = signatureToWire(await signer.signData(bytes));
-  // Before API 2.25 the absent origin is signed too, as no bytes.
-  const originSignature = isAtLeast(meta.version, 25) ? undefined : signatureToWire(await signer.signData(NO_BYTES));
+  // The absent origin is signed as no bytes. API 2.25 does not ask for it, but may relay to an older node that does.
+  const originSignature = signatureToWire(await signer.signData(NO_BYTES));
   return { signer, bytes, metaSignature, originSignature };
 }
 
@@ -66,7 +62,11 @@ async function seal(body: Uint8Array, { signer, metaSignature, originSignature }
 
 export async function encodeRequest<Body>(method: Method<Body>, body: Body, meta: SignedMeta): Promise<Uint8Array> {
   const bytes = encodeMessage(method.request, body);
-  return join([...field(BODY, bytes), ...field(META, meta.bytes), ...field(VERIFICATION, await seal(bytes, meta))]);
+  return joinBytes([
+    ...field(BODY, bytes),
+    ...field(META, meta.bytes),
+    ...field(VERIFICATION, await seal(bytes, meta)),
+  ]);
 }
 
 const CHUNK_OF_PUT = 2;
@@ -78,12 +78,12 @@ export async function encodeChunkRequest(chunk: Uint8Array, meta: SignedMeta): P
   const inner = fieldPrefix(CHUNK_OF_PUT, chunk.length);
   const outer = fieldPrefix(BODY, inner.length + chunk.length);
   const bodyEnd = outer.length + inner.length + chunk.length;
-  const message = plainBytes(Buffer.allocUnsafe(bodyEnd + meta.bytes.length + MAX_VERIFICATION_BYTES));
+  const message = allocate(bodyEnd + meta.bytes.length + MAX_VERIFICATION_BYTES);
   message.set(outer);
   message.set(inner, outer.length);
   message.set(chunk, outer.length + inner.length);
   const verification = await seal(message.subarray(outer.length, bodyEnd), meta);
-  const tail = join([...field(META, meta.bytes), ...field(VERIFICATION, verification)]);
+  const tail = joinBytes([...field(META, meta.bytes), ...field(VERIFICATION, verification)]);
   message.set(tail, bodyEnd);
   return message.subarray(0, bodyEnd + tail.length);
 }
@@ -96,7 +96,7 @@ export async function encodeBareRequest<Body>(
 ): Promise<Uint8Array> {
   const bytes = encodeMessage(method.request, body);
   const signature = encodeMessage(Signature, signatureToWire(await signer.signData(bytes)));
-  return join([...field(BODY, bytes), ...field(2, signature)]);
+  return joinBytes([...field(BODY, bytes), ...field(2, signature)]);
 }
 
 /** A request whose signatures are right. */
@@ -122,7 +122,8 @@ function requireSignature(data: Uint8Array, wire: Signature | undefined, what: s
   }
   const verify = (): boolean => verifyData(data, signature, magic);
   const cacheable = what !== 'body' && data.length <= MAX_CACHED_META_BYTES;
-  const key = (): string => `${magic} ${data.length} ${bytesToLatin1(join([data, encodeMessage(Signature, wire)]))}`;
+  const key = (): string =>
+    `${magic} ${data.length} ${bytesToLatin1(joinBytes([data, encodeMessage(Signature, wire)]))}`;
   if (cacheable ? checkedMetas.obtain(key(), verify) : verify()) return signature;
   throw new NeoFsError('SIGNATURE_REJECTED', `the ${what} signature is wrong`);
 }
@@ -184,7 +185,7 @@ export function openBareRequest<Body>(
 /** An unsigned response, as nodes give since API 2.22. A body may go with a status, as with `INCOMPLETE`. */
 export function encodeResponse<Body>(method: Method<unknown, Body>, body?: Body, status?: NeoFsError): Uint8Array {
   const meta = status && { version: API_VERSION, epoch: 0n, ttl: 0, xHeaders: [], status: statusToWire(status) };
-  return join([
+  return joinBytes([
     ...(body === undefined ? [] : field(BODY, encodeMessage(method.response, body))),
     ...(meta === undefined ? [] : field(META, encodeMessage(ResponseMetaHeader, meta))),
   ]);
@@ -193,7 +194,7 @@ export function encodeResponse<Body>(method: Method<unknown, Body>, body?: Body,
 /** A Get or GetRange response with payload bytes, which are copied once. */
 export function encodeChunkResponse(method: Method, chunk: Uint8Array): Uint8Array {
   const inner = fieldPrefix(method.path === METHODS.getRange.path ? 1 : 2, chunk.length);
-  return join([fieldPrefix(BODY, inner.length + chunk.length), inner, chunk]);
+  return joinBytes([fieldPrefix(BODY, inner.length + chunk.length), inner, chunk]);
 }
 
 export interface Reply<Body> {

@@ -95,7 +95,9 @@ function splitToWire(split: SplitHeader): Header_Split {
 export function headerToWire(header: ObjectHeader): Header {
   const objectType = OBJECT_TYPES.indexOf(header.type);
   if (objectType < 0) {
-    throw new InvalidInputError(`An object's type is one of ${OBJECT_TYPES.join(', ')}, not ${quote(header.type)}.`);
+    throw new InvalidInputError(
+      `An object's type must be one of ${OBJECT_TYPES.join(', ')}, not ${quote(header.type)}.`,
+    );
   }
   return {
     version: header.version,

@@ -98,7 +98,7 @@ export function parseObjectAddress(address: ObjectAddress | string): ObjectAddre
   const parts: unknown[] = typeof address === 'string' ? address.split('/', 3) : [address?.container, address?.object];
   const [container, object] = parts;
   if (parts.length !== 2 || typeof container !== 'string' || typeof object !== 'string') {
-    throw new InvalidInputError('An object address is { container, object }, or the two IDs joined by a slash.', {
+    throw new InvalidInputError('An object address must be { container, object }, or the two IDs joined by a slash.', {
       code,
     });
   }

@@ -50,7 +50,9 @@ function checkEdit(edit: Edit, index: number, position: number, size: number): S
   const where = `(offset ${offset}, length ${length})`;
   if (offset + length > size) throw refuse(`${where} reaches past the end of the original's ${size} bytes`);
   if (offset < position) {
-    throw refuse(`${where} starts before ${position}, where the edit before it ends. Edits ascend and do not overlap`);
+    throw refuse(
+      `${where} starts before ${position}, where the edit before it ends. Edits must ascend and not overlap`,
+    );
   }
   return { offset: Number(offset), length: Number(length) };
 }

@@ -1,5 +1,5 @@
 // The protobuf JSON that neofs-cli reads and writes, as shapes over the generated messages.
-import { bytesToBase64, NO_BYTES } from '../../core/bytes.js';
+import { NO_BYTES, base64ToBytes, bytesToBase64 } from '../../core/bytes.js';
 import { DecodeError, quote } from '../../core/errors.js';
 import { type Json, isJsonObject } from '../../core/json/text.js';
 import * as json from '../../core/json/values.js';
@@ -22,13 +22,20 @@ function unsigned(bits: number): Shape<bigint> {
 export const uint64: Shape<bigint> = unsigned(64);
 export const uint32: Shape<number> = { read: (found) => Number(unsigned(32).read(found)), write: (value) => value };
 
+/** Reads either alphabet, with or without padding. Gives nothing for a text that is not base64. */
+export function decodeBase64(encoded: string): Uint8Array | undefined {
+  const digits = encoded.replace(/={1,2}$/, '');
+  if (/[^\w+/-]/.test(digits) || digits.length % 4 === 1) return undefined;
+  return base64ToBytes(digits.replaceAll('-', '+').replaceAll('_', '/'));
+}
+
 export const bytes: Shape<Uint8Array> = {
   read(found) {
     if (found === undefined || found === null) return NO_BYTES;
-    const digits = json.string.read(found).replace(/={1,2}$/, '');
+    const decoded = decodeBase64(json.string.read(found));
     // The text is not shown: it may be a token's signature.
-    if (/[^\w+/-]/.test(digits) || digits.length % 4 === 1) throw new DecodeError('this is not base64.');
-    return new Uint8Array(Buffer.from(digits, 'base64'));
+    if (decoded === undefined) throw new DecodeError('this is not base64.');
+    return decoded;
   },
   write: bytesToBase64,
 };

@@ -9,6 +9,8 @@ export interface ByteRange {
   readonly offset?: number | bigint | undefined;
   /** To the end of the payload unless given. 0 means no bytes. */
   readonly length?: number | bigint | undefined;
+  /** In place of `offset` and `length`: the last so many bytes, or the whole payload if it is shorter. */
+  readonly suffix?: number | bigint | undefined;
 }
 
 /** A range that lies inside its payload. */
@@ -23,8 +25,17 @@ export function toPosition(value: number | bigint, what: string): bigint {
   return position;
 }
 
+function resolveSuffix({ offset, length }: ByteRange, suffix: bigint, size: number): Span {
+  if (offset !== undefined || length !== undefined) {
+    throw new InvalidInputError('A range must have either a suffix, or an offset and a length, but it has both.');
+  }
+  const count = suffix < size ? Number(suffix) : size;
+  return { offset: size - count, length: count };
+}
+
 /** Fits a range to a payload of `size` bytes. As on a node, one that reaches past the end is refused, not cut. */
 export function resolveRange(range: ByteRange, size: number): Span {
+  if (range.suffix !== undefined) return resolveSuffix(range, toPosition(range.suffix, "A range's suffix"), size);
   const offset = toPosition(range.offset ?? 0, "A range's offset");
   const length = range.length === undefined ? undefined : toPosition(range.length, "A range's length");
   if (offset + (length ?? 0n) > size) {

@@ -80,7 +80,7 @@ function conditionsOf(filter: SearchFilter): Condition[] {
 
 /** Checks filters. One with several tests, as `{ key, gte: 1, lt: 5 }`, gives a condition for each. */
 export function toConditions(filters: readonly SearchFilter[]): Condition[] {
-  if (!Array.isArray(filters)) throw refuse(`Search filters are an array, not ${quote(filters)}.`);
+  if (!Array.isArray(filters)) throw refuse(`Search filters must be an array, not ${quote(filters)}.`);
   return filters.flatMap(conditionsOf);
 }
 

@@ -1,6 +1,13 @@
 import { randomBytes, sha256 } from '#crypto';
 import { toAddress } from '../../core/address.js';
-import { bytesToHex, bytesToLatin1, concatBytes, requireBytes } from '../../core/bytes.js';
+import {
+  bytesToBase64,
+  bytesToHex,
+  bytesToLatin1,
+  concatBytes,
+  latin1ToBytes,
+  requireBytes,
+} from '../../core/bytes.js';
 import { BinaryWriter } from '../../core/codec/writer.js';
 import { DecodeError, InvalidInputError, quote } from '../../core/errors.js';
 import { hash256FromBytes, hashScript } from '../../core/hash.js';
@@ -15,6 +22,7 @@ import {
   signaturesScript,
 } from '../../core/script/standard.js';
 import { type MultisigSigner, signingData, toWitnessSigner } from '../../core/transaction/witness-signer.js';
+import { joinBytes } from './allocate.js';
 import type * as refs from './generated/refs.js';
 
 /** The four ways to sign in NeoFS, under the protocol's names. */
@@ -57,9 +65,15 @@ const UNCOMPRESSED_POINT = 0x04;
 const keyAddresses = new RecentMap<string, string>(1024);
 const defaultSigners = new WeakMap<Signer, SchemeSigner>();
 
+/** The ASCII of standard base64. Whole chunks of a payload pass through here, so Node's own encoder is used if there. */
+function base64Text(data: Uint8Array): Uint8Array {
+  if (typeof Buffer === 'undefined') return latin1ToBytes(bytesToBase64(data));
+  return Buffer.from(Buffer.from(data).toString('base64'), 'latin1');
+}
+
 /** Wallets sign a message only inside a frame that can never be a valid transaction. */
 function walletConnectMessage(data: Uint8Array, salt: Uint8Array): Uint8Array {
-  const text = Buffer.from(bytesToHex(salt) + Buffer.from(data).toString('base64'), 'latin1');
+  const text = joinBytes([latin1ToBytes(bytesToHex(salt)), base64Text(data)]);
   return concatBytes([Uint8Array.of(1, 0, 1, 0xf0), new BinaryWriter().varBytes(text).finish(), Uint8Array.of(0, 0)]);
 }
 
@@ -74,7 +88,7 @@ async function signWith(signer: Signer, message: Uint8Array, digest: 'sha256' | 
 export function schemeSigner(signer: Signer, scheme: Exclude<SignatureScheme, 'N3'>): SchemeSigner {
   if (!SIGNATURE_SCHEMES.slice(0, -1).includes(scheme)) {
     throw new InvalidInputError(
-      `The scheme is one of ${SIGNATURE_SCHEMES.slice(0, -1).join(', ')}, not ${quote(scheme)}.`,
+      `The scheme must be one of ${SIGNATURE_SCHEMES.slice(0, -1).join(', ')}, not ${quote(scheme)}.`,
     );
   }
   const key = compressPublicKey(signer.publicKey);
@@ -125,7 +139,7 @@ export function toSchemeSigner(signer: NeoFsSigner): SchemeSigner {
   if (typeof signer !== 'object' || signer === null || !('signData' in signer || 'sign' in signer)) {
     // The value is not shown: a string here is most likely a key.
     throw new InvalidInputError(
-      'A NeoFS signer is an Account, an object with a publicKey and a sign method, or the result of n3Signer.',
+      'A NeoFS signer must be an Account, an object with a publicKey and a sign method, or the result of n3Signer.',
     );
   }
   if ('signData' in signer) return signer;
@@ -196,6 +210,6 @@ export async function signContainerData(signer: NeoFsSigner, data: Uint8Array): 
   const { scheme, key, value } = await signData(toSchemeSigner(signer).key ?? signer, data);
   if (scheme === 'ECDSA_RFC6979_SHA256' || scheme === 'N3') return { key, sign: value };
   throw new InvalidInputError(
-    `Container calls are signed with ECDSA_RFC6979_SHA256 or N3, but this signer uses ${scheme}.`,
+    `Container calls must be signed with ECDSA_RFC6979_SHA256 or N3, but this signer uses ${scheme}.`,
   );
 }

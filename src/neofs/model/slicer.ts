@@ -1,16 +1,17 @@
-import { createSha256, sha256 } from '#crypto';
-import { plainBytes } from '../../core/bytes.js';
+import { createSha256, randomBytes, sha256 } from '#crypto';
+import { isBytes } from '../../core/bytes.js';
 import { type Cancellation, throwIfAborted } from '../../core/deadline.js';
 import { InvalidInputError } from '../../core/errors.js';
 import { requireWholeNumber } from '../../core/integer.js';
+import { allocate } from './allocate.js';
 import { type ByteSource, chunksOf } from './byte-source.js';
 import { type ObjectHeader, type SignedHeader, type SplitHeader, encodeObjectHeader } from './header.js';
 import { MAX_PARTS, type ObjectPart, encodeLink } from './link.js';
-import { signObjectHeader } from './object.js';
+import { type NeoFsObject, signObjectHeader } from './object.js';
 import type { NeoFsSigner } from './signature.js';
 
 /** A header before its payload is known. */
-export type HeaderTemplate = Omit<ObjectHeader, 'size' | 'payloadHash' | 'homomorphicHash' | 'split'>;
+export type HeaderTemplate = Omit<ObjectHeader, 'size' | 'payloadHash' | 'split'>;
 
 export interface SliceOptions {
   readonly header: HeaderTemplate;
@@ -23,7 +24,23 @@ export interface SliceOptions {
    * once the promise settles.
    */
   readonly store: (header: SignedHeader, payload: readonly Uint8Array[]) => Promise<void>;
+  /**
+   * Makes these parts differ from all others: random unless given. The first part carries it as the payload hash of its
+   * unfinished parent, which nodes do not read. `null` leaves it out, as Go's slicer does for a header with no hash.
+   */
+  readonly seed?: Uint8Array | null | ((firstPartHash: Uint8Array) => Promise<Uint8Array>) | undefined;
   readonly signal?: Cancellation | undefined;
+}
+
+/**
+ * A node deletes an object with every part that names its first one. Two payloads that start alike would have the same
+ * first part, so that deleting one destroyed the other, if the seed did not tell them apart.
+ */
+export const newSeed = (): Uint8Array => randomBytes(32);
+
+/** The seed that a first part carries. */
+export function seedOf({ split }: ObjectHeader): Uint8Array | undefined {
+  return split?.first === undefined ? split?.parentHeader?.payloadHash : undefined;
 }
 
 const MIN_BLOCK = 64 * 1024;
@@ -47,7 +64,7 @@ class PartBuffer {
     for (let rest = bytes; rest.length > 0;) {
       // Blocks start small, since most objects are.
       const blockSize = Math.min(Math.max(this.size, MIN_BLOCK), MAX_BLOCK);
-      const block = (this.#blocks[this.#chunks.length] ??= plainBytes(Buffer.allocUnsafeSlow(blockSize)));
+      const block = (this.#blocks[this.#chunks.length] ??= allocate(blockSize));
       const count = Math.min(rest.length, block.length - this.#used);
       block.set(rest.subarray(0, count), this.#used);
       rest = rest.subarray(count);
@@ -100,7 +117,7 @@ async function gatherParts(
       rest = rest.subarray(piece.length);
       partHash.update(piece);
       if (isSplit) wholeHash.update(piece);
-      if (source instanceof Uint8Array) buffer.borrow(piece);
+      if (isBytes(source)) buffer.borrow(piece);
       else buffer.copy(piece);
     }
   }
@@ -118,6 +135,25 @@ async function requireRoomForParent(parent: HeaderTemplate, child: HeaderTemplat
   encodeObjectHeader({ ...child, ...largest, split });
 }
 
+export const childOf = (header: HeaderTemplate): HeaderTemplate => ({
+  ...header,
+  type: 'REGULAR',
+  attributes: new Map(),
+});
+
+/** The object that lists the parts of `whole`, and so finishes it. */
+export async function linkObject(
+  header: HeaderTemplate,
+  whole: SignedHeader,
+  parts: readonly ObjectPart[],
+  signer: NeoFsSigner,
+): Promise<NeoFsObject> {
+  const payload = encodeLink(parts);
+  const split = { first: parts[0]!.id, parent: whole.id, parentSignature: whole.signature, parentHeader: whole };
+  const own = { type: 'LINK', size: payload.length, payloadHash: sha256(payload), split } as const;
+  return { header: await signObjectHeader({ ...childOf(header), ...own }, signer), payload };
+}
+
 /**
  * Cuts a payload into signed objects, and gives the header that users see. A payload over `partSize` becomes a chain
  * of parts and a link (split version 2). At most two parts are in memory.
@@ -125,7 +161,7 @@ async function requireRoomForParent(parent: HeaderTemplate, child: HeaderTemplat
 export async function sliceObject(options: SliceOptions): Promise<SignedHeader> {
   const { header, signer, store, signal } = options;
   requireWholeNumber(options.partSize, 'The part size', 1, MAX_PART_SIZE);
-  const child: HeaderTemplate = { ...header, type: 'REGULAR', attributes: new Map() };
+  const child = childOf(header);
   const parts: ObjectPart[] = [];
   let storing: Promise<void> = Promise.resolve();
 
@@ -147,7 +183,9 @@ export async function sliceObject(options: SliceOptions): Promise<SignedHeader> 
     const last = await gatherParts(options, async (part) => {
       if (parts.length > 0) return storePart(part, {});
       await requireRoomForParent(header, child, signer);
-      return storePart(part, { parentHeader: { ...header, size: 0 } });
+      const { seed = newSeed() } = options;
+      const payloadHash = typeof seed === 'function' ? await seed(part.payloadHash) : (seed ?? undefined);
+      return storePart(part, { parentHeader: { ...header, size: 0, payloadHash } });
     });
     const size = parts.length * options.partSize + last.size;
     const whole = await signObjectHeader({ ...header, size, payloadHash: last.wholeHash }, signer);
@@ -158,9 +196,8 @@ export async function sliceObject(options: SliceOptions): Promise<SignedHeader> 
     const ofParent = { parent: whole.id, parentSignature: whole.signature, parentHeader: whole };
     await storePart(last, ofParent);
     await storing;
-    const list = encodeLink(parts);
-    const link = { size: list.length, payloadHash: sha256(list), split: { first: parts[0]!.id, ...ofParent } };
-    await store(await signObjectHeader({ ...child, type: 'LINK', ...link }, signer), [list]);
+    const link = await linkObject(header, whole, parts, signer);
+    await store(link.header, [link.payload]);
     return whole;
   } finally {
     await storing.catch(() => undefined);

@@ -24,9 +24,13 @@ const STATUSES = {
   CONTAINER_AWAIT_TIMEOUT: [3075, 'The node stopped waiting for the change, which may still happen'],
   SESSION_NOT_FOUND: [4096, 'The node does not know the session'],
   SESSION_EXPIRED: [4097, 'The session has expired'],
+  // These have no number of their own. A node gives them as internal failures, and their text tells them apart.
+  INSUFFICIENT_BALANCE: [1024, "The owner's NeoFS balance does not cover the fee, so GAS must be deposited first"],
+  NAME_TAKEN: [1024, 'Another container has this name'],
+  CONTAINER_UNPAID: [1024, 'The container is unpaid, and its data will be deleted unless its owner deposits GAS'],
 } as const satisfies Record<Exclude<NeoFsErrorCode, 'UNKNOWN_STATUS'>, readonly [number, string]>;
 
-/** One code for each NeoFS status. */
+/** One code for each NeoFS status, and three for common refusals that share status 1024. */
 export type NeoFsErrorCode =
   | 'INCOMPLETE'
   | 'NODE_INTERNAL'
@@ -48,12 +52,24 @@ export type NeoFsErrorCode =
   | 'CONTAINER_AWAIT_TIMEOUT'
   | 'SESSION_NOT_FOUND'
   | 'SESSION_EXPIRED'
+  | 'INSUFFICIENT_BALANCE'
+  | 'NAME_TAKEN'
+  | 'CONTAINER_UNPAID'
   | 'UNKNOWN_STATUS';
 
 export type KnownStatus = keyof typeof STATUSES;
 
+/** The texts are those of the container contract, and of neofs-node's `put/streamer.go`. */
+const TOLD_BY_TEXT = new Map<KnownStatus, RegExp>([
+  ['INSUFFICIENT_BALANCE', /insufficient balance to create container/],
+  ['NAME_TAKEN', /name is already taken|committee or container contract must own registered domain/],
+  ['CONTAINER_UNPAID', /container is unpaid since epoch/],
+]);
+
 const CODES = new Map<number, KnownStatus>(
-  Object.entries(STATUSES).map(([code, [status]]) => [status, code as KnownStatus]),
+  (Object.keys(STATUSES) as KnownStatus[])
+    .filter((code) => !TOLD_BY_TEXT.has(code))
+    .map((code) => [STATUSES[code][0], code]),
 );
 const MAX_REASON_LENGTH = 1000;
 const ACCESS_DENIED_REASON = 0;
@@ -93,8 +109,10 @@ export function isPlacementFailure(error: unknown): error is NeoFsError {
 }
 
 /** A refusal met while storing, such as a lock's, comes as an internal failure whose text quotes the true status. */
-function trueCodeOf({ code, message }: Status): number {
-  if (CODES.get(code) !== 'NODE_INTERNAL' || !message.startsWith(PLACEMENT_FAILURE)) return code;
+function trueCodeOf({ code, message }: Status): number | KnownStatus {
+  if (CODES.get(code) !== 'NODE_INTERNAL') return code;
+  for (const [named, text] of TOLD_BY_TEXT) if (text.test(message)) return named;
+  if (!message.startsWith(PLACEMENT_FAILURE)) return code;
   const quoted = [...message.matchAll(/status: code = (\d{4})\b/g)].map((match) => Number(match[1]));
   // Lower ones tell of another node's health, which is not this node's.
   return quoted.find((each) => each >= STATUSES.ACCESS_DENIED[0]) ?? code;

@@ -45,7 +45,8 @@ export function raw({ transport }: { transport: NeoFsTransport }, options: RawOp
   const meta = signMeta(
     { version: { major: 2, minor }, epoch: 0n, ttl: 2, xHeaders: [], magicNumber: 0n, ...tokens, ...options.meta },
     toSchemeSigner(signer),
-  );
+    // Go's client leaves the origin unsigned from API 2.25.
+  ).then((signed) => (minor >= 25 ? { ...signed, originSignature: undefined } : signed));
   const encode = async (method, body) => encodeRequest(method, body, await meta);
   function read(method, response) {
     const { body, status } = decodeResponse<Record<string, never>>(method, response);

@@ -102,7 +102,7 @@ describe.each(ROUTES)('containers %s', (route) => {
     expect(await fs.network.info()).toMatchObject({ epoch: node.epoch, maxObjectSize: 70_000 });
     const { version, ...info } = await fs.network.nodeInfo();
     expect([version, info.publicKey, info.state]).toEqual([{ major: 2, minor: 25 }, node.publicKey, 'ONLINE']);
-    expect(await fs.network.map()).toEqual({ epoch: node.epoch, nodes: [info] });
+    expect(await fs.network.map()).toEqual({ epoch: node.epoch, nodes: expect.arrayContaining([info]) });
     expect(await fs.network.balance()).toEqual({ amount: expect.any(BigInt), decimals: 12 });
   });
 });

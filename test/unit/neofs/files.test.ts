@@ -17,31 +17,38 @@ beforeAll(
 );
 beforeEach(async () => void (folder = await scratchFolder()));
 
-test.each([0, content.length])('a file of %i bytes comes back with its name and time', async (size) => {
-  const path = join(folder, '报告 1.pdf');
-  await writeFile(path, content.subarray(0, size));
-  await utimes(path, 1_700_000_000, 1_700_000_000);
-  const progress = [];
-  const address = await fs.objects.putFile(container, path, {
-    attributes: { a: 'b' },
-    onProgress: (it) => progress.push(it),
-  });
-  expect(progress.at(-1)).toEqual({ bytes: size, total: size || undefined });
-  await rm(path);
-  const file = await fs.objects.getFile(address, folder);
-  expect(Object.fromEntries(file.header.attributes)).toEqual({
-    FileName: '报告 1.pdf',
-    'Content-Type': 'application/pdf',
-    Timestamp: '1700000000',
-    a: 'b',
-  });
-  expect([file.path, await readdir(folder), (await stat(path)).mtimeMs]).toEqual([
-    path,
-    ['报告 1.pdf'],
-    1_700_000_000_000,
-  ]);
-  expect(digestOf(await readFile(path))).toEqual(digestOf(content.subarray(0, size)));
-});
+test.each([0, content.length])(
+  'a file of %i bytes comes back with its name and the time of its upload',
+  async (size) => {
+    const path = join(folder, `报告 ${size}.pdf`);
+    await writeFile(path, content.subarray(0, size));
+    await utimes(path, 1_700_000_000, 1_700_000_000);
+    const progress = [];
+    const start = Math.floor(Date.now() / 1000);
+    const address = await fs.objects.putFile(container, path, {
+      attributes: { a: 'b' },
+      onProgress: (it) => progress.push(it),
+    });
+    expect(progress.at(-1)).toEqual({ bytes: size, total: size || undefined });
+    await rm(path);
+    const file = await fs.objects.getFile(address, folder);
+    const timestamp = Number(file.header.attributes.get('Timestamp'));
+    expect(timestamp).toBeGreaterThanOrEqual(start);
+    expect(timestamp).toBeLessThanOrEqual(Date.now() / 1000);
+    expect(Object.fromEntries(file.header.attributes)).toEqual({
+      FileName: `报告 ${size}.pdf`,
+      'Content-Type': 'application/pdf',
+      Timestamp: `${timestamp}`,
+      a: 'b',
+    });
+    expect([file.path, await readdir(folder), (await stat(path)).mtimeMs]).toEqual([
+      path,
+      [`报告 ${size}.pdf`],
+      timestamp * 1000,
+    ]);
+    expect(digestOf(await readFile(path))).toEqual(digestOf(content.subarray(0, size)));
+  },
+);
 
 test('what cannot be read or written gets an error that names it', async () => {
   await expect(fs.objects.putFile(container, join(folder, 'none'))).rejects.toThrow(/none": there is no such file/);

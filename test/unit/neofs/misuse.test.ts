@@ -23,8 +23,8 @@ const oneShots = {
 
 test.each(Object.keys(oneShots))('a %s that a failed put has read is refused by the next', async (kind) => {
   const source = oneShots[kind]();
-  node.injectFault({ method: 'object.put', status: 'NODE_BUSY' });
-  await expect(fs.objects.put(container, source)).rejects.toMatchObject({ code: 'NODE_BUSY' });
+  node.injectFault({ method: 'object.put', status: 'QUOTA_EXCEEDED' });
+  await expect(fs.objects.put(container, source)).rejects.toMatchObject({ code: 'QUOTA_EXCEEDED' });
   await expect(fs.objects.put(container, source)).rejects.toMatchObject(alreadyRead);
 });
 

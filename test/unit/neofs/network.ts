@@ -7,7 +7,14 @@ import { BARE_METHODS, METHODS } from '../../../src/neofs/model/methods.js';
 import { key } from '../../support/keys.js';
 
 export const [alice, bob, carol] = [1, 2, 3].map(key);
-export const ROUTES = ['in process', 'over gRPC'] as const;
+/** A test that takes both meets both kinds of transport, and both kinds of node. */
+export const ROUTES = ['in process', 'over gRPC to a strict node'] as const;
+type Route = (typeof ROUTES)[number] | 'over gRPC';
+
+/** `strict.test.ts` sets it, and runs the files that take one route again. */
+export const nodes = { areStrict: false };
+export const openNode = async (options = {}) =>
+  closedLater(await LocalNode.open({ strict: nodes.areStrict, ...options }));
 
 const closers: (() => unknown)[] = [];
 afterAll(async () => {
@@ -54,8 +61,8 @@ export async function serve(transport: NeoFsTransport, credentials = grpc.Server
 export const connectTo = async (options) => closedLater(await NeoFsClient.connect({ signer: alice, ...options }));
 
 /** A local node, a client of Alice's, and a private container of hers. */
-export async function startNetwork(route: (typeof ROUTES)[number], options = {}) {
-  const node = closedLater(await LocalNode.open(options));
+export async function startNetwork(route: Route, options = {}) {
+  const node = await openNode({ ...(route.includes('strict') && { strict: true }), ...options });
   const direct = route === 'in process' ? { transport: node.transport } : { endpoints: [await node.listen()] };
   /** `through` stands in for the node's own transport. */
   async function connect({ through, ...rest } = {}) {

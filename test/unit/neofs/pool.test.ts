@@ -5,13 +5,12 @@ import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { NetworkError } from '@org/neo-sdk';
 import { collectBytes } from '@org/neo-sdk/neofs';
-import { LocalNode } from '@org/neo-sdk/storage';
 import { formatEndpoint, parseEndpoint } from '../../../src/neofs/client/endpoint.js';
 import { openRequest } from '../../../src/neofs/model/envelope.js';
 import { METHODS } from '../../../src/neofs/model/methods.js';
 import { eventually } from '../../support/eventually.js';
 import { freePort } from '../../support/free-port.js';
-import { closedLater, connectTo, serve, startNetwork } from './network.js';
+import { closedLater, connectTo, openNode, serve, startNetwork } from './network.js';
 import { digestOf, payloadOf, streamOf } from './payloads.js';
 import { eachBody, spyOn, tampering } from './transports.js';
 
@@ -132,14 +131,14 @@ test('a lone node that restarts is used again at once', async () => {
   const path = await mkdtemp(join(tmpdir(), 'neo-sdk-pool-'));
   closedLater({ close: () => rm(path, { recursive: true }) });
   const port = await freePort();
-  const before = await LocalNode.open({ path });
-  const client = await connectTo({ endpoints: [await before.listen({ port })], sessionVersion: 1 });
+  const before = await openNode({ path });
+  const client = await connectTo({ endpoints: [await before.listen({ port })], sessionVersion: 1, retries: 0 });
   const id = await client.containers.create({ policy: 'REP 1' });
   const stored = await client.objects.put(id, payloadOf(5), { slicing: 'node' });
   await before.close();
   for (let count = 0; count < 3; count++)
     await expect(client.objects.head(stored)).rejects.toBeInstanceOf(NetworkError);
-  await closedLater(await LocalNode.open({ path })).listen({ port });
+  await (await openNode({ path })).listen({ port });
   expect(await client.objects.getBytes(stored)).toEqual(payloadOf(5));
   expect(await client.objects.getBytes(await client.objects.put(id, payloadOf(6), { slicing: 'node' }))).toEqual(
     payloadOf(6),

@@ -130,7 +130,7 @@ describe.each(ROUTES)('search %s', (route) => {
     [[{ key: '$Object:objectID', equals: 'x' }], /do not search by/],
     [new Array(9).fill({ key: 'N', gt: 1 }), /takes 8 tests/],
     [[{ key: '$Object:creationEpoch', gt: 1, notEquals: '5' }], /would miss hits/],
-    [{ N: '1' }, /are an array/],
+    [{ N: '1' }, /must be an array/],
   ])('refuses the filters %o', async (filters, message) => {
     await expect(find(filters)).rejects.toThrow(message);
   });

@@ -1,4 +1,5 @@
 import { type AccountId, toAddress } from '../../../core/address.js';
+import { isBytes } from '../../../core/bytes.js';
 import { InvalidInputError, quote } from '../../../core/errors.js';
 import { toBigInt } from '../../../core/integer.js';
 import { compressPublicKey } from '../../../core/keys/public-key.js';
@@ -97,7 +98,7 @@ function targetsOf(given: readonly EaclSubject[]): EaclTarget[] {
   if (word !== undefined) throw refuse(`An eACL rule is for 'owner', 'others', accounts or keys, not ${quote(word)}.`);
   const subjects = given
     .filter((subject): boolean => !isRole(subject))
-    .map((subject) => (subject instanceof Uint8Array ? compressPublicKey(subject) : toAddress(subject)));
+    .map((subject) => (isBytes(subject) ? compressPublicKey(subject) : toAddress(subject)));
   return [
     ...given.filter(isRole).map((role) => ({ role, subjects: [] })),
     ...(subjects.length > 0 ? [{ subjects }] : []),

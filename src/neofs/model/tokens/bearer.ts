@@ -2,12 +2,19 @@ import { type AccountId, toAddress } from '../../../core/address.js';
 import { DecodeError } from '../../../core/errors.js';
 import { type OptionNames, requireKnownOptions } from '../../../core/options.js';
 import { type EaclTable, eaclFromWire, eaclToWire } from '../acl/eacl.js';
+import type { EpochClock, Expiry } from '../expiry.js';
 import { BearerToken_Body, type BearerToken as WireBearerToken } from '../generated/acl.js';
 import { ownerFromWire, ownerToWire } from '../ids.js';
 import { encodeMessage } from '../protobuf.js';
 import { type NeoFsSigner, signData, signatureToWire, toSchemeSigner } from '../signature.js';
 import { type TokenIssue, type VerifyTokenOptions, issueFromWire, verifyIssue } from './issuer.js';
-import { type LifetimeOptions, type TokenLifetime, epochsToWire, lifetimeFromWire, toLifetime } from './lifetime.js';
+import {
+  type LifetimeOptions,
+  type TokenLifetime,
+  epochsToWire,
+  lifetimeFromWire,
+  toEpochLifetime,
+} from './lifetime.js';
 
 /** An extended ACL, signed by a container's owner, that replaces the container's own for whoever presents it. */
 export interface BearerToken extends TokenIssue {
@@ -23,8 +30,10 @@ export interface BearerTokenOptions {
   readonly eacl: EaclTable;
   /** The only account that may use it. Without one, anyone who holds the token may. */
   readonly grantee?: AccountId | undefined;
-  /** In epochs. */
-  readonly lifetime: LifetimeOptions;
+  /** In epochs, or in dates if `network` is given. */
+  readonly lifetime: LifetimeOptions<Expiry>;
+  /** The result of `fs.network.info()`, which turns dates into epochs. */
+  readonly network?: EpochClock | undefined;
 }
 
 function bodyOf({ eacl, grantee, lifetime, issuer }: BearerToken): BearerToken_Body {
@@ -51,7 +60,14 @@ export function bearerFromWire({ body, signature }: WireBearerToken): BearerToke
 }
 
 // A token read from a file may be passed whole, to be signed anew.
-const OPTIONS: OptionNames<BearerToken> = { eacl: true, grantee: true, lifetime: true, issuer: true, signature: true };
+const OPTIONS: OptionNames<BearerToken & BearerTokenOptions> = {
+  network: true,
+  eacl: true,
+  grantee: true,
+  lifetime: true,
+  issuer: true,
+  signature: true,
+};
 
 /** Issues a bearer token. It counts only in containers that `issuer` owns, and never widens their basic ACL. */
 export async function createBearerToken(issuer: NeoFsSigner, options: BearerTokenOptions): Promise<BearerToken> {
@@ -59,7 +75,7 @@ export async function createBearerToken(issuer: NeoFsSigner, options: BearerToke
   const token: BearerToken = {
     eacl: options.eacl,
     ...(options.grantee !== undefined && { grantee: toAddress(options.grantee) }),
-    lifetime: toLifetime(options.lifetime),
+    lifetime: toEpochLifetime(options.lifetime, options.network),
     issuer: toSchemeSigner(issuer).address,
   };
   return { ...token, signature: await signData(issuer, encodeMessage(BearerToken_Body, bodyOf(token))) };

@@ -83,7 +83,7 @@ export function bearerTokenToJson(token: BearerToken): string {
   return stringifyJson(bearerShape.write(bearerToWire(token))!, 2);
 }
 
-/** Reads a bearer token in either form of neofs-cli, binary or JSON. Its signature is not checked. */
+/** Reads a bearer token in either form of neofs-cli, binary or JSON, or in a gateway's base64. Its signature is not checked. */
 export function decodeBearerToken(source: string | Uint8Array): BearerToken {
   const what = 'the bearer token';
   return bearerFromWire(
@@ -122,7 +122,7 @@ function sessionFromJson(json: Json): SessionToken {
     : sessionV2FromWire(readJson(v2Shape, json, SESSION));
 }
 
-/** Reads a session token of either version, in either form of neofs-cli. Its signature is not checked. */
+/** Reads a session token of either version, in either form of neofs-cli or in base64. Its signature is not checked. */
 export function decodeSessionToken(source: string | Uint8Array): SessionToken {
   return readCliFile(source, SESSION, { binary: sessionFromBinary, json: sessionFromJson });
 }

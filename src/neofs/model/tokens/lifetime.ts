@@ -1,5 +1,6 @@
 import { InvalidInputError } from '../../../core/errors.js';
 import { toBigInt } from '../../../core/integer.js';
+import { type EpochClock, type Expiry, epochAt, toLastEpoch } from '../expiry.js';
 import type { TokenLifetime as WireLifetime } from '../generated/session.js';
 
 /** When a token is valid, both ends included: in epochs, or in Unix seconds for a version 2 session. */
@@ -33,6 +34,24 @@ export function toLifetime(options: LifetimeOptions, defaultStart = 0n): TokenLi
   const start = notBefore > issuedAt ? notBefore : issuedAt;
   if (start > expiresAt) throw invalidToken(`The token would expire at ${expiresAt}, before it starts at ${start}.`);
   return { issuedAt, notBefore, expiresAt };
+}
+
+/** A lifetime in epochs. Its dates are counted from `network`, and rounded up to whole epochs. */
+export function toEpochLifetime(options: LifetimeOptions<Expiry>, network: EpochClock | undefined): TokenLifetime {
+  function epochOf<Other>(moment: Date | Other, field: keyof TokenLifetime): bigint | Other {
+    if (!(moment instanceof Date)) return moment;
+    if (network === undefined) {
+      throw invalidToken(
+        `lifetime.${field} is a Date, and this token counts epochs. Pass network: await fs.network.info().`,
+      );
+    }
+    return (field === 'expiresAt' ? toLastEpoch : epochAt)(moment, network, `lifetime.${field}`);
+  }
+  return toLifetime({
+    expiresAt: epochOf(options?.expiresAt, 'expiresAt'),
+    notBefore: epochOf(options?.notBefore, 'notBefore'),
+    issuedAt: epochOf(options?.issuedAt, 'issuedAt'),
+  });
 }
 
 export function lifetimeState(

@@ -1,7 +1,9 @@
+import { v4 as uuidV4 } from 'uuid';
 import { bytesToHex, hexToBytes } from '../../../core/bytes.js';
 import { DecodeError, quote } from '../../../core/errors.js';
 import { compressPublicKey } from '../../../core/keys/public-key.js';
 import { type OptionNames, requireKnownOptions } from '../../../core/options.js';
+import type { EpochClock, Expiry } from '../expiry.js';
 import {
   type ContainerSessionContext_Verb,
   type ObjectSessionContext_Verb,
@@ -27,7 +29,7 @@ import {
   epochsToWire,
   invalidToken,
   lifetimeFromWire,
-  toLifetime,
+  toEpochLifetime,
 } from './lifetime.js';
 import { LAST_OBJECT_VERB, type SessionVerb, verbs } from './verbs.js';
 
@@ -57,9 +59,12 @@ export interface SessionTokenV1Options {
   readonly verb: SessionVerb;
   /** Needed for an object verb. */
   readonly container?: ContainerId | undefined;
+  /** Not for `object.delete`, which nodes cannot limit to objects. */
   readonly objects?: readonly ObjectId[] | undefined;
-  /** In epochs. */
-  readonly lifetime: LifetimeOptions;
+  /** In epochs, or in dates if `network` is given. */
+  readonly lifetime: LifetimeOptions<Expiry>;
+  /** The result of `fs.network.info()`, which turns dates into epochs. */
+  readonly network?: EpochClock | undefined;
 }
 
 const OPTIONS: OptionNames<SessionTokenV1Options> = {
@@ -69,6 +74,7 @@ const OPTIONS: OptionNames<SessionTokenV1Options> = {
   container: true,
   objects: true,
   lifetime: true,
+  network: true,
 };
 
 type Context = Pick<SessionTokenV1, 'verb' | 'container' | 'objects'>;
@@ -145,12 +151,18 @@ export async function createSessionTokenV1(
   options: SessionTokenV1Options,
 ): Promise<SessionTokenV1> {
   requireKnownOptions(options, OPTIONS, 'A version 1 session token');
-  const { id: givenId = crypto.randomUUID(), verb, container, objects = [] } = options;
+  const { id: givenId = uuidV4(), verb, container, objects = [] } = options;
   const id = typeof givenId === 'string' ? givenId.trim().toLowerCase() : uuidText(givenId);
-  if (!UUID_V4.test(id)) throw invalidToken(`A session's ID is a version 4 UUID, not ${quote(givenId)}.`);
+  if (!UUID_V4.test(id)) throw invalidToken(`A session's ID must be a version 4 UUID, not ${quote(givenId)}.`);
   const onObjects = verbs.codeOf(verb) <= LAST_OBJECT_VERB;
   if (onObjects && container === undefined) throw invalidToken(`A version 1 session for ${verb} needs a container.`);
   if (!onObjects && objects.length > 0) throw invalidToken(`A session for ${verb} cannot be limited to objects.`);
+  if (verb === 'object.delete' && objects.length > 0) {
+    throw invalidToken(
+      'Nodes ignore the objects of a session for object.delete, so it could delete any object in the container. ' +
+        'To allow the deletion of chosen objects, issue a bearer token.',
+    );
+  }
   const token: SessionTokenV1 = {
     version: 1,
     id,
@@ -158,7 +170,7 @@ export async function createSessionTokenV1(
     verb,
     ...(container !== undefined && { container: parseId(container, 'The container ID') }),
     objects: objects.map((object) => parseId(object, 'The object ID')),
-    lifetime: toLifetime(options.lifetime),
+    lifetime: toEpochLifetime(options.lifetime, options.network),
     issuer: toSchemeSigner(issuer).address,
   };
   return { ...token, signature: await signData(issuer, encodeMessage(SessionToken_Body, bodyOf(token))) };

@@ -1,0 +1,109 @@
+import { lstat, readdir } from 'node:fs/promises';
+import { join } from 'node:path';
+import { throwIfAborted } from '../../../core/deadline.js';
+import { InvalidInputError } from '../../../core/errors.js';
+import { toAttributeMap } from '../../model/attributes.js';
+import type { ContainerId } from '../../model/ids.js';
+import { timeOf } from '../../model/newest.js';
+import type { Call } from '../call.js';
+import type { StoredObject } from '../put-stream.js';
+import type { PutOptions } from '../upload.js';
+import { fileFailure, hashOfFile, requirePath } from './files.js';
+import {
+  type FolderOptions,
+  type SkippedPath,
+  folderSettings,
+  forEachAtOnce,
+  hashOf,
+  sharedProgress,
+  sizeOf,
+  versionsByPath,
+} from './folder-transfer.js';
+import { isPartialName } from './partial-file.js';
+import { putFile } from './put-file.js';
+
+/** Taken by `putFolder`. Its `attributes` go on every file that is sent. */
+export interface PutFolderOptions extends Omit<PutOptions, 'size'>, FolderOptions {}
+
+/** What `putFolder` did. Paths start inside the folder, and have forward slashes. */
+export interface StoredFolder {
+  /** The object that now holds each file. */
+  readonly files: ReadonlyMap<string, StoredObject>;
+  /** The files that this run sent. The container had the rest. */
+  readonly sent: readonly string[];
+  /** Links, pipes and the like. */
+  readonly skipped: readonly SkippedPath[];
+}
+
+interface Listing {
+  readonly files: { readonly path: string; readonly size: number }[];
+  readonly skipped: SkippedPath[];
+}
+
+const OWN_ATTRIBUTES = ['FilePath', 'FileName', 'Timestamp'];
+
+/** Links are not followed: one could lead to a file that was never meant to be published. */
+async function list(call: Call, folder: string, inside: string, listing: Listing): Promise<Listing> {
+  let current = join(folder, inside);
+  try {
+    for (const name of (await readdir(current)).sort()) {
+      throwIfAborted(call.deadline);
+      const path = inside + name;
+      current = join(folder, path);
+      const entry = await lstat(current);
+      if (entry.isDirectory()) await list(call, folder, `${path}/`, listing);
+      else if (entry.isSymbolicLink()) listing.skipped.push({ path, reason: 'it is a symbolic link' });
+      else if (!entry.isFile()) listing.skipped.push({ path, reason: 'it is not a regular file' });
+      else if (isPartialName(name)) listing.skipped.push({ path, reason: 'it is an unfinished download' });
+      else listing.files.push({ path, size: entry.size });
+    }
+    return listing;
+  } catch (error) {
+    throw fileFailure('read', current, error);
+  }
+}
+
+export async function putFolder(
+  call: Call,
+  container: ContainerId,
+  folder: string,
+  options: PutFolderOptions,
+): Promise<StoredFolder> {
+  requirePath(folder);
+  const { prefix, concurrency } = folderSettings(options);
+  const common = toAttributeMap(options.attributes);
+  const own = OWN_ATTRIBUTES.find((key) => common.has(key));
+  if (own !== undefined) {
+    throw new InvalidInputError(`putFolder gives each file its own ${own}, so attributes must not have it.`, {
+      code: 'INVALID_ATTRIBUTE',
+    });
+  }
+  const { files, skipped } = await list(call, folder, '', { files: [], skipped: [] });
+  const versions = await versionsByPath(call, container, prefix);
+  const stored = new Map<string, StoredObject>();
+  await forEachAtOnce(call, files, concurrency, async ({ path, size }) => {
+    const newest = versions.get(path)?.[0];
+    if (newest === undefined || sizeOf(newest) !== size) return;
+    const isSame = hashOf(newest) === (await hashOfFile(join(folder, path), size, call.deadline));
+    if (isSame) stored.set(path, { container, object: newest.id });
+  });
+  const changed = files.filter(({ path }) => !stored.has(path));
+  const progressOfOne = sharedProgress(
+    options,
+    changed.reduce((total, { size }) => total + size, 0),
+  );
+  await forEachAtOnce(call, changed, concurrency, async ({ path }) => {
+    const newest = versions.get(path)?.[0];
+    const settings = {
+      ...options,
+      attributes: [['FilePath', prefix + path] as const, ...common],
+      onProgress: progressOfOne(),
+    };
+    stored.set(path, await putFile(call, container, join(folder, path), settings, newest && timeOf(newest)));
+  });
+  return {
+    files: new Map(files.map(({ path }) => [path, stored.get(path)!])),
+    sent: changed.map(({ path }) => path),
+    skipped,
+  };
+}
