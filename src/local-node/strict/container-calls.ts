@@ -15,17 +15,10 @@ import {
   admitChange,
   checkChangeOverrides,
 } from '../access/container-access.js';
-import { LOCK_ATTRIBUTE } from '../containers/attributes.js';
 import { type AttributeChange, newContainerOf } from '../containers/requests.js';
 import type { NodeContext } from '../node-context.js';
 import { StatusWithBody, refused } from '../refusals.js';
-import {
-  changedByContract,
-  checkNewLock,
-  checkRemoval,
-  checkValidUntil,
-  requireStorable,
-} from './container-contract.js';
+import { changedByContract, checkNewContainer, checkRemoval, checkValidUntil } from './container-contract.js';
 import { contractFault } from './contract-fault.js';
 import { approveContainer, approveEacl, approveSignature } from './inner-ring.js';
 import { plays } from '../releases.js';
@@ -92,9 +85,8 @@ export async function putContainer(
   const eacl = firstEaclOf(node, request, change);
   requireScriptFits(node, change, ...(eacl ? [eacl.change] : []));
   function tryOut(): () => Promise<void> {
-    if (plays(node.version, 'containerLocks')) checkNewLock(container.attributes.get(LOCK_ATTRIBUTE));
+    checkNewContainer(container, plays(node.version, 'containerLocks'));
     chain.checkCreation(id, container);
-    requireStorable(container);
     return () => chain.create(id, { container, eacl: eacl?.table });
   }
   function approve(): void {

@@ -13,10 +13,10 @@ import { checkContractJson } from './contract-json.js';
 import type { StrictSettings } from './options.js';
 
 const MAX_STORED_BYTES = 65_535;
-const MAX_STACK_ITEMS = 2048;
-// What the contract's own variables take of the VM's items while it handles a container.
-const WORKING_ITEMS = 128;
-const ITEMS_PER_ATTRIBUTE = 4;
+// The VM holds 2,048 items at once. What the contract takes of them was measured on neo-go, and rounded up.
+const FREE_STACK_ITEMS = 2048 - 80;
+const MAX_ATTRIBUTES_WITH_NAME = 360;
+const [ITEMS_PER_HELD_ATTRIBUTE, ITEMS_PER_WRITTEN_ATTRIBUTE] = [3, 4];
 const MAX_NUMBER_LENGTH = 1024;
 const MAX_LOCK_SECONDS = (2n ** 255n - 1n) / 1000n;
 
@@ -31,7 +31,7 @@ const prefixSize = (count: number): number => (count < 0xfd ? 2 : count <= 0xfff
 const itemSize = (length: number): number => prefixSize(length) + length;
 
 /** The contract stores a container as one serialized stack item. */
-export function requireStorable({ version, basicAcl, attributes, policy }: Container): void {
+function requireStorable({ version, basicAcl, attributes, policy }: Container): void {
   const numbers = [version?.major ?? 0, version?.minor ?? 0, basicAcl].map((each) => integerToBytes(BigInt(each)));
   const texts = [...attributes].flat().map((text) => utf8ToBytes(text));
   const policyBytes = encodeMessage(PlacementPolicy, policyToWire(policy));
@@ -40,9 +40,19 @@ export function requireStorable({ version, basicAcl, attributes, policy }: Conta
   const structs = 2 + attributes.size;
   const size = lengths.reduce((sum, length) => sum + itemSize(length), structs * 2 + prefixSize(attributes.size));
   if (size > MAX_STORED_BYTES) throw contractFault(`value is too big: the container takes ${size} bytes of storage`);
-  if (attributes.size * ITEMS_PER_ATTRIBUTE + WORKING_ITEMS > MAX_STACK_ITEMS) {
-    throw contractFault(`stack is too big: the container has ${attributes.size} attributes`);
-  }
+}
+
+function requireStackRoom(items: number): void {
+  if (items > FREE_STACK_ITEMS) throw contractFault('stack is too big: there are too many attributes or JSON values');
+}
+
+/** The contract's checks of a new container that need nothing from the chain. */
+export function checkNewContainer(container: Container, knowsLocks: boolean): void {
+  const { attributes } = container;
+  const hasTooMany = domainOf(container) !== undefined && attributes.size > MAX_ATTRIBUTES_WITH_NAME;
+  requireStackRoom(hasTooMany ? Infinity : attributes.size * ITEMS_PER_WRITTEN_ATTRIBUTE);
+  if (knowsLocks) checkNewLock(attributes.get(LOCK_ATTRIBUTE));
+  requireStorable(container);
 }
 
 /** In milliseconds. */
@@ -54,8 +64,9 @@ function lockTime(text: string): bigint {
 
 const lockOf = ({ attributes }: Container): bigint => lockTime(attributes.get(LOCK_ATTRIBUTE) ?? '0');
 
-export function checkNewLock(text: string | undefined): void {
+function checkNewLock(text: string | undefined): void {
   if (text === undefined || lockTime(text) > Date.now()) return;
+  if (lockTime(text) <= 0n) throw contractFault(`invalid ${LOCK_ATTRIBUTE} attribute: non-positive value ${text}`);
   throw contractFault(`lock expiration time ${text} is not later than current ${Math.floor(Date.now() / 1000)}`);
 }
 
@@ -79,15 +90,25 @@ function checkLockChange(container: Container, value: string | undefined): void 
   }
 }
 
+function checkJsonChange({ attributes }: Container, key: string, value: string): void {
+  const items = checkContractJson(key, value);
+  const held = attributes.size * ITEMS_PER_HELD_ATTRIBUTE;
+  if (key !== 'S3_TAGS') return requireStackRoom(held + items);
+  // The contract lists the keys of the tags as well, and still holds the tags when it writes the container.
+  requireStackRoom(held + items * 1.5);
+  requireStackRoom((attributes.size + 1) * ITEMS_PER_WRITTEN_ATTRIBUTE + items);
+}
+
 /** The container with an attribute set or, without `value`, removed. */
 export function changedByContract(container: Container, key: string, value: string | undefined): Container {
   if (!MUTABLE_ATTRIBUTES.includes(key)) throw contractFault(`attribute is immutable: ${quote(key)}`);
   if (key === LOCK_ATTRIBUTE) checkLockChange(container, value);
-  else if (value !== undefined) checkContractJson(key, value);
+  else if (value !== undefined) checkJsonChange(container, key, value);
   const attributes = new Map(container.attributes);
   if (value === undefined) attributes.delete(key);
   else attributes.set(key, value);
   const changed = { ...container, attributes };
+  requireStackRoom(attributes.size * ITEMS_PER_WRITTEN_ATTRIBUTE);
   requireStorable(changed);
   return changed;
 }

@@ -6,7 +6,6 @@ import { bytesToInteger, integerToBytes } from '../../core/integer.js';
 import { contractFault } from './contract-fault.js';
 
 const MAX_DEPTH = 10;
-const MAX_ITEMS = 2048;
 const MAX_KEY_BYTES = 64;
 const MAX_INTEGER_BYTES = 32;
 const MAX_PATTERN_BYTES = 1024;
@@ -28,7 +27,7 @@ function checkKey(token: string, earlier: Set<string>): void {
 }
 
 /** `JSON.parse` would hide a repeated key and the spelling of a number, so the limits are checked on the tokens. */
-function readAsStdLib(text: string): unknown {
+function readAsStdLib(text: string): { value: unknown; items: number } {
   let value: unknown;
   try {
     value = JSON.parse(text);
@@ -46,10 +45,9 @@ function readAsStdLib(text: string): unknown {
     if (token === '[' || token === '{') keysOfOpenValues.push(new Set());
     else if (colon !== undefined) checkKey(quoted!, keysOfOpenValues.at(-1)!);
     else if (/^[-\d]/.test(token)) checkNumber(token);
-    if (items > MAX_ITEMS) throw contractFault(`the JSON is too big: over ${MAX_ITEMS} keys and values`);
     if (keysOfOpenValues.length > MAX_DEPTH) throw contractFault(`the JSON is too deep: over ${MAX_DEPTH} levels`);
   }
-  return value;
+  return { value, items };
 }
 
 function asMap(value: unknown, what: string): Record<string, unknown> {
@@ -93,7 +91,7 @@ function checkPattern(value: unknown, what: string): void {
 
 function checkMaxAge(value: unknown): void {
   const bytes = asBytes(value, 'MaxAgeSeconds');
-  if (bytes === null || (bytes.length <= MAX_INTEGER_BYTES && bytesToInteger(bytes) >= 0n)) return;
+  if (bytes !== null && bytes.length <= MAX_INTEGER_BYTES && bytesToInteger(bytes) >= 0n) return;
   throw contractFault('MaxAgeSeconds must be >= 0');
 }
 
@@ -114,15 +112,21 @@ function checkCorsRule(value: unknown): void {
   if (Object.hasOwn(rule, 'MaxAgeSeconds')) checkMaxAge(rule.MaxAgeSeconds);
 }
 
-/** For `CORS` and the three `S3_` attributes (neofs-contract, contracts/container/contract.go, `SetAttribute`). */
-export function checkContractJson(key: string, text: string): void {
-  const value = readAsStdLib(text);
-  if (key === 'CORS') return asList(value, key).forEach(checkCorsRule);
-  if (value === null) return;
-  const members = Object.entries(asMap(value, key));
-  if (key !== 'S3_TAGS') return;
-  for (const [tag, tagValue] of members) {
+function checkTags(tags: Record<string, unknown>): void {
+  for (const [tag, value] of Object.entries(tags)) {
     if (tag === '') throw contractFault('tag key is empty');
-    requireText(tagValue, `the value of the tag ${quote(tag)}`);
+    requireText(value, `the value of the tag ${quote(tag)}`);
   }
+}
+
+/**
+ * For `CORS` and the three `S3_` attributes (neofs-contract, contracts/container/contract.go, `SetAttribute`). Gives the
+ * number of its keys and values.
+ */
+export function checkContractJson(key: string, text: string): number {
+  const { value, items } = readAsStdLib(text);
+  if (key === 'CORS') asList(value, key).forEach(checkCorsRule);
+  else if (key === 'S3_TAGS') checkTags(asMap(value ?? {}, key));
+  else asMap(value ?? {}, key);
+  return items;
 }

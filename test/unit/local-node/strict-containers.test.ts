@@ -49,6 +49,11 @@ test.each([
 
 test.each([
   ['S3_TAGS', `{"${'k'.repeat(65)}":"v"}`, 'key is too big'],
+  [
+    'CORS',
+    '[{"AllowedMethods":["GET"],"AllowedOrigins":["*"],"AllowedHeaders":[],"ExposeHeaders":[],"MaxAgeSeconds":null}]',
+    'MaxAgeSeconds',
+  ],
   ['S3_SETTINGS', '{"a":0.5}', 'not an integer'],
   ['S3_SETTINGS', `{"a":${'['.repeat(10)}${']'.repeat(10)}}`, 'too deep'],
   ['S3_SETTINGS', '{"a":1,"\\u0061":2}', 'duplicate'],
