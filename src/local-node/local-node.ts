@@ -138,7 +138,8 @@ export class LocalNode implements AsyncDisposable {
     return this.#inTurn(async () => {
       if (this.#port) throw new InvalidInputError(`The node already listens on ${this.#port.url}.`);
       this.#port = await openGrpcPort(this.#dispatcher, host, port);
-      return (this.#context.url = this.#port.url);
+      this.#context.url = this.#port.url;
+      return this.#port.url;
     });
   }
 

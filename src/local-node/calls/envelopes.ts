@@ -1,9 +1,9 @@
 // Opens requests and seals responses as a node of the chosen API version does.
-import { NO_BYTES, plainBytes } from '../../core/bytes.js';
+import { NO_BYTES, isBytes, plainBytes } from '../../core/bytes.js';
 import { type VerifiedRequest, encodeChunkResponse, encodeResponse, openRequest } from '../../neofs/model/envelope.js';
 import { Signature, Version } from '../../neofs/model/generated/refs.js';
 import { ResponseMetaHeader, ResponseVerificationHeader } from '../../neofs/model/generated/session.js';
-import type { Method } from '../../neofs/model/methods.js';
+import { METHODS, type Method } from '../../neofs/model/methods.js';
 import { decodeMessage, encodeMessage, fieldPrefix, rawField } from '../../neofs/model/protobuf.js';
 import {
   type SchemeSigner,
@@ -20,6 +20,8 @@ import { StatusWithBody, badRequest, refusingAs } from '../refusals.js';
 const [BODY, META, VERIFICATION] = [1, 2, 3];
 const VERSION_OF_META = 1;
 const ORIGIN_SIGNATURE = 3;
+// See neofs-node, pkg/services/object/server.go.
+const NEED_META = [METHODS.getObject.path, METHODS.headObject.path, METHODS.getRange.path];
 
 /** The API version that a request claims, if it can be read at all. */
 export function claimedVersion(request: Uint8Array | undefined): ApiVersion | undefined {
@@ -44,6 +46,9 @@ export class Envelopes {
   open<Body>(method: Method<Body>, request: Uint8Array, takesWitness: boolean): VerifiedRequest<Body> {
     const magic = takesWitness ? this.#node.magic : undefined;
     const opened = refusingAs(badRequest, () => openRequest(method, request, magic));
+    if (this.#node.strict && NEED_META.includes(method.path) && rawField(request, META) === undefined) {
+      throw badRequest('missing meta header');
+    }
     if (isAtLeast(this.#node.version, 25) || !isAtLeast(opened.meta.version, 25)) return opened;
     // An older node wants the origin signature whatever version the request claims.
     const origin = rawField(request, VERIFICATION, ORIGIN_SIGNATURE);
@@ -59,7 +64,7 @@ export class Envelopes {
     content?: Body | Uint8Array,
     status?: NeoFsError,
   ): Promise<Uint8Array> {
-    if (content instanceof Uint8Array) {
+    if (isBytes(content)) {
       const response = encodeChunkResponse(method, content);
       return signed ? this.#sign(response, NO_BYTES) : response;
     }

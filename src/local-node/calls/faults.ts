@@ -43,7 +43,9 @@ export class ArmedFault {
 
   /** Call it before each message. */
   async pass(signal: AbortSignal): Promise<void> {
-    if (this.#messagesLeft-- === 0) await this.#strike(signal);
+    const isDue = this.#messagesLeft === 0;
+    this.#messagesLeft--;
+    if (isDue) await this.#strike(signal);
   }
 
   /** Call it when the work is done. */
@@ -65,14 +67,14 @@ function checkFault(
   methods: readonly string[],
 ): void {
   if (method !== undefined && !methods.includes(method)) {
-    throw new InvalidInputError(`A fault's method is one of ${methods.join(', ')}, not ${quote(method)}.`);
+    throw new InvalidInputError(`A fault's method must be one of ${methods.join(', ')}, not ${quote(method)}.`);
   }
   if (status === undefined && !disconnect && delay === undefined) {
     throw new InvalidInputError('A fault needs a status, a delay or disconnect: true.');
   }
   if (typeof status === 'number') requireWholeNumber(status, "A fault's status", 1, 0xffff_ffff);
   else if (status !== undefined && !isKnownStatus(status)) {
-    throw new InvalidInputError(`A fault's status is a number or a code such as NODE_BUSY, not ${quote(status)}.`);
+    throw new InvalidInputError(`A fault's status must be a number or a code such as NODE_BUSY, not ${quote(status)}.`);
   }
   if (delay !== Infinity) requireWholeNumber(delay ?? 0, "A fault's delay");
   if (times !== Infinity) requireWholeNumber(times, "A fault's times", 1);
@@ -106,7 +108,8 @@ export class FaultQueue {
   arm(method: NodeMethod): ArmedFault | undefined {
     for (const entry of this.#waiting) {
       if ((entry.fault.method ?? method) !== method) continue;
-      if (--entry.left === 0) this.#waiting.delete(entry);
+      entry.left--;
+      if (entry.left === 0) this.#waiting.delete(entry);
       return new ArmedFault(entry.fault);
     }
     return undefined;

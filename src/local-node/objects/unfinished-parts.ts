@@ -19,7 +19,9 @@ export class UnfinishedParts {
 
   /** Call it before the part is stored. */
   hold({ object }: ObjectAddress): Promise<void> {
-    return this.#mutex.run(object, async () => void this.#uploads.set(object, (this.#uploads.get(object) ?? 0) + 1));
+    return this.#mutex.run(object, async () => {
+      this.#uploads.set(object, (this.#uploads.get(object) ?? 0) + 1);
+    });
   }
 
   async release(parts: readonly ObjectAddress[], finished: boolean): Promise<void> {
@@ -31,7 +33,10 @@ export class UnfinishedParts {
   #releaseOne(part: ObjectAddress, finished: boolean): Promise<void> {
     return this.#mutex.run(part.object, async () => {
       const others = this.#uploads.get(part.object)! - 1;
-      if (others > 0) return void this.#uploads.set(part.object, others);
+      if (others > 0) {
+        this.#uploads.set(part.object, others);
+        return;
+      }
       this.#uploads.delete(part.object);
       // The engine refuses when a finished object shares the part, and the upload's own failure is the one to report.
       if (!finished) await this.#engine.delete(part).catch(() => undefined);

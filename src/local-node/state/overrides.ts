@@ -1,3 +1,4 @@
+import { isBytes } from '../../core/bytes.js';
 import { ClosedError, InvalidInputError, quote } from '../../core/errors.js';
 import { array, object, string } from '../../core/json/values.js';
 import { type AccessRequest, evaluateAccessRules } from '../../neofs/model/ape/evaluate.js';
@@ -46,6 +47,10 @@ export class OverrideStore implements AccessOverrides {
     return store;
   }
 
+  get [Symbol.toStringTag](): string {
+    return 'AccessOverrides';
+  }
+
   #use(chains: readonly AccessChain[]): void {
     this.#chains = chains;
     this.#actions = new Set(chains.flatMap(({ rules }) => rules.flatMap(({ actions }) => actions)));
@@ -65,9 +70,9 @@ export class OverrideStore implements AccessOverrides {
 
   async add(id: string, rules: string | Uint8Array | readonly AccessRule[]): Promise<void> {
     if (typeof id !== 'string' || id === '' || id.length > MAX_ID_LENGTH) {
-      throw new InvalidInputError(`A chain's ID is text of 1 to ${MAX_ID_LENGTH} characters, not ${quote(id)}.`);
+      throw new InvalidInputError(`A chain's ID must be text of 1 to ${MAX_ID_LENGTH} characters, not ${quote(id)}.`);
     }
-    const isText = typeof rules === 'string' || rules instanceof Uint8Array;
+    const isText = typeof rules === 'string' || isBytes(rules);
     const chain = { id, rules: isText ? parseAccessRules(rules) : readRules(rules) };
     // An empty file must not quietly replace a chain of denials.
     if (chain.rules.length === 0)

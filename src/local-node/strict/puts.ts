@@ -73,6 +73,8 @@ export async function quotaCheckFor(
 export async function admitSignedObject(strict: Strictness, container: Container, header: SignedHeader): Promise<void> {
   requirePaid(strict, header.container);
   requireHomomorphicHash(strict, container, header);
+  // A network allows one more level, for erasure-coded parts, which only nodes make (pkg/core/object/fmt.go).
+  if (header.split?.parentHeader?.split?.parentHeader) throw refused('max object nesting level overflow');
   const checkQuota = await quotaCheckFor(strict, container, header);
   checkQuota?.(header.size);
 }
@@ -97,6 +99,8 @@ export async function storeStrictly(
     }
     const family = deleted && (await sharedParts.familyOf({ container: header.container, object: deleted }));
     await store();
+    const parent = header.type === 'LINK' ? header.split?.parent : undefined;
+    if (parent) await sharedParts.restore({ container: header.container, object: parent });
     if (family) await chain.inTurn(() => sharedParts.destroy(family));
   } catch (error) {
     throw asPlacementFailure(error);

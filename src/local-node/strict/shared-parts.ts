@@ -69,6 +69,15 @@ export class SharedParts {
     return this.#chain.state.destroyed.includes(nameOf(address));
   }
 
+  /** Call it when an object's link is stored, since all its parts have then been put again. */
+  async restore(address: ObjectAddress): Promise<void> {
+    if (!this.isDestroyed(address)) return;
+    const chain = this.#chain;
+    await chain.inTurn(() =>
+      chain.record({ destroyed: chain.state.destroyed.filter((name) => name !== nameOf(address)) }),
+    );
+  }
+
   /** Whether a new part would join a family that is being removed. */
   joinsGarbage({ container, id, split }: SignedHeader): boolean {
     return this.#uncollected.has(nameOf({ container, object: split?.first ?? id }));

@@ -1,4 +1,6 @@
 import { describe, expect, test } from 'vitest';
+import { decodeResponse } from '../../../src/neofs/model/envelope.js';
+import { addressToWire, containerIdToWire } from '../../../src/neofs/model/ids.js';
 import { signedHeaderToWire } from '../../../src/neofs/model/object.js';
 import { sliceObject } from '../../../src/neofs/model/slicer.js';
 import { METHODS, headerOf, raw } from './raw-client.js';
@@ -51,10 +53,29 @@ describe('objects that share their first part', () => {
     await mark('LOCK', longer, 3);
     await mark('TOMBSTONE', original);
     await expectStatus(client.get(longer), 2049, 'removed with another object');
-    const hits = await (await connect(node, alice)).objects.search(container)[Symbol.asyncIterator]().next();
-    expect(hits.value?.id).not.toBe(longer.object);
+    const filters = [{ key: '$Object:ROOT', value: '', matchType: 0 }];
+    const query = {
+      containerId: containerIdToWire(container),
+      version: 1,
+      count: 10,
+      cursor: '',
+      attributes: [],
+      filters,
+    };
+    expect((await client.ask(METHODS.searchObjects, query)).result).toEqual([]);
     await node.advanceEpoch(4);
     expect((await node.storage.containerStats(container)).physicalBytes).toBe(0);
+  });
+
+  test('the other is whole again once it is put again', async () => {
+    const { node, client, putSplit, mark } = await stage();
+    const [original, longer] = [await putSplit(25), await putSplit(45)];
+    await mark('LOCK', longer, 3);
+    await mark('TOMBSTONE', original);
+    await node.advanceEpoch();
+    await putSplit(45);
+    await node.advanceEpoch(5);
+    expect((await client.get(longer)).bytes).toEqual(pattern(45));
   });
 
   test('one that expires takes a locked one with it', async () => {
@@ -82,6 +103,18 @@ test('a refusal met while storing is quoted in status 1024', async () => {
   const address = await put(1);
   await mark('LOCK', address);
   await expectStatus(mark('TOMBSTONE', address), 2050, 'incomplete object PUT by placement: status: code = 2050');
+});
+
+test('a read needs a meta header, and a part cannot belong to a part', async () => {
+  const { node, container, put } = await stage();
+  const body = { address: addressToWire(await put(1)), raw: false, mainOnly: false };
+  const request = await raw(node, { meta: { version: undefined, ttl: 0 } }).encode(METHODS.headObject, body);
+  const emptyMeta = Buffer.from(request).indexOf(Uint8Array.of(0x12, 0), request[1] + 2);
+  const without = Uint8Array.from([...request.subarray(0, emptyMeta), ...request.subarray(emptyMeta + 2)]);
+  const { status } = decodeResponse(METHODS.headObject, await node.transport.unary(METHODS.headObject.path, without));
+  expect(status).toMatchObject({ status: 1028, reason: 'missing meta header' });
+  const parentHeader = headerOf(container, NOTHING, { split: { parentHeader: headerOf(container, NOTHING) } });
+  await expectStatus(put(1, { split: { parentHeader } }), 1024, 'nesting');
 });
 
 test('the parts of an upload that failed on the node are kept', async () => {
