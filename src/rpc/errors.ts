@@ -2,11 +2,17 @@ import { NeoError, NetworkError } from '../core/errors.js';
 import type { Hash256 } from '../core/hash.js';
 import type { Execution } from '../core/rpc/application-log.js';
 import { RpcError } from '../core/rpc/errors.js';
+import type { Transaction } from '../core/transaction/transaction.js';
 
 /** The outcome of a mined transaction. */
 export interface Receipt extends Execution {
   readonly hash: Hash256;
   readonly blockIndex: number;
+  /**
+   * Present when no node gave the transaction's log, as a C# node without the ApplicationLogs plugin does not. The
+   * block and `state` hold, but `notifications` is empty whatever happened, and `gasConsumed` is the system fee paid.
+   */
+  readonly logUnavailable?: true;
 }
 
 /** A server answered with an HTTP status in place of a JSON-RPC reply. */
@@ -16,8 +22,9 @@ export class HttpError extends NetworkError {
     readonly status: number,
     /** The milliseconds that the server asked to be left alone for. */
     readonly retryAfter?: number,
+    options?: ErrorOptions,
   ) {
-    super(message, { code: 'HTTP_STATUS' });
+    super(message, { ...options, code: 'HTTP_STATUS' });
   }
 }
 
@@ -40,6 +47,10 @@ export class ExecutionError extends NeoError {
 /** A signed transaction was not mined, or, with `SEND_UNCONFIRMED`, may still be. */
 export class TransactionError extends NeoError {
   declare readonly code: 'TRANSACTION_EXPIRED' | 'TRANSACTION_REPLACED' | 'SEND_UNCONFIRMED';
+  /** With `SEND_UNCONFIRMED`: the signed transaction, which `Actor.settle` sends again and waits for. */
+  declare readonly transaction?: Transaction;
+  /** With `TRANSACTION_REPLACED`: the transaction that was mined in its place. */
+  declare readonly replacedBy?: Hash256;
 
   constructor(
     code: TransactionError['code'],
@@ -50,6 +61,23 @@ export class TransactionError extends NeoError {
     options?: ErrorOptions,
   ) {
     super(code, message, options);
+  }
+}
+
+/** No node could tell whether a transaction was mined, or how it ended. Sending another may pay twice. */
+export class OutcomeUnknownError extends NeoError {
+  declare readonly code: 'OUTCOME_UNKNOWN';
+
+  constructor(
+    message: string,
+    readonly hash: Hash256,
+    /** The last block that may hold it. */
+    readonly validUntilBlock: number | undefined,
+    /** Present when it is known to be in this block, and only its success is in doubt. */
+    readonly blockIndex?: number,
+    options?: ErrorOptions,
+  ) {
+    super('OUTCOME_UNKNOWN', message, options);
   }
 }
 
@@ -74,3 +102,7 @@ export function ignoreUnknown(error: unknown): undefined {
 // Nodes from before the standard codes give one number for every refusal, and the cause in words.
 export const isAlreadyKnown = ({ rpcCode, message }: RpcError): boolean =>
   rpcCode === -501 || rpcCode === -503 || (rpcCode === -500 && /AlreadyExists|AlreadyInPool/.test(message));
+
+/** Whether a script ran out of GAS, in the words of neo-go or of the C# node. */
+export const isOutOfGas = (exception: string): boolean =>
+  /gas limit (is )?exceeded|insufficient gas\.?$/i.test(exception);

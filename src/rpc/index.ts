@@ -1,11 +1,6 @@
 export { type StateProof, verifyStateProof } from '../core/trie/proof.js';
 export type { RpcRequest } from '../core/rpc/transport.js';
-export { Actor, type SentTransaction } from './actor/actor.js';
-export type { TransactionWork } from './actor/dry-run.js';
-export { type FeePolicy, computeNetworkFee, getFeePolicy } from './actor/network-fee.js';
-export type { FeeOptions, TransactionOptions } from './actor/prepare.js';
-export type { ActorSigner, ScopedSigner } from './actor/signers.js';
-export { watchOnlySigner } from './actor/watch-only.js';
+export * from './actor/index.js';
 export type { BlockNotifications } from './client/blocks.js';
 export { RpcClient } from './client/client.js';
 export type { RpcClientOptions, RpcTarget } from './client/connection.js';
@@ -29,13 +24,5 @@ export type {
   WatchProgress,
   WatchedNotification,
 } from './events/watch.js';
-export type { NotaryDeposit } from './notary/deposit.js';
-export {
-  type CosignOptions,
-  NotaryActor,
-  type NotaryActorOptions,
-  type NotaryOutcome,
-  type NotaryRequestOptions,
-  type SentNotaryRequest,
-} from './notary/notary-actor.js';
+export * from './notary/index.js';
 export { readVerifiedStorage } from './verified-storage.js';

@@ -1,44 +1,45 @@
-import { toAddress } from '../../core/address.js';
-import { Deadline, throwIfAborted } from '../../core/deadline.js';
+import { Deadline } from '../../core/deadline.js';
 import { InvalidInputError } from '../../core/errors.js';
-import type { Hash160, Hash256 } from '../../core/hash.js';
+import type { Hash160 } from '../../core/hash.js';
 import { requireKnownOptions } from '../../core/options.js';
+import type { ContractCall } from '../../core/script/call.js';
 import { Opcode } from '../../core/script/opcodes.js';
+import { SEND_ALONE } from '../../core/transaction/self-sending.js';
 import { signTransaction } from '../../core/transaction/sign.js';
 import type { TransactionSigner } from '../../core/transaction/signer.js';
-import { type Transaction, hashTransaction } from '../../core/transaction/transaction.js';
+import type { Transaction } from '../../core/transaction/transaction.js';
 import { type WaitOptions, untilAborted, withDeadline } from '../../core/wait.js';
 import type { RpcClient } from '../client/client.js';
 import type { InvokeOptions } from '../client/invocations.js';
 import type { InvokeResult } from '../client/invoke-result.js';
-import { type Receipt, TransactionError, ignoreUnknown } from '../errors.js';
-import { firstMined, requireHalt } from '../events/receipts.js';
+import type { Receipt } from '../errors.js';
+import type { OutcomeOptions } from '../outcome/follow.js';
+import { remember } from '../outcome/replacements.js';
+import type { ActorRpc } from './actor-rpc.js';
 import { type TransactionWork, scriptOf, simulate } from './dry-run.js';
 import {
   FEE_OPTIONS,
   type FeeOptions,
+  type Plan,
   type TransactionOptions,
   checkFeeCeiling,
   checkFeeOptions,
   prepareTransaction,
+  scriptRoom,
   withFeeDefaults,
 } from './prepare.js';
-import { relay } from './relay.js';
+import { inTurn, replacementTerms } from './replace.js';
+import { type CallReport, type SendAllOptions, type Sender, sendAll } from './send-all.js';
 import { type ActorSigner, type Party, partiesOf } from './signers.js';
+import { type SentTransaction, settleTransaction, submitTransaction } from './submit.js';
+import { noteReplacement } from './unsent.js';
 
-/** A transaction that a node has taken. */
-export interface SentTransaction {
-  readonly hash: Hash256;
-  readonly transaction: Transaction;
-  /** The receipt, once it is mined. It throws on FAULT, on expiry, and when a replacement is mined in its place. */
-  wait(options?: WaitOptions): Promise<Receipt>;
+export type { SentTransaction };
+
+/** A signer that sends its transactions itself, as some wallets must. */
+interface SelfSending {
+  [SEND_ALONE](actor: unknown, work: TransactionWork, options: TransactionOptions): Promise<SentTransaction>;
 }
-
-/** A transaction and its replacements share one record of all their hashes and network fees. */
-const replacements = /* @__PURE__ */ new WeakMap<Transaction, Map<Hash256, bigint>>();
-
-const conflictsOf = ({ attributes }: Transaction): Hash256[] =>
-  attributes.flatMap((attribute) => (attribute.type === 'Conflicts' ? [attribute.hash] : []));
 
 /**
  * Prepares, signs and sends transactions for one set of signers. The first signer pays.
@@ -50,15 +51,15 @@ const conflictsOf = ({ attributes }: Transaction): Hash256[] =>
  * const receipt = await sent.wait();
  * ```
  */
-export class Actor {
-  readonly rpc: RpcClient;
+export class Actor<Rpc extends ActorRpc = RpcClient> {
+  readonly rpc: Rpc;
   /** The account that pays. */
   readonly sender: Hash160;
   readonly signers: readonly TransactionSigner[];
   readonly #parties: readonly Party[];
   readonly #fees: FeeOptions;
 
-  constructor(rpc: RpcClient, signers: ActorSigner | readonly ActorSigner[], fees: FeeOptions = {}) {
+  constructor(rpc: Rpc, signers: ActorSigner | readonly ActorSigner[], fees: FeeOptions = {}) {
     if (typeof rpc?.invokeScript !== 'function')
       throw new InvalidInputError('An Actor takes an RpcClient, then its signers.');
     checkFeeOptions(requireKnownOptions(fees, FEE_OPTIONS, 'An Actor'));
@@ -67,6 +68,10 @@ export class Actor {
     this.#fees = fees;
     this.signers = this.#parties.map(({ entry }) => entry);
     this.sender = this.signers[0]!.account;
+  }
+
+  get [Symbol.toStringTag](): string {
+    return 'Actor';
   }
 
   /** Runs the work with these signers, and sends nothing. A FAULT is a result here, not an error. */
@@ -79,7 +84,7 @@ export class Actor {
     return withDeadline(options, 'Preparing a transaction', (signal) => this.#prepare(work, { ...options, signal }));
   }
 
-  /** Adds this actor's witnesses, for the node's network. Other accounts keep the witnesses that they have. */
+  /** Adds this actor's witnesses, for the client's network. Other accounts keep the witnesses that they have. */
   sign(transaction: Transaction, options: WaitOptions & Pick<FeeOptions, 'maxFee'> = {}): Promise<Transaction> {
     return withDeadline(options, 'Signing', async (signal) => {
       checkFeeCeiling(transaction, withFeeDefaults(options, this.#fees).maxFee);
@@ -92,31 +97,41 @@ export class Actor {
     });
   }
 
-  /** Sends a signed transaction. One that the node already has counts as sent. */
+  /** Sends a signed transaction. One that a node already has, in its pool or in a block, counts as sent. */
   async submit(transaction: Transaction, options: WaitOptions = {}): Promise<SentTransaction> {
-    const { rpc } = this;
-    const hash = hashTransaction(transaction);
-    const { validUntilBlock } = transaction;
-    throwIfAborted(options.signal, 'Sending');
-    await relay(transaction, rpc.sendRawTransaction(transaction, options));
-    const hashes = (): Hash256[] => [
-      ...new Set([hash, ...conflictsOf(transaction), ...(replacements.get(transaction)?.keys() ?? [])]),
-    ];
-    return {
-      hash,
-      transaction,
-      async wait(waitOptions) {
-        const receipt = await firstMined(rpc, { hashes, validUntilBlock }, waitOptions);
-        if (receipt.hash === hash) return requireHalt(receipt);
-        const message = `Transaction ${hash} will never be mined: ${receipt.hash}, which conflicts with it, was.`;
-        throw new TransactionError('TRANSACTION_REPLACED', message, hash, validUntilBlock);
-      },
-    };
+    return submitTransaction(this.rpc, transaction, options);
+  }
+
+  /**
+   * Submits a signed transaction and waits for its outcome, through lost replies and passing refusals. It is safe to
+   * call for the same transaction any number of times, from any process: sign, store, then settle, to pay exactly once.
+   */
+  async settle(transaction: Transaction, options: OutcomeOptions = {}): Promise<Receipt> {
+    return settleTransaction(this.rpc, transaction, options);
   }
 
   /** Prepares, signs and submits. */
-  send(work: TransactionWork, options: TransactionOptions = {}): Promise<SentTransaction> {
-    return this.#send(options, (signal) => this.#prepare(work, { ...options, signal }));
+  async send(work: TransactionWork, options: TransactionOptions = {}): Promise<SentTransaction> {
+    const [{ source }, ...others] = this.#parties as [Party, ...Party[]];
+    if (others.length === 0 && SEND_ALONE in source) return (source as SelfSending)[SEND_ALONE](this, work, options);
+    return this.#send(options, async (signal) => {
+      const prepared = await this.#prepare(work, { ...options, signal });
+      return this.sign(prepared, { signal, maxFee: options.maxFee });
+    });
+  }
+
+  /**
+   * Makes any number of calls, in order, in the fewest transactions that fit the network's limits, and gives a report
+   * on each call. With `save` and `resume`, a run that failed or was killed goes on without repeating a call.
+   */
+  sendAll(calls: readonly ContractCall[], options: SendAllOptions = {}): Promise<readonly CallReport[]> {
+    const sender: Sender = {
+      maxScriptBytes: scriptRoom(this.signers, this.#placeholders),
+      prepare: (part, place, fees, signal) => this.#prepare(part, { ...fees, signal }, { place }),
+      sign: (transaction, { maxFee }, signal) => this.sign(transaction, { maxFee, signal }),
+      settle: (transaction, waiting) => this.settle(transaction, waiting),
+    };
+    return sendAll(sender, calls, options);
   }
 
   /** Sends a transaction that outbids a pending one and conflicts with it, so that only one of them can be mined. */
@@ -126,19 +141,19 @@ export class Actor {
     options: TransactionOptions = {},
   ): Promise<SentTransaction> {
     const old = 'transaction' in pending ? pending.transaction : pending;
-    const line = replacements.get(old) ?? new Map([[hashTransaction(old), old.networkFee]]);
-    replacements.set(old, line);
-    const prepare = async (signal: AbortSignal): Promise<Transaction> => {
-      // Every earlier attempt is named: a node that still holds one could mine it beside the new one.
-      const rivals = [...new Set([...line.keys(), ...conflictsOf(old)])];
-      await this.#checkReplaceable(old, rivals, signal);
-      const conflicts = rivals.map((hash) => ({ type: 'Conflicts', hash }) as const);
-      const highestBid = [...line.values()].reduce((highest, fee) => (fee > highest ? fee : highest));
-      const attributes = [...conflicts, ...(options.attributes ?? [])];
-      return this.#prepare(work, { ...options, attributes, signal }, highestBid + 1n);
-    };
-    return this.#send(options, prepare, (signed) =>
-      replacements.set(signed, line.set(hashTransaction(signed), signed.networkFee)),
+    return this.#send(options, (signal) =>
+      inTurn(old, signal, async (attempts) => {
+        const terms = await replacementTerms(this.rpc, old, attempts, this.signers, signal);
+        const { nonce = terms.nonce, validUntilBlock = terms.validUntilBlock } = options;
+        const conflicts = terms.conflicts.map((hash) => ({ type: 'Conflicts', hash }) as const);
+        const attributes = [...conflicts, ...(options.attributes ?? [])];
+        const settings = { ...options, nonce, validUntilBlock, attributes, signal };
+        const prepared = await this.#prepare(work, settings, { minNetworkFee: terms.minNetworkFee });
+        const signed = await this.sign(prepared, { signal, maxFee: options.maxFee });
+        remember(attempts, signed);
+        noteReplacement(signed);
+        return signed;
+      }),
     );
   }
 
@@ -147,45 +162,26 @@ export class Actor {
     return this.replace(pending, Uint8Array.of(Opcode.RET), options);
   }
 
-  #prepare(work: TransactionWork, options: TransactionOptions, minNetworkFee = 0n): Promise<Transaction> {
-    return prepareTransaction(this.rpc, work, {
-      ...withFeeDefaults(options, this.#fees),
-      signers: this.signers,
-      placeholders: this.#parties.map(({ source }) => source.placeholder),
-      minNetworkFee,
-    });
+  get #placeholders(): Plan['placeholders'] {
+    return this.#parties.map(({ source }) => source.placeholder);
   }
 
-  async #send(
+  #prepare(
+    work: TransactionWork,
     options: TransactionOptions,
-    prepare: (signal: AbortSignal) => Promise<Transaction>,
-    onSigned?: (transaction: Transaction) => void,
-  ): Promise<SentTransaction> {
+    extras: Pick<Plan, 'minNetworkFee' | 'place'> = {},
+  ): Promise<Transaction> {
+    const plan = { ...withFeeDefaults(options, this.#fees), signers: this.signers, placeholders: this.#placeholders };
+    return prepareTransaction(this.rpc, work, { ...plan, ...extras });
+  }
+
+  async #send(options: WaitOptions, sign: (signal: AbortSignal) => Promise<Transaction>): Promise<SentTransaction> {
     // Not `withDeadline`: a timeout during the last step must say that the transaction may have arrived.
     const { signal, release } = new Deadline(options, 'Sending a transaction');
     try {
-      const signed = await this.sign(await untilAborted(prepare(signal), signal), { signal, maxFee: options.maxFee });
-      onSigned?.(signed);
-      return await this.submit(signed, { signal });
+      return await this.submit(await untilAborted(sign(signal), signal), { signal });
     } finally {
       release();
-    }
-  }
-
-  async #checkReplaceable(old: Transaction, rivals: readonly Hash256[], signal: AbortSignal): Promise<void> {
-    if (!old.signers.some(({ account }) => this.signers.some((signer) => signer.account === account))) {
-      const sender = toAddress(old.signers[0]!.account);
-      throw new InvalidInputError(`Only a signer of a transaction can replace it, such as its sender ${sender}.`);
-    }
-    for (const hash of rivals) {
-      const height = await this.rpc.getTransactionHeight(hash, { signal }).catch(ignoreUnknown);
-      if (height === undefined) continue;
-      throw new InvalidInputError(
-        `Transaction ${hash} was mined in block ${height}, so it is too late to replace it.`,
-        {
-          code: 'ALREADY_MINED',
-        },
-      );
     }
   }
 }

@@ -10,8 +10,8 @@ import { type Transaction, encodeTransaction } from '../../core/transaction/tran
 import type { Witness } from '../../core/transaction/witness.js';
 import { type WitnessSigner, toWitnessSigner } from '../../core/transaction/witness-signer.js';
 import type { WaitOptions } from '../../core/wait.js';
-import type { RpcClient } from '../client/client.js';
 import { ExecutionError } from '../errors.js';
+import type { ActorRpc } from './actor-rpc.js';
 
 const PICO_PER_FRACTION = 10_000n;
 // In units of the fee factor.
@@ -30,7 +30,7 @@ export interface FeePolicy {
 }
 
 /** The prices that `computeNetworkFee` needs, as the network has them now. */
-export async function getFeePolicy(rpc: RpcClient, options?: WaitOptions): Promise<FeePolicy> {
+export async function getFeePolicy(rpc: Pick<ActorRpc, 'read'>, options?: WaitOptions): Promise<FeePolicy> {
   const read = async (method: string, ...args: number[]): Promise<bigint> =>
     asInteger(await rpc.read({ contract: NATIVE_HASHES.PolicyContract, method, args }, options));
   const ifInForce = (price: Promise<bigint>): Promise<bigint | undefined> =>
@@ -54,7 +54,13 @@ export async function getFeePolicy(rpc: RpcClient, options?: WaitOptions): Promi
   return { feePerByte, execPicoFeeFactor, attributeFees: Object.fromEntries(attributeFees) };
 }
 
-function priceWitness(account: string, verification: Uint8Array | undefined): { witness: Witness; price: number } {
+interface PricedWitness {
+  readonly witness: Witness;
+  /** In units of the fee factor. */
+  readonly price: number;
+}
+
+function priceWitness(account: string, verification: Uint8Array | undefined): PricedWitness {
   if (verification === undefined) {
     throw new InvalidInputError(
       `The fee depends on the kind of account that ${toAddress(account)} is: pass its signer.`,
@@ -98,6 +104,21 @@ export function computeNetworkFee(
     const source = sources.find(({ scriptHash }) => scriptHash === toScriptHash(account));
     return priceWitness(account, (source?.placeholder ?? transaction.witnesses[index])?.verification);
   });
+  return totalFee(transaction, priced, policy);
+}
+
+/** The network fee of a transaction with these witnesses, but for what running a contract or a custom script costs. */
+export function feeWithoutScripts(transaction: Transaction, policy: FeePolicy): bigint {
+  const priced = transaction.witnesses.map((witness, index) =>
+    parseStandardScript(witness.verification) === undefined
+      ? { witness, price: 0 }
+      : priceWitness(transaction.signers[index]!.account, witness.verification),
+  );
+  return totalFee(transaction, priced, policy);
+}
+
+function totalFee(transaction: Transaction, priced: readonly PricedWitness[], policy: FeePolicy): bigint {
+  const { feePerByte, execPicoFeeFactor, attributeFees = {} } = policy;
   const size = encodeTransaction({ ...transaction, witnesses: priced.map(({ witness }) => witness) }).length;
   return [
     // Each witness runs on a VM of its own, and so is rounded up on its own.

@@ -15,10 +15,13 @@ import type { TransactionAttribute } from '../../core/transaction/attribute.js';
 import type { TransactionSigner } from '../../core/transaction/signer.js';
 import { MAX_TRANSACTION_BYTES, type Transaction, encodeTransaction } from '../../core/transaction/transaction.js';
 import type { Witness } from '../../core/transaction/witness.js';
-import { formatUnits } from '../../core/units.js';
 import type { WaitOptions } from '../../core/wait.js';
-import type { RpcClient } from '../client/client.js';
-import { type TransactionWork, dryRun, scriptOf } from './dry-run.js';
+import type { InvokeResult } from '../client/invoke-result.js';
+import { faultOf } from '../errors.js';
+import type { ActorRpc } from './actor-rpc.js';
+import { type CallPlace, type TransactionWork, explainFault, gasText, scriptOf, simulate } from './dry-run.js';
+import { noteUnsent } from './unsent.js';
+import { leastNetworkFee } from './witness-price.js';
 
 /** How fees are chosen. Amounts are in fractions of GAS. */
 export interface FeeOptions {
@@ -47,8 +50,12 @@ export interface Plan extends TransactionOptions {
   readonly signers: readonly TransactionSigner[];
   /** One for each signer. */
   readonly placeholders: readonly Witness[];
-  readonly minNetworkFee?: bigint;
+  readonly minNetworkFee?: bigint | undefined;
+  /** Given for a part of a longer list. Only a part of one call has its FAULT explained, since any other is split. */
+  readonly place?: CallPlace | undefined;
 }
+
+const MAX_SCRIPT_BYTES = 0xffff;
 
 export const FEE_OPTIONS: OptionNames<FeeOptions> = { feeMarginPercent: true, extraNetworkFee: true, maxFee: true };
 
@@ -63,17 +70,16 @@ const TRANSACTION_OPTIONS: OptionNames<TransactionOptions> = {
   timeout: true,
 };
 
-export const gasText = (fractions: bigint): string => `${formatUnits(fractions, 8)} GAS`;
-
 export const randomNonce = (): number => new BinaryReader(randomBytes(4), 'nonce').uint32();
+
+export function requireFee(fee: unknown, name: string): void {
+  if (fee === undefined || (typeof fee === 'bigint' && fee >= 0n)) return;
+  throw new InvalidInputError(`${name} must be a bigint of GAS fractions, as parseUnits gives, not ${quote(fee)}.`);
+}
 
 export function checkFeeOptions(options: TransactionOptions): void {
   if (options.feeMarginPercent !== undefined) requireWholeNumber(options.feeMarginPercent, 'feeMarginPercent');
-  for (const name of ['extraNetworkFee', 'maxFee', 'systemFee', 'networkFee'] as const) {
-    const fee = options[name];
-    if (fee === undefined || (typeof fee === 'bigint' && fee >= 0n)) continue;
-    throw new InvalidInputError(`${name} must be a bigint of GAS fractions, as parseUnits gives, not ${quote(fee)}.`);
-  }
+  for (const name of ['extraNetworkFee', 'maxFee', 'systemFee', 'networkFee'] as const) requireFee(options[name], name);
 }
 
 export const withFeeDefaults = (options: TransactionOptions, defaults: FeeOptions): TransactionOptions => ({
@@ -100,7 +106,8 @@ function deepestSpending(account: Hash160, notifications: readonly Notification[
   let deepest = 0n;
   for (const { contract, eventName, state: [from, to, amount] = [] } of notifications) {
     if (contract !== GAS || eventName !== 'Transfer') continue;
-    if (isAccount(from) && (spent += asInteger(amount)) > deepest) deepest = spent;
+    if (isAccount(from)) spent += asInteger(amount);
+    if (spent > deepest) deepest = spent;
     if (isAccount(to)) spent -= asInteger(amount);
   }
   return deepest;
@@ -118,19 +125,30 @@ function checkBalance(transaction: Transaction, balance: bigint, notifications: 
   });
 }
 
-async function chooseLastBlock(
-  rpc: RpcClient,
-  wanted: number | undefined,
-  signal: AbortSignal | undefined,
-): Promise<number> {
-  const [{ protocol }, count] = await Promise.all([rpc.getCachedVersion({ signal }), rpc.getBlockCount({ signal })]);
+/** The longest script that fits a transaction of these signers. */
+export function scriptRoom(signers: readonly TransactionSigner[], witnesses: readonly Witness[]): number {
+  const fees = { systemFee: 0n, networkFee: 0n };
+  const script = new Uint8Array(MAX_SCRIPT_BYTES);
+  const full = { version: 0, nonce: 0, ...fees, validUntilBlock: 0, signers, attributes: [], script, witnesses };
+  return MAX_SCRIPT_BYTES - Math.max(0, encodeTransaction(full).length - MAX_TRANSACTION_BYTES);
+}
+
+function chooseLastBlock(wanted: number | undefined, height: number, window: number): number {
   // The whole window would be refused by a node that is one block behind.
-  if (wanted === undefined) return count - 1 + Math.ceil(protocol.maxValidUntilBlockIncrement / 2);
-  return requireWholeNumber(wanted, 'validUntilBlock', count, count - 1 + protocol.maxValidUntilBlockIncrement);
+  if (wanted === undefined) return height + Math.ceil(window / 2);
+  return requireWholeNumber(wanted, 'validUntilBlock', height + 1, height + window);
+}
+
+async function dryRun(rpc: ActorRpc, work: TransactionWork, script: Uint8Array, plan: Plan): Promise<InvokeResult> {
+  const { signers, signal, place } = plan;
+  const run = await simulate(rpc, script, { signers, signal });
+  if (run.state === 'HALT') return run;
+  if (place !== undefined && Array.isArray(work) && work.length > 1) throw faultOf('The dry run', run.exception);
+  throw await explainFault(rpc, work, run, { signers, signal }, place);
 }
 
 /** An unsigned transaction with its fees, which its sender can pay and whose script ends in HALT. */
-export async function prepareTransaction(rpc: RpcClient, work: TransactionWork, plan: Plan): Promise<Transaction> {
+export async function prepareTransaction(rpc: ActorRpc, work: TransactionWork, plan: Plan): Promise<Transaction> {
   const { signers, placeholders, signal, attributes = [], nonce = randomNonce(), minNetworkFee = 0n } = plan;
   checkFeeOptions(plan);
   const script = scriptOf(work);
@@ -140,21 +158,24 @@ export async function prepareTransaction(rpc: RpcClient, work: TransactionWork, 
   if (size > MAX_TRANSACTION_BYTES) {
     throw new InvalidInputError(`The transaction has ${size} bytes, above the limit of ${MAX_TRANSACTION_BYTES}.`);
   }
-  const [validUntilBlock, run, balance] = await Promise.all([
-    chooseLastBlock(rpc, plan.validUntilBlock, signal),
-    plan.systemFee === undefined ? dryRun(rpc, work, script, { signers, signal }) : undefined,
+  const [{ protocol }, count, run, balance] = await Promise.all([
+    rpc.getCachedVersion({ signal }),
+    rpc.getBlockCount({ signal }),
+    plan.systemFee === undefined ? dryRun(rpc, work, script, plan) : undefined,
     rpc.read({ contract: GAS, method: 'balanceOf', args: [hash160(signers[0]!.account)] }, { signal }),
   ]);
+  const validUntilBlock = chooseLastBlock(plan.validUntilBlock, count - 1, protocol.maxValidUntilBlockIncrement);
   const systemFee = plan.systemFee ?? (run!.gasConsumed * BigInt(100 + (plan.feeMarginPercent ?? 0)) + 99n) / 100n;
   // A contract's `verify` may look at the system fee and the last block, so they are settled first.
   const priced = { ...draft, systemFee, validUntilBlock };
   let networkFee = plan.networkFee;
   if (networkFee === undefined) {
-    const least = await rpc.calculateNetworkFee(priced, { signal });
+    const least = await leastNetworkFee(rpc, priced, signal);
     networkFee = (least > minNetworkFee ? least : minNetworkFee) + (plan.extraNetworkFee ?? 0n);
   }
   const transaction = { ...priced, networkFee, witnesses: [] };
   checkFeeCeiling(transaction, plan.maxFee);
   checkBalance(transaction, asInteger(balance), run?.notifications ?? []);
+  if (plan.nonce === undefined) noteUnsent(transaction, count - 1);
   return transaction;
 }

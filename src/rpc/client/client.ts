@@ -1,7 +1,7 @@
 import type { AccountId } from '../../core/address.js';
 import type { Block, BlockHeader } from '../../core/block/block.js';
 import type { ContractState } from '../../core/contract/state.js';
-import { type Hash256, parseHash256 } from '../../core/hash.js';
+import type { Hash256 } from '../../core/hash.js';
 import type { Json } from '../../core/json/text.js';
 import type { ApplicationLog, Trigger } from '../../core/rpc/application-log.js';
 import type { RpcError } from '../../core/rpc/errors.js';
@@ -13,9 +13,9 @@ import type { NotaryRequest } from '../../core/transaction/notary-request.js';
 import type { Transaction } from '../../core/transaction/transaction.js';
 import type { StateProof } from '../../core/trie/proof.js';
 import type { WaitOptions } from '../../core/wait.js';
-import { type Receipt, ignoreUnknown } from '../errors.js';
+import type { Receipt } from '../errors.js';
 import type { NotificationFilter } from '../events/notifications.js';
-import { firstMined, requireHalt } from '../events/receipts.js';
+import { type WaitForTransactionOptions, waitForTransaction } from '../events/receipts.js';
 import type { EventStreams } from '../events/streams.js';
 import type { SubscribeOptions, Subscription } from '../events/subscription.js';
 import type {
@@ -34,7 +34,7 @@ import type { InvokeResult } from './invoke-result.js';
 import * as network from './network.js';
 import type { PeerLists, ValidatorInfo } from './network.js';
 import { Nodes } from './nodes.js';
-import { type BlockId, type ContractId, heightParam } from './references.js';
+import type { BlockId, ContractId } from './references.js';
 import * as storage from './storage.js';
 import type { StateHeight, StateRoot, StorageEntry } from './storage.js';
 import * as tokens from './tokens.js';
@@ -418,20 +418,9 @@ export class RpcClient implements AsyncDisposable {
     return this.#watches.notifications(options);
   }
 
-  /**
-   * The receipt of a transaction, once it is mined. It throws on FAULT, and on expiry when `validUntilBlock` is given
-   * or the node knows the transaction.
-   */
-  async waitForTransaction(
-    hash: string,
-    options: WaitOptions & { readonly validUntilBlock?: number | undefined } = {},
-  ): Promise<Receipt> {
-    const id = parseHash256(hash);
-    const validUntilBlock =
-      options.validUntilBlock === undefined
-        ? (await this.getRawTransaction(id, options).catch(ignoreUnknown))?.validUntilBlock
-        : heightParam(options.validUntilBlock);
-    return requireHalt(await firstMined(this, { hashes: () => [id], validUntilBlock }, options));
+  /** The receipt of a transaction, once it is mined. It throws on FAULT, on proof of never, and when no node can tell. */
+  waitForTransaction(hash: string, options?: WaitForTransactionOptions): Promise<Receipt> {
+    return waitForTransaction(this, hash, options);
   }
 
   /** Rejects pending calls, ends watches and subscriptions, and closes the transports. */

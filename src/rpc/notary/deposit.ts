@@ -25,7 +25,11 @@ export interface Terms {
   readonly maxDelta: number;
 }
 
-export async function readTerms(rpc: RpcClient, payer: Hash160, options?: WaitOptions): Promise<Terms> {
+export async function readTerms(
+  rpc: Pick<RpcClient, 'readMany'>,
+  payer: Hash160,
+  options?: WaitOptions,
+): Promise<Terms> {
   const [amount, till, maxDelta, height] = await rpc.readMany(
     [
       { contract: NOTARY, method: 'balanceOf', args: [hash160(payer)] },

@@ -1,35 +1,31 @@
 import type { AccountId } from '../../core/address.js';
 import { GAS } from '../../core/contract/native-hashes.js';
-import { Deadline, throwIfAborted } from '../../core/deadline.js';
+import { Deadline } from '../../core/deadline.js';
 import { InvalidInputError, UnsupportedError } from '../../core/errors.js';
 import type { Hash256 } from '../../core/hash.js';
 import { requireWholeNumber, toBigInt } from '../../core/integer.js';
 import type { Signer } from '../../core/keys/signer.js';
-import { RpcError } from '../../core/rpc/errors.js';
 import { hash160 } from '../../core/script/parameter.js';
 import type { NotaryRequest } from '../../core/transaction/notary-request.js';
 import { type Transaction, hashTransaction } from '../../core/transaction/transaction.js';
 import { type WaitOptions, untilAborted, withDeadline } from '../../core/wait.js';
 import { Actor, type SentTransaction } from '../actor/actor.js';
-import type { TransactionWork } from '../actor/dry-run.js';
+import { type TransactionWork, gasText } from '../actor/dry-run.js';
 import {
   type FeeOptions,
   type TransactionOptions,
   checkFeeCeiling,
-  gasText,
   prepareTransaction,
   randomNonce,
   withFeeDefaults,
 } from '../actor/prepare.js';
-import { relay } from '../actor/relay.js';
 import { type ActorSigner, type Party, partiesOf } from '../actor/signers.js';
-import type { RpcClient } from '../client/client.js';
 import type { ProtocolSettings } from '../client/version.js';
-import { type Receipt, ignoreUnknown } from '../errors.js';
-import { firstMined, requireHalt } from '../events/receipts.js';
+import { ignoreUnknown } from '../errors.js';
 import { NOTARY, type NotaryDeposit, type Terms, depositError, readTerms, requireDepositBeyond } from './deposit.js';
 import { chooseFallbackHeight, draftFallback, notaryPlaceholder, signRequest } from './fallback.js';
 import { checkMain, isCollectable, keyCountOf, keysOf, signMain, withoutSignatures } from './main-transaction.js';
+import { type NotaryRpc, type SentNotaryRequest, submitRequests } from './submit.js';
 
 /** Settings of a `NotaryActor`. The fees are those of the main transaction. */
 export interface NotaryActorOptions extends FeeOptions {
@@ -49,22 +45,6 @@ export interface CosignOptions extends NotaryRequestOptions {
   readonly approve: (main: Transaction) => boolean | Promise<boolean>;
 }
 
-/** Which of a request's transactions was mined. */
-export interface NotaryOutcome {
-  readonly mined: 'main' | 'fallback';
-  readonly receipt: Receipt;
-}
-
-/** Signatures that the notary service has been given. */
-export interface SentNotaryRequest {
-  /** Of the main transaction. */
-  readonly hash: Hash256;
-  /** One for each key that signed for the same account, so most often one. */
-  readonly requests: readonly NotaryRequest[];
-  /** It throws on FAULT, and when neither transaction was mined in time. */
-  wait(options?: WaitOptions): Promise<NotaryOutcome>;
-}
-
 /**
  * Has neo-go's notary service collect the signatures of a transaction. Each party signs with the keys that it holds.
  *
@@ -76,15 +56,15 @@ export interface SentNotaryRequest {
  * ```
  */
 export class NotaryActor {
-  readonly #rpc: RpcClient;
+  readonly #rpc: NotaryRpc;
   readonly #parties: readonly Party[];
   readonly #fees: FeeOptions;
   readonly #payer: Signer;
-  readonly #payerActor: Actor;
+  readonly #payerActor: Actor<NotaryRpc>;
   /** What has been signed, until it expires: signing again would only add a fallback to pay for. */
   readonly #signed = new Map<Hash256, { lastBlock: number; sent: Promise<SentNotaryRequest> }>();
 
-  constructor(rpc: RpcClient, signers: ActorSigner | readonly ActorSigner[], options: NotaryActorOptions = {}) {
+  constructor(rpc: NotaryRpc, signers: ActorSigner | readonly ActorSigner[], options: NotaryActorOptions = {}) {
     const { payer, ...fees } = options;
     this.#parties = partiesOf(signers);
     if (!this.#parties.every(({ source }) => isCollectable(source.placeholder))) {
@@ -98,6 +78,10 @@ export class NotaryActor {
     this.#fees = fees;
     this.#payer = payer ?? firstKey;
     this.#payerActor = new Actor(rpc, this.#payer, fees);
+  }
+
+  get [Symbol.toStringTag](): string {
+    return 'NotaryActor';
   }
 
   /** The payer's deposit. */
@@ -208,7 +192,9 @@ export class NotaryActor {
     const hash = hashTransaction(main);
     const earlier = this.#signed.get(hash);
     if (earlier !== undefined) return untilAborted(earlier.sent, signal);
-    const sent = this.#sign(main, fallbackHeight, signal).then((requests) => this.#submit(hash, requests, signal));
+    const sent = this.#sign(main, fallbackHeight, signal).then((requests) =>
+      submitRequests(this.#rpc, requests, signal),
+    );
     this.#signed.set(hash, { lastBlock: main.validUntilBlock, sent });
     sent.catch(() => this.#signed.delete(hash));
     return sent;
@@ -231,28 +217,5 @@ export class NotaryActor {
       requests.push(await untilAborted(signRequest(copy, fallback, this.#payer, network), signal));
     }
     return requests;
-  }
-
-  async #submit(hash: Hash256, requests: readonly NotaryRequest[], signal: AbortSignal): Promise<SentNotaryRequest> {
-    const rpc = this.#rpc;
-    const { main } = requests[0]!;
-    throwIfAborted(signal);
-    try {
-      for (const request of requests) await relay(main, rpc.submitNotaryRequest(request, { signal }));
-    } catch (error) {
-      // The node refuses a request that others have completed meanwhile, which is no failure.
-      const height =
-        error instanceof RpcError ? await rpc.getTransactionHeight(hash, { signal }).catch(() => {}) : undefined;
-      if (height === undefined) throw error;
-    }
-    const hashes = [hash, ...requests.map(({ fallback }) => hashTransaction(fallback))];
-    return {
-      hash,
-      requests,
-      async wait(options) {
-        const receipt = await firstMined(rpc, { hashes: () => hashes, validUntilBlock: main.validUntilBlock }, options);
-        return { mined: receipt.hash === hash ? 'main' : 'fallback', receipt: requireHalt(receipt) };
-      },
-    };
   }
 }

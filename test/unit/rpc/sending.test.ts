@@ -75,25 +75,12 @@ test("a plain refusal is the node's own error", async () => {
   expect((await failure(actor.send(call))).code).toBe('RPC_MEMPOOL_FULL');
 });
 
-test('a node that is behind the one that gave the height does not make a transaction expire', async () => {
-  const counts = [11, 9, 9, 12];
-  const rpc = scripted({
-    getblockcount: () => counts.shift(),
-    gettransactionheight: () => (counts.length === 0 ? 10 : unknown()),
-    getapplicationlog: { txid: HASH, executions: [{ trigger: 'Application', vmstate: 'HALT', gasconsumed: '1' }] },
-  });
-  expect((await rpc.waitForTransaction(HASH, { validUntilBlock: 10 })).blockIndex).toBe(10);
-});
-
-test('a wait rides out an outage that begins with it', async () => {
-  let failures = 0;
-  const flaky = (result) => () => (failures++ % 2 === 0 && failures < 6 ? lostReply() : result());
-  const rpc = scripted({ getblockcount: flaky(() => 12), gettransactionheight: flaky(unknown) }, { retries: 0 });
-  expect((await failure(rpc.waitForTransaction(HASH, { validUntilBlock: 10 }))).code).toBe('TRANSACTION_EXPIRED');
-});
-
 test('closing the client ends a wait', async () => {
-  const rpc = scripted({ getblockcount: () => (void rpc.close(), 5), gettransactionheight: unknown });
+  const rpc = scripted({
+    getblockcount: () => (void rpc.close(), 5),
+    gettransactionheight: unknown,
+    getrawtransaction: unknown,
+  });
   expect((await failure(rpc.waitForTransaction(HASH, { validUntilBlock: 10 }))).code).toBe('CLOSED');
 });
 

@@ -1,0 +1,12 @@
+export { OutcomeUnknownError } from '../errors.js';
+export type { WaitForTransactionOptions } from '../events/receipts.js';
+export type { OutcomeOptions } from '../outcome/follow.js';
+export { Actor } from './actor.js';
+export type { ActorRpc } from './actor-rpc.js';
+export type { TransactionWork } from './dry-run.js';
+export { type FeePolicy, computeNetworkFee, getFeePolicy } from './network-fee.js';
+export type { FeeOptions, TransactionOptions } from './prepare.js';
+export { type CallReport, SendAllError, type SendAllOptions } from './send-all.js';
+export type { ActorSigner, ScopedSigner } from './signers.js';
+export type { SentTransaction } from './submit.js';
+export { watchOnlySigner } from './watch-only.js';

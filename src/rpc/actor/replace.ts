@@ -1,0 +1,131 @@
+import { toAddress } from '../../core/address.js';
+import { backoff } from '../../core/backoff.js';
+import { InvalidInputError } from '../../core/errors.js';
+import type { Hash256 } from '../../core/hash.js';
+import type { TransactionSigner } from '../../core/transaction/signer.js';
+import { type Transaction, hashTransaction } from '../../core/transaction/transaction.js';
+import { sleep, untilAborted } from '../../core/wait.js';
+import { ExecutionError, OutcomeUnknownError, ignoreUnknown, isUnknown } from '../errors.js';
+import { Inquiry } from '../outcome/inquiry.js';
+import {
+  type Attempts,
+  RivalSearch,
+  attemptsWith,
+  conflictsOf,
+  isRival,
+  remember,
+  shareSigner,
+} from '../outcome/replacements.js';
+import type { ActorRpc } from './actor-rpc.js';
+
+const MAX_POOL_READS = 512;
+const POOL_READS_AT_ONCE = 8;
+const SEARCH_ATTEMPTS = 6;
+
+/** What makes a transaction the replacement of others. */
+export interface ReplacementTerms {
+  readonly conflicts: readonly Hash256[];
+  readonly minNetworkFee: bigint;
+  /** The original's, by which any process finds the replacement, and makes the same one again for the same work. */
+  readonly nonce: number;
+  /** The original's while that is ahead, so that all attempts expire together. */
+  readonly validUntilBlock: number | undefined;
+}
+
+const turns = /* @__PURE__ */ new WeakMap<Attempts, Promise<unknown>>();
+
+/** Replacements made at the same time would not name each other, so those of one transaction take turns. */
+export function inTurn<Result>(
+  old: Transaction,
+  signal: AbortSignal,
+  replace: (attempts: Attempts) => Promise<Result>,
+): Promise<Result> {
+  const known = [hashTransaction(old), ...conflictsOf(old)].map(attemptsWith).find((it) => it !== undefined);
+  const attempts = remember(known ?? new Map<Hash256, Transaction>(), old);
+  const earlier = turns.get(attempts) ?? Promise.resolve();
+  const turn = untilAborted(earlier, signal).then(() => replace(attempts));
+  turns.set(
+    attempts,
+    Promise.allSettled([earlier, turn]).then(() => {}),
+  );
+  return turn;
+}
+
+/** Adds the replacements that another process has sent, and that the node still holds. */
+async function learnFromPool(rpc: ActorRpc, old: Transaction, attempts: Attempts, signal: AbortSignal): Promise<void> {
+  const { verified, unverified } = await rpc.getRawMempool({ signal });
+  const others = [...verified, ...unverified].filter((hash) => !attempts.has(hash)).slice(0, MAX_POOL_READS);
+  for (let start = 0; start < others.length; start += POOL_READS_AT_ONCE) {
+    const hashes = others.slice(start, start + POOL_READS_AT_ONCE);
+    const read = await Promise.all(hashes.map((hash) => rpc.getRawTransaction(hash, { signal }).catch(ignoreUnknown)));
+    for (const other of read) if (other !== undefined && isRival(other, old)) remember(attempts, other);
+  }
+}
+
+async function findMinedRival(
+  rpc: ActorRpc,
+  old: Transaction,
+  height: number,
+  signal: AbortSignal,
+): Promise<Hash256 | undefined> {
+  const { protocol } = await rpc.getCachedVersion({ signal });
+  const search = new RivalSearch(rpc, old, Math.max(1, old.validUntilBlock + 1 - protocol.maxValidUntilBlockIncrement));
+  for (let attempt = 0; ; attempt++) {
+    try {
+      const rival = await search.upTo(height, signal);
+      return rival && hashTransaction(rival);
+    } catch (cause) {
+      if (!(cause instanceof ExecutionError || isUnknown(cause))) throw cause;
+      if (attempt === SEARCH_ATTEMPTS) throw cannotTell(old, cause);
+      await sleep(backoff(attempt, { first: 50 }), signal);
+    }
+  }
+}
+
+function cannotTell(old: Transaction, cause?: unknown): OutcomeUnknownError {
+  const hash = hashTransaction(old);
+  const message = `No node could tell whether transaction ${hash} was mined, so nothing was sent in its place. Wait for it.`;
+  return new OutcomeUnknownError(message, hash, old.validUntilBlock, undefined, { cause });
+}
+
+/** Gives the chain's height, unless one of the attempts is in a block. */
+async function requireNoneMined(rpc: ActorRpc, old: Transaction, signal: AbortSignal): Promise<number> {
+  const hash = hashTransaction(old);
+  const height = (await rpc.getBlockCount({ signal })) - 1;
+  const standing = await new Inquiry(rpc, { hash, transaction: old }).standing(signal, height);
+  if (standing.kind === 'blind') throw cannotTell(old);
+  const replacedBy = standing.kind === 'never' ? standing.error.replacedBy : undefined;
+  const mined = standing.kind === 'mined' ? hash : (replacedBy ?? (await findMinedRival(rpc, old, height, signal)));
+  if (mined === undefined) return height;
+  const which = mined === hash ? 'was mined' : `was replaced by ${mined}, which was mined`;
+  const block = standing.kind === 'mined' ? ` in block ${standing.mined.blockIndex}` : '';
+  throw new InvalidInputError(`Transaction ${hash} ${which}${block}, so it is too late to replace it.`, {
+    code: 'ALREADY_MINED',
+  });
+}
+
+export async function replacementTerms(
+  rpc: ActorRpc,
+  old: Transaction,
+  attempts: Attempts,
+  signers: readonly TransactionSigner[],
+  signal: AbortSignal,
+): Promise<ReplacementTerms> {
+  // The pool comes first: what leaves it meanwhile is then found in a block.
+  await learnFromPool(rpc, old, attempts, signal);
+  // A Conflicts attribute binds only a transaction with which it shares a signer.
+  const foreign = [...attempts.values()].find((attempt) => !shareSigner({ signers }, attempt));
+  if (foreign !== undefined) {
+    const sender = toAddress(foreign.signers[0]!.account);
+    throw new InvalidInputError(`Only a signer of a transaction can replace it, such as its sender ${sender}.`);
+  }
+  const height = await requireNoneMined(rpc, old, signal);
+  const fees = [...attempts.values()].map(({ networkFee }) => networkFee);
+  return {
+    // Every earlier attempt is named: a node that still holds one could mine it beside the new one.
+    conflicts: [...new Set([...attempts.keys(), ...conflictsOf(old)])],
+    minNetworkFee: fees.reduce((highest, fee) => (fee > highest ? fee : highest)) + 1n,
+    nonce: old.nonce,
+    validUntilBlock: old.validUntilBlock > height ? old.validUntilBlock : undefined,
+  };
+}

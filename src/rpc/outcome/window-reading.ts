@@ -1,0 +1,62 @@
+import { type Block, hashBlock } from '../../core/block/block.js';
+import type { Hash256 } from '../../core/hash.js';
+import type { Transaction } from '../../core/transaction/transaction.js';
+import { ignoreUnknown } from '../errors.js';
+import type { ChainReader } from './chain-reader.js';
+
+const BLOCKS_AT_ONCE = 8;
+/** Between stretches, the caller can try a shorter way to the answer. */
+const BLOCKS_PER_STRETCH = 256;
+
+/** A transaction that a block holds. */
+export interface Sighting {
+  readonly transaction: Transaction;
+  readonly blockIndex: number;
+}
+
+/**
+ * Reads every block that may hold a transaction, newest first, for when they are too old for a script to see. A block
+ * is the same on every node that keeps it, so each may come from another. It goes on where it stopped.
+ */
+export class WindowReading {
+  /** Of the transactions that `isWanted` accepts, the oldest so far. */
+  sighting: Sighting | undefined;
+  #expectedHash: Hash256 | undefined;
+  readonly #fetched = new Map<number, Block>();
+
+  constructor(
+    private readonly rpc: ChainReader,
+    private readonly oldest: number,
+    /** The block to read next. */
+    public next: number,
+    private readonly isWanted: (transaction: Transaction) => boolean,
+  ) {}
+
+  get isComplete(): boolean {
+    return this.next < this.oldest;
+  }
+
+  /** Reads one stretch, or up to a block that the node lacks. */
+  async advance(signal: AbortSignal | undefined): Promise<void> {
+    for (let read = 0; read < BLOCKS_PER_STRETCH && !this.isComplete; read++) {
+      if (!this.#fetched.has(this.next)) await this.#fetchAhead(signal);
+      const block = this.#fetched.get(this.next);
+      this.#fetched.delete(this.next);
+      // A block that its successor does not name is another network's.
+      if (block === undefined || (this.#expectedHash ?? hashBlock(block)) !== hashBlock(block)) break;
+      const transaction = block.transactions.find(this.isWanted);
+      if (transaction !== undefined) this.sighting = { transaction, blockIndex: this.next };
+      this.#expectedHash = block.previousHash;
+      this.next--;
+    }
+  }
+
+  async #fetchAhead(signal: AbortSignal | undefined): Promise<void> {
+    const heights = Array.from({ length: BLOCKS_AT_ONCE }, (_, back) => this.next - back);
+    const fetch = async (height: number): Promise<void> => {
+      const block = await this.rpc.getBlock(height, { signal }).catch(ignoreUnknown);
+      if (block?.index === height) this.#fetched.set(height, block);
+    };
+    await Promise.all(heights.filter((height) => height >= this.oldest && !this.#fetched.has(height)).map(fetch));
+  }
+}

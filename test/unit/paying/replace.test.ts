@@ -1,0 +1,100 @@
+import { Actor, decodeTransaction, encodeTransaction, hashTransaction } from '@org/neo-sdk';
+import { expect, test } from 'vitest';
+import { failure, range, transfer } from '../../backends/rpc/fixtures.js';
+import { payee, scene } from './scene.js';
+
+async function pendingScene(chainOptions = {}) {
+  const made = await scene({ autoMine: false, ...chainOptions });
+  const sent = await made.actor.send(made.payment, { validUntilBlock: 20 });
+  const saved = encodeTransaction(sent.transaction);
+  const pay = (amount: bigint) => transfer(made.alice.address, payee, amount);
+  return { ...made, sent, pay, copy: () => decodeTransaction(saved) };
+}
+
+test('a stored transaction, replaced twice, is paid once', async () => {
+  const { chain, actor, pay, copy, received } = await pendingScene();
+  await actor.replace(copy(), pay(20n));
+  await actor.replace(copy(), pay(3n));
+  await chain.mine(2);
+  expect(await received()).toBe(3n);
+  expect((await failure(actor.replace(copy(), pay(4000n)))).code).toBe('ALREADY_MINED');
+});
+
+test('two replacements made at the same time are paid once', async () => {
+  const { chain, actor, sent, pay, received } = await pendingScene();
+  await Promise.allSettled([actor.replace(sent, pay(20n)), actor.replace(sent, pay(3n))]);
+  await chain.mine(2);
+  expect(await received()).toBe(3n);
+});
+
+test("another process finds the first replacement in the node's pool", async () => {
+  const { chain, actor, pay, copy, received, anotherProcess } = await pendingScene();
+  await actor.replace(copy(), pay(20n));
+  await (await anotherProcess()).replace(copy(), pay(3n));
+  await chain.mine(2);
+  expect(await received()).toBe(3n);
+});
+
+test.each([
+  ['while the original is valid', 3],
+  ['after it has expired', 30],
+])('another process finds the first replacement in a block, %s', async (_, blocks) => {
+  const { chain, actor, pay, copy, received, anotherProcess } = await pendingScene();
+  const first = await actor.replace(copy(), pay(20n));
+  await chain.mine(blocks);
+  const restarted = await anotherProcess();
+  expect((await failure(restarted.replace(copy(), pay(20n)))).code).toBe('ALREADY_MINED');
+  const replaced = { code: 'TRANSACTION_REPLACED', replacedBy: first.hash };
+  expect(await failure(restarted.settle(copy()))).toMatchObject(replaced);
+  await chain.mine();
+  expect(await received()).toBe(20n);
+});
+
+test('where no node shows the first replacement, the same work makes the same transaction again', async () => {
+  const { chain, actor, pay, copy, anotherProcess } = await pendingScene();
+  const before = chain.snapshot();
+  const first = await actor.replace(copy(), pay(20n));
+  chain.revert(before);
+  expect((await (await anotherProcess()).replace(copy(), pay(20n))).hash).toBe(first.hash);
+});
+
+test("replaced through the node's copy, the original's wait says so", async () => {
+  const { chain, rpc, actor, sent, pay } = await pendingScene();
+  const { hash } = await actor.replace(await rpc.getRawTransaction(sent.hash), pay(20n));
+  await chain.mine(30);
+  const replaced = { code: 'TRANSACTION_REPLACED', hash: sent.hash, replacedBy: hash };
+  expect(await failure(sent.wait())).toMatchObject(replaced);
+  expect(await failure(rpc.waitForTransaction(sent.hash, { validUntilBlock: 20 }))).toMatchObject(replaced);
+  expect(await failure(actor.submit(sent.transaction))).toMatchObject(replaced);
+});
+
+test('a replacement among other transactions is found where a dry run may spend little', async () => {
+  const { chain, direct, bob, sent, pay, copy, anotherProcess } = await pendingScene({ maxGasInvoke: 20_000_000n });
+  for (const nonce of [...range(0, 7), sent.transaction.nonce]) {
+    await new Actor(direct, bob).send(transfer(bob.address, bob.address, 1n), { nonce, extraNetworkFee: 10n ** 7n });
+  }
+  const { hash } = await (await anotherProcess()).replace(copy(), pay(20n));
+  await chain.mine(30);
+  expect(await failure(sent.wait())).toMatchObject({ code: 'TRANSACTION_REPLACED', replacedBy: hash });
+});
+
+test("a stranger's transaction with the same nonce is no replacement", async () => {
+  const { chain, direct, actor, bob, signPayment } = await scene();
+  const signed = await signPayment({ validUntilBlock: 5 });
+  const attributes = [{ type: 'Conflicts', hash: hashTransaction(signed) }];
+  await new Actor(direct, bob).send(transfer(bob.address, payee, 1n), { nonce: signed.nonce, attributes });
+  await chain.mine(5);
+  expect((await failure(actor.settle(signed))).code).toBe('TRANSACTION_EXPIRED');
+});
+
+test('an original has not expired while its replacement can still be mined', async () => {
+  const { chain, actor, signPayment, payment } = await scene({ autoMine: false });
+  const sent = await actor.submit(await signPayment({ validUntilBlock: 3 }));
+  const empty = chain.snapshot();
+  const replacement = await actor.replace(sent, payment, { validUntilBlock: 50 });
+  chain.revert(empty);
+  await actor.submit(replacement.transaction);
+  await chain.setBalance(actor.sender, 0n);
+  await chain.mine(5);
+  expect((await failure(sent.wait({ timeout: 200 }))).code).toBe('TIMEOUT');
+});
