@@ -1,14 +1,12 @@
 // Type-checks every TypeScript block of the README and docs/, each as a module of its own, and checks their links.
-import { existsSync, mkdirSync, readFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import ts from 'typescript';
+import { codeBlocks, pages } from './manual.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const scratch = join(root, '.cache/doc-blocks');
-const pages = ['README.md', ...readdirSync(join(root, 'docs')).map((file) => `docs/${file}`)].filter((page) =>
-  page.endsWith('.md'),
-);
 
 // What a page may use without setting it up.
 const GIVEN = `
@@ -36,12 +34,10 @@ function addModule(name, text, origin) {
 rmSync(scratch, { recursive: true, force: true });
 mkdirSync(scratch, { recursive: true });
 addModule('given.ts', GIVEN, { page: 'scripts/check-docs.js', firstLine: 0 });
-for (const page of pages) {
-  const text = readFileSync(join(root, page), 'utf8');
-  for (const { 1: code, index } of text.matchAll(/^ *```(?:ts|typescript)\n(.*?)^ *```/gms)) {
-    const firstLine = text.slice(0, index).split('\n').length + 1;
-    addModule(`${origins.size}.ts`, `${code}\nexport {};\n`, { page, firstLine });
-  }
+for (const { page, firstLine, code } of codeBlocks()) {
+  addModule(`${origins.size}.ts`, `${code}\nexport {};\n`, { page, firstLine });
+}
+for (const { page, text } of pages()) {
   for (const { 1: target } of text.replace(/```.*?```/gs, '').matchAll(/\]\((?!\w+:|#)([^)#]+)/g)) {
     if (!existsSync(join(root, dirname(page), target))) problems.push(`${page}: the link to ${target} leads nowhere`);
   }
@@ -60,6 +56,6 @@ for (const [file, { page, firstLine }] of origins) {
 }
 
 console.log(
-  problems.length > 0 ? problems.join('\n') : `${origins.size - 1} code blocks in ${pages.length} pages compile.`,
+  problems.length > 0 ? problems.join('\n') : `${origins.size - 1} code blocks in ${pages().length} pages compile.`,
 );
 process.exitCode = problems.length > 0 ? 1 : 0;

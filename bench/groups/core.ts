@@ -1,9 +1,7 @@
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
-import { gzipSync } from 'node:zlib';
 import { sc, tx, wallet } from '@cityofzion/neon-core';
-import { build } from 'vite';
 import * as sdk from '@org/neo-sdk';
 import { type Row, interleaved, milliseconds, perSecond } from '../measure.js';
 
@@ -48,17 +46,6 @@ function importTime(specifier: string) {
   return () => Number(execFileSync(process.execPath, ['--input-type=module', '-e', program], { cwd: root }));
 }
 
-async function bundleKilobytes(entry: string) {
-  const input = fileURLToPath(new URL(`../core/${entry}`, import.meta.url));
-  const options = { write: false, modulePreload: false, rolldownOptions: { input } };
-  const { output } = Object(await build({ root, configFile: false, logLevel: 'error', build: options }));
-  const chunks = new Map(output.map((chunk) => [chunk.fileName, chunk]));
-  const fetched = new Set([output[0].fileName]);
-  // What only a dynamic import reaches is not fetched for a transfer.
-  for (const name of fetched) for (const imported of Object(chunks.get(name)).imports) fetched.add(imported);
-  return [...fetched].reduce((total, name) => total + gzipSync(Object(chunks.get(name)).code).length, 0) / 1000;
-}
-
 export default async function* (): AsyncIterable<Row> {
   const bytes = await ourTransfer(1);
   const hex = sdk.bytesToHex(bytes);
@@ -71,7 +58,7 @@ export default async function* (): AsyncIterable<Row> {
     work: 'Build, sign and encode a GAS transfer',
     beside,
     unit: 'per s',
-    target: { atLeast: 10 },
+    target: { atLeast: 15 },
     ...(await interleaved(perSecond(ourTransfer), perSecond(theirTransfer))),
   };
 
@@ -88,11 +75,29 @@ export default async function* (): AsyncIterable<Row> {
     )),
   };
 
+  // More keys than the library remembers, so each is imported anew.
+  const strangers = [];
+  for (let count = 0; count < 4096; count++) {
+    const account = sdk.Account.generate();
+    strangers.push([await account.sign(bytes), account.publicKey]);
+  }
+  const strangersInHex = strangers.map((pair) => pair.map(sdk.bytesToHex));
+  let turn = 0;
+  yield {
+    work: 'Verify a signature from a new key',
+    beside,
+    unit: 'per s',
+    ...(await interleaved(
+      perSecond(() => assert(sdk.verifySignature(bytes, ...strangers[turn++ % strangers.length]))),
+      perSecond((index) => assert(wallet.verify(hex, ...strangersInHex[index % strangers.length]))),
+    )),
+  };
+
   yield {
     work: 'Decode and hash a transaction',
     beside,
     unit: 'per s',
-    target: { atLeast: 5 },
+    target: { atLeast: 8 },
     ...(await interleaved(perSecond(ourHash), perSecond(theirHash))),
   };
 
@@ -116,17 +121,4 @@ export default async function* (): AsyncIterable<Row> {
     target: { atMost: 0.5 },
     ...(await interleaved(importTime('@org/neo-sdk'), importTime('@cityofzion/neon-core'), 11)),
   };
-
-  const pages = { sign: 'that signs a transfer', transfer: 'that sends a transfer through a node' };
-  for (const [page, purpose] of Object.entries(pages)) {
-    const theirs = await bundleKilobytes(`${page}-with-neon.js`);
-    yield {
-      work: `Browser bundle ${purpose}, minified and gzipped`,
-      beside,
-      unit: 'KB',
-      target: { atMost: 40 / theirs },
-      ours: await bundleKilobytes(`${page}.js`),
-      theirs,
-    };
-  }
 }

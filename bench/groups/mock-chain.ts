@@ -1,10 +1,13 @@
 import assert from 'node:assert/strict';
-import { Actor, GAS, Nep17, RpcClient, asInteger, hash160 } from '@org/neo-sdk';
+import { join } from 'node:path';
+import { Account, Actor, GAS, Nep17, RpcClient, asInteger, hash160 } from '@org/neo-sdk';
 import { MockChain, readContract } from '@org/neo-sdk/testing';
 import { NeoGo } from '../../test/interop/nodes/neo-go.js';
+import { projectRoot, startDev, succeed } from '../../test/support/run.js';
 import { type Row, interleaved, milliseconds } from '../measure.js';
 import { store } from '../vm/scripts.js';
 
+const BINARY = join(projectRoot, 'dist/cli.js');
 const ONE_GAS = 10n ** 8n;
 
 const each = (count: number, work: () => unknown) => async () =>
@@ -12,55 +15,54 @@ const each = (count: number, work: () => unknown) => async () =>
     for (let done = 0; done < count; done++) await work();
   })()) / count;
 
-function payer(rpc: RpcClient, [from, to]) {
+function preparer(rpc: RpcClient, [from, to]) {
   const actor = new Actor(rpc, from);
   const call = new Nep17(rpc, GAS).calls.transfer({ from: from.address, to: to.address, amount: 1n });
-  return async () => (await actor.send(call)).wait();
+  return () => actor.prepare(call);
 }
 
-async function transfers(): Promise<Row> {
-  const [chain, real] = [await MockChain.create(), await NeoGo.start({ blockTime: 50 })];
-  const clients = [new RpcClient(chain.transport), new RpcClient(real.webSocketUrl)];
+/** Both run in a process of their own and answer over HTTP. No block is waited for, since that would time a timer. */
+async function preparing(): Promise<Row> {
+  const [dev, real] = [await startDev(BINARY), await NeoGo.start({ blockTime: 1000 })];
+  const clients = [new RpcClient(dev.rpc), new RpcClient(real.url)];
   try {
-    const [ours, theirs] = [payer(clients[0], chain.accounts), payer(clients[1], real.accounts)];
-    assert.equal((await ours()).gasConsumed, (await theirs()).gasConsumed);
-    const perSecond = (count: number, work) => async () => 1000 / (await each(count, work)());
+    const ours = preparer(clients[0], dev.accounts.map(({ wif }) => Account.fromWif(wif)));
+    const theirs = preparer(clients[1], real.accounts);
+    assert.equal((await ours()).systemFee, (await theirs()).systemFee);
+    const perSecond = (work) => async () => 1000 / (await each(300, work)());
     return {
-      work: 'Send a transfer and await its receipt on the mock chain',
-      beside: 'the real neo-go at 50 ms blocks',
+      work: 'Dry-run and price a transfer over HTTP, on `neo-sdk dev`',
+      beside: 'neo-go',
       unit: '/s',
-      ...(await interleaved(perSecond(300, ours), perSecond(10, theirs))),
-      target: { atLeast: 25 },
+      ...(await interleaved(perSecond(ours), perSecond(theirs))),
     };
   } finally {
-    await Promise.all([...clients, chain, real].map((resource) => resource.close()));
+    await Promise.all([dev.stop(), ...[...clients, real].map((resource) => resource.close())]);
   }
 }
 
+/** Each side starts a new process, so loading the package and making the first chain are counted. */
 async function starting(): Promise<Row> {
-  async function untilAnswer(start, blockCount) {
+  const program = `
+    const { MockChain } = await import('@org/neo-sdk/testing');
+    console.log(await (await MockChain.create()).transport.request('getblockcount', []));`;
+  const ours = milliseconds(async () => {
+    assert.ok(Number(await succeed(process.execPath, ['--input-type=module', '-e', program])) > 0);
+  });
+  async function theirs() {
     let node;
-    const time = await milliseconds(async () => assert.ok((await blockCount((node = await start()))) > 0))();
+    const time = await milliseconds(async () => {
+      node = await NeoGo.start({ fund: false });
+      assert.ok((await node.call('getblockcount')) > 0);
+    })();
     await node.close();
     return time;
   }
   return {
-    work: '`MockChain.create()`, after the first',
+    work: 'A new process, until its first `MockChain` answers',
     beside: 'starting neo-go until RPC answers',
     unit: 'ms',
-    ...(await interleaved(
-      () =>
-        untilAnswer(
-          () => MockChain.create(),
-          (chain) => chain.transport.request('getblockcount', []),
-        ),
-      () =>
-        untilAnswer(
-          () => NeoGo.start({ fund: false }),
-          (node) => node.call('getblockcount'),
-        ),
-    )),
-    target: { atMost: 0.1 },
+    ...(await interleaved(ours, theirs)),
   };
 }
 
@@ -105,7 +107,7 @@ function suite(vaultFiles, coverage: boolean) {
 }
 
 export default async function* (): AsyncIterable<Row> {
-  yield await transfers();
+  yield await preparing();
   yield await starting();
   yield {
     work: 'Snapshot, mine and revert with 100,000 storage entries',

@@ -1,20 +1,18 @@
-import { cp, mkdir, readFile, writeFile } from 'node:fs/promises';
+import { cp, mkdir, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { projectRoot, temporaryFolder, startDev, succeed } from '../support/run.js';
+import { ENTRY_POINTS } from './entry-points.js';
+import { packInto } from './packed.js';
+import { readmeExample } from './readme-example.js';
 
-const ENTRY_POINTS = ['', '/neofs', '/storage', '/sync', '/testing'].map((path) => `@org/neo-sdk${path}`);
 const folder = await temporaryFolder();
 afterAll(folder.remove);
 
 const tool = (name: string) => join(projectRoot, 'node_modules/.bin', name);
 
-async function packed() {
-  // The checkout is built already.
-  const printed = await succeed('npm', ['pack', '--ignore-scripts', '--pack-destination', folder.path]);
-  return join(folder.path, printed.trim().split('\n').at(-1));
-}
+const packed = () => packInto(folder.path);
 
 /** A repository of the files as they are now, committed or not, with nothing built. */
 async function repository() {
@@ -33,7 +31,7 @@ async function repository() {
 test('publint and are-the-types-wrong pass', async () => {
   const tarball = await packed();
   expect(await succeed(tool('publint'), ['run', tarball, '--strict'])).toContain('All good');
-  expect(await succeed(tool('attw'), [tarball, '--profile', 'node16'])).toContain('🟢 (CJS)');
+  expect(await succeed(tool('attw'), [tarball])).toContain('🟢 (CJS)');
 });
 
 describe.each([
@@ -50,12 +48,9 @@ describe.each([
   });
 
   test("the README's first example runs, and ends by itself", async () => {
-    const readme = await readFile(join(projectRoot, 'README.md'), 'utf8');
-    const [, code] = /```ts\n(.*?)```/s.exec(readme);
+    const { code, output } = await readmeExample();
     await writeFile(join(cwd, 'example.mjs'), code);
-    const promised = [...code.matchAll(/console\.log\(.*\/\/ (.*)/g)].map(([, output]) => `${output}\n`);
-    expect(promised).not.toEqual([]);
-    expect(await node('example.mjs')).toBe(promised.join(''));
+    expect(await node('example.mjs')).toBe(output);
   });
 
   test('npx runs the command against its own dev server', async () => {
@@ -79,27 +74,5 @@ describe.each([
     expect(same).toBe(true);
     if (!entry.endsWith('/storage')) expect(addon).toBe(false);
     if (entry === '@org/neo-sdk') expect(grpc).toBe(false);
-  });
-
-  test.each([
-    ['use.mts', 'node16', 'node16'],
-    ['use.cts', 'node16', 'node16'],
-    ['use.ts', 'esnext', 'bundler'],
-  ])('%s has types with module %s and resolution %s', async (file, module, moduleResolution) => {
-    const imports = ENTRY_POINTS.map((entry, index) => `export * as entry${index} from '${entry}';`);
-    const misuse = ["import { parseUnits } from '@org/neo-sdk';", '// @ts-expect-error', 'parseUnits(1, 8);'];
-    await writeFile(join(cwd, file), [...imports, ...misuse].join('\n'));
-    const typeRoots = [join(projectRoot, 'node_modules/@types')];
-    const compilerOptions = {
-      strict: true,
-      noEmit: true,
-      target: 'es2022',
-      module,
-      moduleResolution,
-      typeRoots,
-      types: ['node'],
-    };
-    await writeFile(join(cwd, 'tsconfig.json'), JSON.stringify({ compilerOptions, files: [file] }));
-    expect(await succeed(tool('tsc'), [], { cwd })).toBe('');
   });
 });

@@ -12,6 +12,8 @@ export const projectRoot = fileURLToPath(new URL('../..', import.meta.url));
 interface RunOptions {
   cwd?: string;
   env?: Record<string, string>;
+  /** In milliseconds. */
+  timeout?: number;
 }
 
 // Without what npm and Vitest set for this process, a child sees what it would see in a user's shell.
@@ -22,13 +24,16 @@ const userEnvironment = () =>
     ),
   );
 
-function start(command: string, args: string[], { cwd = projectRoot, env }: RunOptions) {
-  return spawn(command, args, { cwd, env: { ...userEnvironment(), ...env }, stdio: ['ignore', 'pipe', 'pipe'] });
+/** A program that hangs is ended after this long, so that it does not outlive its test. */
+const LONGEST_RUN = 480_000;
+
+export function start(command: string, args: string[], { cwd = projectRoot, env, timeout }: RunOptions) {
+  return spawn(command, args, { cwd, env: { ...userEnvironment(), ...env }, stdio: ['ignore', 'pipe', 'pipe'], timeout });
 }
 
 /** Runs a program to its end, whatever its exit code. */
 export async function run(command: string, args: string[], options: RunOptions = {}) {
-  const child = start(command, args, options);
+  const child = start(command, args, { timeout: LONGEST_RUN, ...options });
   const [stdout, stderr, [code]] = await Promise.all([text(child.stdout), text(child.stderr), once(child, 'exit')]);
   return { code, stdout, stderr };
 }

@@ -1,0 +1,3 @@
+import { toAddress } from '@org/neo-sdk';
+
+globalThis.toAddress = toAddress;

@@ -1,0 +1,3 @@
+import { parseUnits } from '@org/neo-sdk';
+
+globalThis.parseUnits = parseUnits;

@@ -1,0 +1,61 @@
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { fileURLToPath } from 'node:url';
+import { gzipSync } from 'node:zlib';
+import { build } from 'vite';
+import { launchChromium } from '../../test/support/chromium.js';
+import { projectRoot } from '../../test/support/run.js';
+import type { Row } from '../measure.js';
+
+const beside = 'neon-core';
+
+/** The minified code that a page loads before it runs. What only a dynamic import reaches is not in it. */
+async function bundleOf(page: string) {
+  const input = fileURLToPath(new URL(`../core/${page}.js`, import.meta.url));
+  const options = { write: false, modulePreload: false, rolldownOptions: { input } };
+  const { output } = Object(await build({ root: projectRoot, configFile: false, logLevel: 'error', build: options }));
+  const chunks = new Map(output.map((chunk) => [chunk.fileName, chunk]));
+  const fetched = new Set([output[0].fileName]);
+  for (const name of fetched) for (const imported of Object(chunks.get(name)).imports) fetched.add(imported);
+  return [...fetched].map((name): string => Object(chunks.get(name)).code);
+}
+
+const kilobytesOf = async (page: string) =>
+  (await bundleOf(page)).reduce((total, code) => total + gzipSync(code).length, 0) / 1000;
+
+const PAGES = [
+  { page: 'address', purpose: '`toAddress`', peer: 'sign-with-neon', limit: 8 },
+  { page: 'units', purpose: '`parseUnits`', peer: 'sign-with-neon', limit: 8 },
+  { page: 'read', purpose: 'a page that reads a token', peer: 'transfer-with-neon', limit: 35 },
+  { page: 'sign', purpose: 'a page that signs a transfer', peer: 'sign-with-neon', limit: 40 },
+  { page: 'transfer', purpose: 'a page that sends with its own key', peer: 'transfer-with-neon', limit: 45 },
+];
+
+/** A page on 127.0.0.1 has the Web Crypto API, as one on HTTPS has. */
+async function timeSignatures() {
+  const [code] = await bundleOf('signatures');
+  const server = createServer((_, response) => response.end()).listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const browser = await launchChromium();
+  try {
+    const page = await browser.newPage();
+    await page.goto(`http://127.0.0.1:${(server.address() as AddressInfo).port}`);
+    await page.addScriptTag({ content: code, type: 'module' });
+    await page.waitForFunction('globalThis.measure !== undefined');
+    return await page.evaluate('measure()');
+  } finally {
+    await browser.close();
+    server.close();
+  }
+}
+
+export default async function* (): AsyncIterable<Row> {
+  for (const { page, purpose, peer, limit } of PAGES) {
+    const [ours, theirs] = [await kilobytesOf(page), await kilobytesOf(peer)];
+    yield { work: `Gzipped bundle of ${purpose}`, beside, unit: 'KB', ours, theirs, target: { atMost: limit / theirs } };
+  }
+  const { sign, verify } = Object(await timeSignatures());
+  yield { work: 'Sign in Chromium', beside, unit: 'per s', ...sign, target: { atLeast: 3 } };
+  yield { work: 'Verify a known key in Chromium', beside, unit: 'per s', ...verify, target: { atLeast: 3 } };
+}
