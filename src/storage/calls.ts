@@ -5,7 +5,8 @@ import type { SignedHeader } from '../neofs/model/header.js';
 import type { ContainerId } from '../neofs/model/ids.js';
 import type { Patch } from '../neofs/model/patcher.js';
 import type { NeoFsSigner } from '../neofs/model/signature.js';
-import type { ScanProgress } from './store/recovery.js';
+import type { CopyContainerOptions } from './copy/network.js';
+import type { ScanProgress } from './store/scan.js';
 import type { StoragePutProgress } from './write/writer.js';
 
 /** `signal` and `timeout` apply while the source is read. After that, a put runs to its end. */
@@ -16,8 +17,8 @@ export interface StorageWriteOptions extends WaitOptions {
 /** Options of {@link StorageEngine.put}. */
 export interface StoragePutOptions extends StorageWriteOptions {
   readonly attributes?: Attributes | undefined;
-  /** The last epoch in which the object is readable. */
-  readonly expiresAt?: bigint | number | undefined;
+  /** The last epoch in which the object is readable, or, with `epochInterval`, a `Date`. A number is never a time. */
+  readonly expiresAt?: bigint | number | Date | undefined;
   /** The size of a stream, if known. Progress then has a total, and a stream of another size is refused. */
   readonly size?: number | undefined;
   /** Owns and signs the object. Without one it is unsigned, and nobody's. */
@@ -26,16 +27,16 @@ export interface StoragePutOptions extends StorageWriteOptions {
 
 /** Options of {@link StorageEngine.patch}. */
 export interface StoragePatchOptions extends Patch, StorageWriteOptions {
-  /** The last epoch in which the new object is readable. */
-  readonly expiresAt?: bigint | number | undefined;
+  /** The last epoch in which the new object is readable, or, with `epochInterval`, a `Date`. */
+  readonly expiresAt?: bigint | number | Date | undefined;
   /** Owns and signs the new object. Without one it is unsigned, and nobody's. */
   readonly signer?: NeoFsSigner | undefined;
 }
 
 /** Options of {@link StorageEngine.lock}. */
 export interface StorageLockOptions {
-  /** The last epoch of the lock. It cannot be lifted sooner. */
-  readonly expiresAt: bigint | number;
+  /** The last epoch of the lock, or, with `epochInterval`, a `Date`. It cannot be lifted sooner. */
+  readonly expiresAt: bigint | number | Date;
 }
 
 /** An object whose payload is read when it is iterated, so that leaving it unread holds nothing. */
@@ -75,7 +76,13 @@ export interface StorageVerifyOptions extends ScanOptions {
   readonly repair?: boolean | undefined;
 }
 
-const WAIT = { signal: true, timeout: true } as const;
+/** Options of {@link StorageEngine.removeShard}. */
+export interface RemoveShardOptions extends ScanOptions {
+  /** Gives up the objects that cannot be read, instead of refusing. */
+  readonly force?: boolean | undefined;
+}
+
+export const WAIT = { signal: true, timeout: true } as const;
 const PAGE = { pageSize: true, cursor: true } as const;
 export const WATCH: OptionNames<StorageWriteOptions & ScanOptions> = { ...WAIT, onProgress: true };
 const CREATE = { ...WATCH, attributes: true, expiresAt: true, signer: true } as const;
@@ -89,3 +96,6 @@ export const PATCH: OptionNames<StoragePatchOptions> = {
 export const SEARCH: OptionNames<StorageSearchOptions> = { ...WAIT, ...PAGE, attributes: true };
 export const LIST: OptionNames<StorageListOptions> = { ...PAGE, container: true };
 export const VERIFY: OptionNames<StorageVerifyOptions> = { ...WATCH, repair: true };
+export const REMOVE: OptionNames<RemoveShardOptions> = { ...WATCH, force: true };
+export const COPY: OptionNames<CopyContainerOptions> = { ...WATCH, client: true, to: true, expiresAt: true };
+export const RANGE = { offset: true, length: true, suffix: true } as const;

@@ -1,43 +1,50 @@
 import { sha256 } from '#crypto';
 import { NO_BYTES, utf8ToBytes } from '../core/bytes.js';
-import { ClosedError, InvalidInputError, messageOf, quote } from '../core/errors.js';
-import { toBigInt } from '../core/integer.js';
+import { InvalidInputError, quote } from '../core/errors.js';
 import { requireKnownOptions } from '../core/options.js';
 import type { WaitOptions } from '../core/wait.js';
-import { ASSOCIATE_ATTRIBUTE, EXPIRATION_ATTRIBUTE, toAttributeMap } from '../neofs/model/attributes.js';
+import { ASSOCIATE_ATTRIBUTE } from '../neofs/model/attributes.js';
 import type { ByteSource } from '../neofs/model/byte-source.js';
 import type { ObjectType, SignedHeader } from '../neofs/model/header.js';
-import { type ContainerId, type ObjectAddress, idFromBytes, parseId, parseObjectAddress } from '../neofs/model/ids.js';
+import {
+  type ContainerId,
+  type ObjectAddress,
+  type ObjectId,
+  idFromBytes,
+  parseObjectAddress,
+} from '../neofs/model/ids.js';
+import { versionsOf } from '../neofs/model/newest.js';
 import { type ByteRange, resolveRange } from '../neofs/model/range.js';
 import type { SearchFilter, SearchHit } from '../neofs/model/search.js';
-import { toSchemeSigner } from '../neofs/model/signature.js';
-import { API_VERSION } from '../neofs/model/version.js';
 import * as calls from './calls.js';
-import { ignoreFailure } from './concurrency/settle.js';
+import { type BackupReport, backUp } from './copy/backup.js';
+import { type CopyContainerOptions, copyContainer } from './copy/network.js';
 import { diskError } from './errors.js';
+import { Front, watchersOf } from './front.js';
 import { type Key, keyOf, rawId } from './key.js';
 import type { ObjectRecord } from './metabase/record.js';
 import type { StorageSearchPage } from './metabase/search.js';
-import { availableRecord, isAvailable } from './metabase/states.js';
+import { livingRecord } from './metabase/states.js';
 import { Operations, callersCallback } from './operations.js';
-import { CACHE_DEFAULTS, type ShardMode, type StorageEngineOptions, settingsOf } from './options.js';
+import { type ShardMode, type StorageEngineOptions, flagOf, folderOf, settingsOf } from './options.js';
 import { findPage, pageSizeOf, withPauses } from './read/find.js';
 import * as inspect from './read/inspect.js';
+import { intoMemory, readableRecord } from './read/look-up.js';
 import { PayloadReader } from './read/reader.js';
-import { type ScanReport, rebuild } from './store/recovery.js';
-import { Store } from './store/store.js';
-import { type CollectedGarbage, Collector } from './upkeep/collector.js';
-import { Flusher } from './upkeep/flusher.js';
+import { type ContainerStats, type StorageStats, statsOf, storeStatsOf } from './read/stats.js';
+import { openStore } from './store/open.js';
+import { refreshVolumes } from './store/presence.js';
+import { type ScanReport, rebuild } from './store/scan.js';
+import type { Store } from './store/store.js';
+import { healStore, startChores } from './upkeep/chores.js';
+import type { CollectedGarbage } from './upkeep/collector.js';
+import { EpochClock, lastEpochOf, requireClock } from './upkeep/epoch-clock.js';
 import * as lifecycle from './upkeep/lifecycle.js';
-import { Repeating } from './upkeep/repeating.js';
-import { Verifier } from './upkeep/verifier.js';
-import { NOBODY } from './write/admission.js';
+import { type ShardRemoval, removeVolume } from './upkeep/removal.js';
+import type { Repeating } from './upkeep/repeating.js';
+import { type Services, closeStore, servicesOf } from './upkeep/services.js';
 import { patched } from './write/patch.js';
-import { Placer } from './write/placer.js';
-import { Writer } from './write/writer.js';
-
-/** Bounds what an idle store has to check after a crash. */
-const CHECKPOINT_INTERVAL = 5000;
+import { templateOf } from './write/template.js';
 
 /**
  * Stores objects on local disks, in the format of a NeoFS node. What a call has acknowledged survives a crash or a
@@ -54,53 +61,62 @@ const CHECKPOINT_INTERVAL = 5000;
 export class StorageEngine {
   readonly #store: Store;
   readonly #operations = new Operations();
+  readonly #services: Services;
+  readonly #front: Front;
   readonly #reader: PayloadReader;
-  readonly #writer: Writer;
-  readonly #collector: Collector;
-  readonly #flusher: Flusher;
-  readonly #verifier: Verifier;
+  readonly #clock: EpochClock | undefined;
   readonly #chores: readonly Repeating[];
   #closing: Promise<void> | undefined;
 
-  private constructor(store: Store) {
+  private constructor(store: Store, clock: EpochClock | undefined) {
     this.#store = store;
-    this.#reader = new PayloadReader(store);
-    this.#collector = new Collector(store);
-    this.#writer = new Writer(store, new Placer(store), this.#collector);
-    this.#flusher = new Flusher(store, this.#reader, this.#writer);
-    this.#verifier = new Verifier(store, this.#reader, this.#writer);
-    const { gcInterval, writeCache, log } = store.settings;
-    const report = (error: unknown): void =>
-      error instanceof ClosedError ? undefined : log('error', messageOf(error));
-    const hasCache = store.volumes.some(({ isCache }) => isCache);
-    this.#chores = [
-      new Repeating(gcInterval, () => this.collectGarbage().catch(report)),
-      new Repeating(hasCache ? (writeCache ?? CACHE_DEFAULTS).flushInterval : Infinity, () =>
-        this.flush().catch(report),
-      ),
-      new Repeating(CHECKPOINT_INTERVAL, () => store.index.checkpoint().catch(ignoreFailure)),
-    ];
+    this.#clock = clock;
+    this.#services = servicesOf(store, this.#operations);
+    this.#front = new Front(this.#services);
+    this.#reader = new PayloadReader(store, {
+      repairIndex: () => this.#services.guard.repair(),
+      failed: (error) => this.#operations.failed(error, 'read the object'),
+    });
+    this.#chores = startChores(this.#services, clock);
   }
 
-  /** Opens a store, or makes one. After a crash it first checks the last changes; a lost metabase is rebuilt. */
+  /** Opens a store, or makes one. After a crash it first checks the last changes; a bad metabase is rebuilt. */
   static async open(options: StorageEngineOptions): Promise<StorageEngine> {
     const settings = settingsOf(options);
+    let store: Store | undefined;
     try {
-      return new StorageEngine(await Store.open(settings));
+      store = await openStore(settings);
+      return new StorageEngine(store, await EpochClock.start(store));
     } catch (error) {
+      await store?.close().catch(() => undefined);
       throw diskError(error, `open the store ${settings.path}`);
     }
   }
 
   /** A container ID for a name of your choice: its SHA-256. The engine needs no container to be created. */
   static containerId(name: string): ContainerId {
-    if (typeof name !== 'string') throw new InvalidInputError(`A container's name is a string, not ${quote(name)}.`);
+    if (typeof name !== 'string')
+      throw new InvalidInputError(`A container's name must be a string, not ${quote(name)}.`);
     return idFromBytes(sha256(utf8ToBytes(name)));
   }
 
   /** The epoch by which objects, locks and tombstones expire. It starts at 0. */
   get epoch(): bigint {
     return this.#store.epoch;
+  }
+
+  /** Whether it was opened with `readOnly`. */
+  get readOnly(): boolean {
+    return this.#store.settings.readOnly;
+  }
+
+  get [Symbol.toStringTag](): string {
+    return 'StorageEngine';
+  }
+
+  /** The epoch that holds this time. The store needs an `epochInterval`. */
+  epochAt(date: Date): bigint {
+    return requireClock(this.#clock, 'epochAt').epochAt(date);
   }
 
   /** Stores a payload of any size as one object. Bytes in memory must stay as they are until it resolves. */
@@ -115,50 +131,57 @@ export class StorageEngine {
     options: calls.StorageWriteOptions = {},
   ): Promise<ObjectAddress> {
     const onProgress = callersCallback(requireKnownOptions(options, calls.WATCH, 'putObject').onProgress);
-    return this.#operations.run('store the object', options, (signal) =>
-      this.#writer.accept(header, { source, signal, onProgress }),
+    this.#operations.calls.puts++;
+    return this.#front.changeOnce('store the object', options, (signal) =>
+      this.#services.writer.accept(header, { source, signal, onProgress }),
     );
   }
 
   /** Stores an edited copy of an object, and gives its address. The original stays. */
   async patch(address: ObjectAddress | string, patch: calls.StoragePatchOptions): Promise<ObjectAddress> {
     requireKnownOptions(patch, calls.PATCH, 'patch');
-    const record = this.#available(address);
+    const record = await this.#find(address, true);
     const { attributes, payload } = patched(record.header, this.#reader.whole(record), patch);
     return this.#create('REGULAR', record.header.container, payload, { ...patch, attributes });
   }
 
   /** An object's header, from the metabase. */
   async head(address: ObjectAddress | string): Promise<SignedHeader> {
-    return this.#available(address).signedHeader();
+    this.#operations.calls.reads++;
+    return (await this.#find(address, false)).signedHeader();
   }
 
   /** An object's header and payload. The payload is checked against its hash before its last chunk is given. */
   async get(address: ObjectAddress | string): Promise<calls.ObjectWithPayload> {
-    const record = this.#available(address);
+    this.#operations.calls.reads++;
+    const record = await this.#find(address, true);
     return { header: record.signedHeader(), payload: { [Symbol.asyncIterator]: () => this.#reader.whole(record) } };
+  }
+
+  /** The whole verified payload, in memory. */
+  async getBytes(address: ObjectAddress | string, options: WaitOptions = {}): Promise<Uint8Array> {
+    requireKnownOptions(options, calls.WAIT, 'getBytes');
+    const { header, payload } = await this.get(address);
+    return this.#operations.wait('Reading the object', options, (signal) => intoMemory(header, payload, signal));
   }
 
   /** Some bytes of a payload. No others are read, so they are not checked against the hash. */
   async *range(address: ObjectAddress | string, range: ByteRange = {}): AsyncIterable<Uint8Array> {
-    const record = this.#available(address);
-    const { offset, length } = resolveRange(
-      requireKnownOptions(range, { offset: true, length: true }, 'A range'),
-      record.header.size,
-    );
+    this.#operations.calls.reads++;
+    const record = await this.#find(address, true);
+    const { offset, length } = resolveRange(requireKnownOptions(range, calls.RANGE, 'A range'), record.header.size);
     if (length === record.header.size) yield* this.#reader.whole(record);
     else if (length > 0) yield* this.#reader.range(record, offset, length);
   }
 
   /** Whether the object can be read. */
   async exists(address: ObjectAddress | string): Promise<boolean> {
-    const record = this.#store.metabase.record(this.#keyOf(address));
-    return record !== undefined && isAvailable(this.#store, record);
+    return this.#front.look(() => livingRecord(this.#store, this.#keyOf(address)) !== undefined);
   }
 
   /** Whether and where an object is stored, in any state. */
   async status(address: ObjectAddress | string): Promise<inspect.ObjectStatus> {
-    return inspect.statusOf(this.#store, this.#keyOf(address));
+    return this.#front.look(() => inspect.statusOf(this.#store, this.#keyOf(address)));
   }
 
   /** Every object of a container that passes all the filters. `timeout` applies to each page. */
@@ -180,15 +203,30 @@ export class StorageEngine {
     filters: readonly SearchFilter[] = [],
     options: calls.StorageSearchOptions = {},
   ): Promise<StorageSearchPage> {
-    return this.#operations.run('search', requireKnownOptions(options, calls.SEARCH, 'A search'), (signal) =>
+    this.#operations.calls.searches++;
+    return this.#front.read('search', requireKnownOptions(options, calls.SEARCH, 'A search'), (signal) =>
       findPage(this.#store, container, filters, options, signal),
     );
+  }
+
+  /** The newest object with this `FilePath` or `FileName`, by its `Timestamp`. It serves as an address too. */
+  async findNewest(container: ContainerId, name: string): Promise<(SignedHeader & ObjectAddress) | undefined> {
+    for (const hit of await versionsOf(
+      (filters, attributes) => this.search(container, filters, { attributes }),
+      name,
+    )) {
+      // It may have been deleted since the search.
+      const header = await this.#front.look(() => livingRecord(this.#store, keyOf(hit))?.signedHeader());
+      if (header !== undefined) return { ...header, object: header.id };
+    }
+    return undefined;
   }
 
   /** One page of the physical objects that can be read. */
   async list(options: calls.StorageListOptions = {}): Promise<inspect.StorageListPage> {
     const { container, pageSize, cursor } = requireKnownOptions(options, calls.LIST, 'list');
-    return this.#operations.run('list', {}, (signal) => {
+    this.#operations.calls.searches++;
+    return this.#front.read('list', {}, (signal) => {
       const prefix = container === undefined ? '' : rawId(container, 'The container ID');
       return withPauses(this.#store, () => inspect.listPage(this.#store, prefix, pageSizeOf(pageSize), cursor), signal);
     });
@@ -196,79 +234,117 @@ export class StorageEngine {
 
   /** Deletes an object with its parts, unless it is locked. Deleting what is not there does nothing. */
   delete(address: ObjectAddress | string): Promise<void> {
-    return this.#operations.run('delete the object', {}, () =>
-      lifecycle.deleteObject(this.#store, this.#keyOf(address)),
+    this.#operations.calls.deletes++;
+    return this.#front.change('delete the object', {}, () =>
+      lifecycle.deleteObject(this.#services, this.#keyOf(address)),
     );
   }
 
   /** Undoes `delete`, and says whether it could: it cannot once the collector has begun on the object. */
   revive(address: ObjectAddress | string): Promise<boolean> {
-    return this.#operations.run('revive the object', {}, () =>
-      lifecycle.reviveObject(this.#store, this.#verifier, this.#keyOf(address)),
+    return this.#front.change('revive the object', {}, () =>
+      lifecycle.reviveObject(this.#services, this.#keyOf(address)),
     );
   }
 
   /** Keeps an object from expiring and from being deleted, through the epoch `expiresAt`. It cannot be undone. */
   async lock(address: ObjectAddress | string, options: calls.StorageLockOptions): Promise<ObjectAddress> {
-    const { container, object } = this.#available(address).address;
+    const { container, object } = (await this.#find(address, false)).address;
     requireKnownOptions(options, { expiresAt: true }, 'lock');
-    const expiresAt = lifecycle.requireEpoch(options.expiresAt, "A lock's expiresAt", this.epoch);
+    const expiresAt = lifecycle.requireEpoch(
+      lastEpochOf(this.#clock, options.expiresAt),
+      "A lock's expiresAt",
+      this.epoch,
+    );
     return this.#create('LOCK', container, NO_BYTES, { attributes: { [ASSOCIATE_ATTRIBUTE]: object }, expiresAt });
   }
 
   /** Deletes all of a container's objects, locked or not. It can be used again afterwards. */
   deleteContainer(container: ContainerId): Promise<void> {
-    return this.#operations.run('delete the container', {}, () =>
-      lifecycle.deleteContainer(this.#store, rawId(container, 'The container ID')),
+    this.#operations.calls.deletes++;
+    return this.#front.change('delete the container', {}, () =>
+      lifecycle.deleteContainer(this.#services, rawId(container, 'The container ID')),
     );
   }
 
   /** Moves the epoch forward. */
   setEpoch(epoch: bigint | number): Promise<void> {
-    return this.#operations.run('set the epoch', {}, () => lifecycle.setEpoch(this.#store, epoch));
+    return this.#front.change('set the epoch', {}, () => lifecycle.setEpoch(this.#store, this.#clock, epoch));
   }
 
   /** Removes the files of all that is deleted or expired, now. */
   collectGarbage(options: WaitOptions = {}): Promise<CollectedGarbage> {
-    return this.#operations.run('collect garbage', options, (signal) => this.#collector.collect(signal));
+    return this.#front.change('collect garbage', options, (signal) => this.#services.collector.collect(signal));
   }
 
   /** Moves what the write cache holds to the shards, now. */
   flush(options: WaitOptions = {}): Promise<void> {
-    return this.#operations.run('flush the write cache', options, (signal) => this.#flusher.flush(signal));
+    return this.#front.change('flush the write cache', options, (signal) => this.#services.flusher.flush(signal));
   }
 
-  /** Holds until the engine closes. `read-write` makes a shard whose folder is gone anew, as for a new disk. */
+  /** The store remembers it. `read-write` makes a shard whose folder is gone anew, as for a new disk. */
   setShardMode(path: string, mode: ShardMode): Promise<void> {
-    return this.#operations.run("set the shard's mode", {}, () => lifecycle.setShardMode(this.#store, path, mode));
+    return this.#front.change("set the shard's mode", {}, () => lifecycle.setShardMode(this.#store, path, mode));
+  }
+
+  /** Moves or rebuilds the objects of a shard or a write cache, alive or dead, and then forgets it. */
+  async removeShard(path: string, options: calls.RemoveShardOptions = {}): Promise<ShardRemoval> {
+    const force = flagOf(requireKnownOptions(options, calls.REMOVE, 'removeShard').force, 'force');
+    return this.#front.changeOnce('remove the shard', options, (signal) =>
+      removeVolume(this.#services, lifecycle.volumeAt(this.#store, path), force, watchersOf(options, signal)),
+    );
+  }
+
+  /** Does one round of healing now. It counts the objects that it healed, and lists those that it could not. */
+  async heal(options: calls.ScanOptions = {}): Promise<ScanReport> {
+    requireKnownOptions(options, calls.WATCH, 'heal');
+    return this.#front.change('heal the store', options, (signal) =>
+      healStore(this.#services, watchersOf(options, signal)),
+    );
+  }
+
+  /** Makes `path` a store of its own with all that can be read here, while writers go on. It copies only what is new. */
+  async backup(path: string, options: calls.ScanOptions = {}): Promise<BackupReport> {
+    return this.#operations.run('back the store up', requireKnownOptions(options, calls.WATCH, 'backup'), (signal) =>
+      backUp(this.#services, folderOf(path, "A backup's path"), watchersOf(options, signal)),
+    );
+  }
+
+  /** Copies a container to a NeoFS network, and gives each new ID by the old one. Run again, it resumes. */
+  async copyContainer(container: ContainerId, options: CopyContainerOptions): Promise<Map<ObjectId, ObjectId>> {
+    return this.#operations.run(
+      'copy the container',
+      requireKnownOptions(options, calls.COPY, 'copyContainer'),
+      (signal) =>
+        copyContainer(this.#services, { reader: this.#reader, clock: this.#clock }, container, options, signal),
+    );
   }
 
   /** Reads every object and checks it against its hash, and looks for files that the metabase lacks. */
   async verify(options: calls.StorageVerifyOptions = {}): Promise<ScanReport> {
     const { repair = false } = requireKnownOptions(options, calls.VERIFY, 'verify');
-    const onProgress = callersCallback(options.onProgress);
-    return this.#operations.run('verify the store', options, (signal) =>
-      this.#verifier.verify({ signal, onProgress }, repair),
-    );
+    return this.#front.read('verify the store', options, (signal) => {
+      if (repair) this.#store.requireWritable();
+      return this.#services.verifier.verify(watchersOf(options, signal), repair);
+    });
   }
 
   /** Makes the metabase anew from the files. Reads go on meanwhile, and writes wait. */
   rebuild(options: calls.ScanOptions = {}): Promise<ScanReport> {
-    return this.#operations.run('rebuild the metabase', options, (signal) =>
-      rebuild(this.#store, { signal, onProgress: callersCallback(options.onProgress) }),
-    );
+    return this.#front.read('rebuild the metabase', options, async (signal) => {
+      await refreshVolumes(this.#store);
+      return rebuild(this.#store, watchersOf(options, signal));
+    });
   }
 
   /** Counts of the whole store, and the state of its shards. */
-  async stats(): Promise<inspect.StorageStats> {
-    this.#operations.requireOpen();
-    return inspect.storeStatsOf(this.#store);
+  async stats(): Promise<StorageStats> {
+    return this.#front.read('count the objects', {}, () => storeStatsOf(this.#store, this.#operations));
   }
 
   /** Counts of one container. */
-  async containerStats(container: ContainerId): Promise<inspect.ContainerStats> {
-    this.#operations.requireOpen();
-    return inspect.statsOf(this.#store, [rawId(container, 'The container ID')]);
+  async containerStats(container: ContainerId): Promise<ContainerStats> {
+    return this.#front.look(() => statsOf(this.#store, [rawId(container, 'The container ID')]));
   }
 
   /** Waits for the writes that are under way, ends those that still read their source, and frees the folder. */
@@ -284,21 +360,14 @@ export class StorageEngine {
   async #close(): Promise<void> {
     for (const chore of this.#chores) chore.stop();
     await this.#operations.close();
-    // One may be running that began before the last change. If either fails, the journal has the changes.
-    for (let round = 0; round < 2; round++) await this.#store.index.checkpoint().catch(ignoreFailure);
-    await this.#store.close();
+    await closeStore(this.#store).finally(() => this.#store.settings.files.releaseDescriptors());
   }
 
-  #available(given: ObjectAddress | string): ObjectRecord {
-    this.#operations.requireOpen();
-    const address = parseObjectAddress(given);
-    const record = availableRecord(this.#store, keyOf(address));
-    record.address = address;
-    return record;
+  #find(address: ObjectAddress | string, forPayload: boolean): Promise<ObjectRecord> {
+    return this.#front.look(() => readableRecord(this.#store, parseObjectAddress(address), forPayload));
   }
 
   #keyOf(address: ObjectAddress | string): Key {
-    this.#operations.requireOpen();
     return keyOf(parseObjectAddress(address));
   }
 
@@ -310,18 +379,11 @@ export class StorageEngine {
   ): Promise<ObjectAddress> {
     const { signer, expiresAt, size } = options;
     const onProgress = callersCallback(options.onProgress);
-    return this.#operations.run('store the object', options, (signal) => {
-      const template = {
-        version: API_VERSION,
-        container: parseId(container, 'The container ID'),
-        owner: signer === undefined ? NOBODY : toSchemeSigner(signer).address,
-        creationEpoch: this.epoch,
-        type,
-        attributes: toAttributeMap(options.attributes),
-      };
-      if (expiresAt !== undefined)
-        template.attributes.set(EXPIRATION_ATTRIBUTE, toBigInt(expiresAt, 'expiresAt').toString());
-      return this.#writer.create(template, signer, { source, size, signal, onProgress });
+    this.#operations.calls.puts++;
+    return this.#front.changeOnce('store the object', options, (signal) => {
+      const lastEpoch = expiresAt === undefined ? undefined : lastEpochOf(this.#clock, expiresAt);
+      const template = templateOf(type, container, this.epoch, lastEpoch, options);
+      return this.#services.writer.create(template, signer, { source, size, signal, onProgress });
     });
   }
 }

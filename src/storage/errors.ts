@@ -1,4 +1,3 @@
-import { getSystemErrorName } from 'node:util';
 import { NeoError, messageOf } from '../core/errors.js';
 
 /** The disk or what is on it stood in the way. `code` says how; docs/errors.md lists the codes. */
@@ -8,13 +7,26 @@ export class StorageError extends NeoError {}
 export function systemCodeOf(error: unknown): string | undefined {
   if (error instanceof NeoError) return systemCodeOf(error.cause);
   const code = (error as { code?: unknown } | null | undefined)?.code;
-  // lmdb gives the system's number, or a negative one of its own.
-  if (typeof code === 'number' && Number.isInteger(code)) return code > 0 ? getSystemErrorName(-code) : 'LMDB';
   return typeof code === 'string' ? code : undefined;
 }
 
 export function isMissing(error: unknown): boolean {
   return systemCodeOf(error) === 'ENOENT';
+}
+
+/** These say nothing against the disk or the file. */
+const SHORTAGES = new Set(['ENOSPC', 'EDQUOT', 'EFBIG', 'EMFILE', 'ENFILE', 'ENOMEM']);
+
+export function isShortage(error: unknown): boolean {
+  return SHORTAGES.has(systemCodeOf(error) ?? '');
+}
+
+export function isDiskFull(error: unknown): boolean {
+  return ['ENOSPC', 'EDQUOT', 'EFBIG'].includes(systemCodeOf(error) ?? '');
+}
+
+export function hasCode(error: unknown, ...codes: string[]): boolean {
+  return error instanceof NeoError && codes.includes(error.code);
 }
 
 /** `activity` completes "Cannot ...". A `NeoError` is passed on as it is. */
@@ -37,4 +49,9 @@ export function corruptObject(name: string, reason: string, cause?: unknown): St
 export function tooNew(path: string, found: number, known: number): StorageError {
   const message = `${path} has format version ${found}, and this release reads up to ${known}. Upgrade @org/neo-sdk.`;
   return new StorageError('STORE_TOO_NEW', message);
+}
+
+export function shardUnavailable(what: string, path: string, cause?: unknown): StorageError {
+  const advice = 'Mount its disk. If the disk is lost for good, call removeShard.';
+  return new StorageError('SHARD_UNAVAILABLE', `${what} ${path}, which is unavailable. ${advice}`, { cause });
 }

@@ -1,10 +1,25 @@
-import type { Cancellation } from '../core/deadline.js';
+import type { Deadline } from '../core/deadline.js';
+import { NeoError } from '../core/errors.js';
 import { Lifetime } from '../core/lifetime.js';
 import type { WaitOptions } from '../core/wait.js';
 import { diskError } from './errors.js';
 
+/** Counts of calls, whether they succeeded or not. */
+export interface CallCounts {
+  /** `put`, `putObject`, `patch` and `lock`. */
+  readonly puts: number;
+  /** `head`, `get`, `getBytes` and `range`. */
+  readonly reads: number;
+  /** Pages of `search` and `list`. */
+  readonly searches: number;
+  /** `delete` and `deleteContainer`. */
+  readonly deletes: number;
+}
+
 /** The calls that are under way, so that `close` can stop the long ones and wait for the rest. */
 export class Operations {
+  readonly calls = { puts: 0, reads: 0, searches: 0, deletes: 0 };
+  readonly errors: Record<string, number> = {};
   readonly #lifetime = new Lifetime('The storage engine');
   #count = 0;
   #idle: (() => void) | undefined;
@@ -20,18 +35,30 @@ export class Operations {
   async run<Result>(
     activity: string,
     options: WaitOptions,
-    work: (signal: Cancellation) => Promise<Result>,
+    work: (signal: Deadline) => Promise<Result>,
   ): Promise<Result> {
     const deadline = this.#lifetime.start(options, `The attempt to ${activity}`);
     this.#count++;
     try {
       return await work(deadline);
     } catch (error) {
-      throw error instanceof CallerFailure ? error.cause : diskError(error, activity);
+      throw this.failed(error, activity);
     } finally {
       deadline.release();
       if (--this.#count === 0) this.#idle?.();
     }
+  }
+
+  /** For work that changes nothing, and counts its own failures. `activity` starts the error's sentence. */
+  wait<Result>(activity: string, options: WaitOptions, work: (signal: Deadline) => Promise<Result>): Promise<Result> {
+    return this.#lifetime.run(options, activity, work);
+  }
+
+  /** Counts a failure, and gives the error for the caller. */
+  failed(cause: unknown, activity: string): unknown {
+    const error = cause instanceof CallerFailure ? cause.cause : diskError(cause, activity);
+    if (error instanceof NeoError) this.errors[error.code] = (this.errors[error.code] ?? 0) + 1;
+    return error;
   }
 
   async close(): Promise<void> {

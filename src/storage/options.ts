@@ -5,7 +5,7 @@ import { requireWholeNumber } from '../core/integer.js';
 import { type OptionNames, requireKnownOptions } from '../core/options.js';
 import { type ErasureRule, MAX_ERASURE_PARTS } from './erasure/parts.js';
 import type { FileSystem } from './files/file-system.js';
-import { nodeFiles } from './files/node-files.js';
+import { createNodeFiles } from './files/node-files.js';
 import { MAX_DEPTH } from './tree/descriptor.js';
 
 /** `read-only` takes no writes and no removals. `degraded` is also read only when nothing else has the object. */
@@ -31,6 +31,14 @@ export interface WriteCacheOptions {
   readonly flushInterval?: number | undefined;
 }
 
+/** How the scrub reads every object in the background, to find damage before a reader does. */
+export interface ScrubOptions {
+  /** 8 MiB unless given. */
+  readonly bytesPerSecond?: number | undefined;
+  /** Milliseconds from the end of one pass to the start of the next. 30 days unless given; `Infinity` is never. */
+  readonly interval?: number | undefined;
+}
+
 /** Hears of what happens in the background. `console` is one. */
 export interface StorageLogger {
   info(message: string): void;
@@ -44,6 +52,8 @@ export interface StorageEngineOptions {
   readonly path: string;
   /** `false` refuses a folder that is not a store yet. */
   readonly create?: boolean | undefined;
+  /** Writes nothing, so it opens a backup or a read-only mount. Calls that would write fail with `READ_ONLY`. */
+  readonly readOnly?: boolean | undefined;
   /** Adds shards, sets their modes, or says where they have moved to. */
   readonly shards?: readonly (string | ShardOptions)[] | undefined;
   /** Without it, what an earlier cache still holds is flushed, and nothing more goes there. */
@@ -56,6 +66,13 @@ export interface StorageEngineOptions {
   readonly gcInterval?: number | undefined;
   /** Objects that the collector removes before it lets writers go on. 128 unless given. */
   readonly gcBatchSize?: number | undefined;
+  /** Milliseconds between rounds of healing. As `gcInterval` unless given; `Infinity` leaves it to `heal()`. */
+  readonly healInterval?: number | undefined;
+  readonly scrub?: ScrubOptions | undefined;
+  /** Milliseconds that an epoch lasts. The clock then moves epochs, and `expiresAt` takes a `Date`. `null` ends that. */
+  readonly epochInterval?: number | null | undefined;
+  /** The longest jump of the clock, or time closed, that epochs follow, in milliseconds. A day unless given. */
+  readonly maxClockJump?: number | undefined;
   /** The FS chain's magic, without which `putObject` cannot check a signature in the N3 scheme. */
   readonly magic?: number | undefined;
   readonly logger?: StorageLogger | undefined;
@@ -77,18 +94,26 @@ export type CacheSettings = { readonly [Name in keyof WriteCacheOptions]-?: NonN
 export interface Settings extends Internals {
   readonly path: string;
   readonly create: boolean;
+  readonly readOnly: boolean;
+  /** The ID of the store that is being backed up into this one. */
+  readonly backupOf?: string | undefined;
   readonly shards: readonly { readonly path: string; readonly mode: ShardMode }[];
   readonly writeCache: CacheSettings | undefined;
   readonly erasure: ErasureRule | null | undefined;
   readonly depth: number;
   readonly gcInterval: number;
   readonly gcBatchSize: number;
+  readonly healInterval: number;
+  readonly scrub: { readonly bytesPerSecond: number; readonly interval: number };
+  readonly epochInterval: number | null | undefined;
+  readonly maxClockJump: number;
   readonly magic: number | undefined;
   readonly log: (level: keyof StorageLogger, message: string) => void;
 }
 
 const MIB = 1024 * 1024;
-const SHARD_MODES: readonly ShardMode[] = ['read-write', 'read-only', 'degraded'];
+const DAY = 24 * 60 * 60 * 1000;
+export const SHARD_MODES: readonly ShardMode[] = ['read-write', 'read-only', 'degraded'];
 export const CACHE_DEFAULTS = {
   maxSize: 1024 * MIB,
   maxObjectSize: 64 * MIB,
@@ -99,12 +124,17 @@ export const CACHE_DEFAULTS = {
 const ENGINE_OPTIONS: OptionNames<StorageEngineOptions> = {
   path: true,
   create: true,
+  readOnly: true,
   shards: true,
   writeCache: true,
   erasure: true,
   depth: true,
   gcInterval: true,
   gcBatchSize: true,
+  healInterval: true,
+  scrub: true,
+  epochInterval: true,
+  maxClockJump: true,
   magic: true,
   logger: true,
 };
@@ -116,11 +146,24 @@ export function folderOf(path: unknown, what: string): string {
 
 export function requireMode(mode: ShardMode): ShardMode {
   if (SHARD_MODES.includes(mode)) return mode;
-  throw new InvalidInputError(`A shard's mode is one of ${SHARD_MODES.join(', ')}, not ${quote(mode)}.`);
+  throw new InvalidInputError(`A shard's mode must be one of ${SHARD_MODES.join(', ')}, not ${quote(mode)}.`);
 }
 
-function intervalOf(value: number, what: string): number {
-  return value === Infinity ? value : requireWholeNumber(value, what, 1, MAX_TIMER_DELAY);
+function intervalOf(value: number, what: string, max = MAX_TIMER_DELAY): number {
+  return value === Infinity ? value : requireWholeNumber(value, what, 1, max);
+}
+
+export function flagOf(value: boolean | undefined, what: string): boolean {
+  if (value === undefined || typeof value === 'boolean') return value ?? false;
+  throw new InvalidInputError(`${what} must be true or false, not ${quote(value)}.`);
+}
+
+function scrubSettingsOf(scrub: ScrubOptions): Settings['scrub'] {
+  const { bytesPerSecond, interval } = requireKnownOptions(scrub, { bytesPerSecond: true, interval: true }, 'scrub');
+  return {
+    bytesPerSecond: requireWholeNumber(bytesPerSecond ?? 8 * MIB, 'scrub.bytesPerSecond', 1),
+    interval: intervalOf(interval ?? 30 * DAY, 'scrub.interval', Number.MAX_SAFE_INTEGER),
+  };
 }
 
 export function requireRule({ data, parity }: ErasureRule): ErasureRule {
@@ -145,15 +188,17 @@ function cacheSettingsOf(cache: WriteCacheOptions): CacheSettings {
 export function settingsOf(options: StorageEngineOptions & { readonly [INTERNALS]?: Partial<Internals> }): Settings {
   const path = folderOf(options?.path, 'path, in StorageEngine.open({ path }),');
   requireKnownOptions(options, ENGINE_OPTIONS, 'A StorageEngine');
-  const { shards = [], writeCache, erasure, magic, logger } = options;
-  if (!(shards instanceof Array)) throw new InvalidInputError(`shards must be an array, not ${quote(shards)}.`);
+  const { shards = [], writeCache, erasure, epochInterval, gcInterval = 10_000, magic, logger } = options;
+  if (!Array.isArray(options.shards ?? []))
+    throw new InvalidInputError(`shards must be an array, not ${quote(shards)}.`);
   return {
-    files: nodeFiles,
+    files: createNodeFiles(),
     checkpointSize: 16_384,
     spoolSize: 2 * MIB,
     ...options[INTERNALS],
     path,
     create: options.create ?? true,
+    readOnly: flagOf(options.readOnly, 'readOnly'),
     shards: shards.map((given) => {
       const shard: ShardOptions = typeof given === 'string' ? { path: given } : given;
       requireKnownOptions(shard, { path: true, mode: true }, 'A shard');
@@ -162,7 +207,14 @@ export function settingsOf(options: StorageEngineOptions & { readonly [INTERNALS
     writeCache: writeCache && cacheSettingsOf(writeCache),
     erasure: erasure && requireRule(erasure),
     depth: requireWholeNumber(options.depth ?? 1, 'depth', 0, MAX_DEPTH),
-    gcInterval: intervalOf(options.gcInterval ?? 10_000, 'gcInterval'),
+    gcInterval: intervalOf(gcInterval, 'gcInterval'),
+    healInterval: intervalOf(options.healInterval ?? gcInterval, 'healInterval'),
+    scrub: scrubSettingsOf(options.scrub ?? {}),
+    epochInterval:
+      epochInterval === undefined || epochInterval === null
+        ? epochInterval
+        : requireWholeNumber(epochInterval, 'epochInterval', 1),
+    maxClockJump: intervalOf(options.maxClockJump ?? DAY, 'maxClockJump', Number.MAX_SAFE_INTEGER),
     gcBatchSize: requireWholeNumber(options.gcBatchSize ?? 128, 'gcBatchSize', 1),
     magic: magic === undefined ? magic : requireWholeNumber(magic, 'magic', 0, 0xffff_ffff),
     log(level, message) {

@@ -1,5 +1,6 @@
 import { dirname } from 'node:path';
 import { DecodeError } from '../../core/errors.js';
+import { ignoreFailure } from '../concurrency/settle.js';
 import { isMissing, systemCodeOf } from '../errors.js';
 import type { FileSystem, OpenFile, OpenMode } from './file-system.js';
 
@@ -40,8 +41,13 @@ export function writeSynced(files: FileSystem, path: string, chunks: readonly Ui
 /** After a crash the file is whole, as it was or as written. Calls for one path must not overlap. */
 export async function writeFileDurably(files: FileSystem, path: string, bytes: Uint8Array): Promise<void> {
   const temporary = `${path}.tmp`;
-  await writeSynced(files, temporary, [bytes]);
-  await files.rename(temporary, path);
+  try {
+    await writeSynced(files, temporary, [bytes]);
+    await files.rename(temporary, path);
+  } catch (error) {
+    await files.unlink(temporary).catch(ignoreFailure);
+    throw error;
+  }
   await files.syncDirectory(dirname(path));
 }
 

@@ -10,7 +10,7 @@ import { Table } from './tables.js';
 // What a search can ask of an object, and how those values become the keys of an index.
 
 export const FLAG_VALUE = '1';
-/** lmdb's keys end at about 2 KB. Longer values are cut, and told apart by their headers. */
+/** Two keys have to fit a page of the index. Longer values are cut, and told apart by their headers. */
 export const MAX_INDEXED_VALUE = 1024;
 const MAX_INDEXED_NAME = 256;
 const MAX_ID_TEXT = 44;

@@ -1,49 +1,85 @@
+import { randomBytes } from 'node:crypto';
 import { join } from 'node:path';
+import { crc32 } from 'node:zlib';
 import { GroupCommit } from '../concurrency/group-commit.js';
 import { settleAll } from '../concurrency/settle.js';
-import { unlessMissing } from '../files/durable.js';
-import type { FileSystem, OpenFile } from '../files/file-system.js';
+import { isDiskFull } from '../errors.js';
+import type { FileSystem, HeldFile } from '../files/file-system.js';
 import { ID_LENGTH, KEY_LENGTH } from '../key.js';
+import { IndexDamage } from '../pages/page-file.js';
 import type { FileName } from './record.js';
 
+export const TOKEN_LENGTH = 16;
 const GENERATION_LENGTH = 6;
-const ENTRY_LENGTH = GENERATION_LENGTH + 1 + KEY_LENGTH + ID_LENGTH;
+const TEXT_START = GENERATION_LENGTH + 1;
+/** It divides a sector, so a power cut tears no entry. */
+const ENTRY_LENGTH = 128;
+const CHECKSUM_START = ENTRY_LENGTH - 4;
 const ENTRIES_PER_READ = 1024;
 /** Written ahead, so that a full disk still has room to record deletions. */
-const RESERVED_SIZE = 128 * 1024;
+const RESERVED_ENTRIES = 1024;
 
 /** Stands for the folder of deletion marks in place of a tree. */
 export const MARK_SLOT = 255;
 
+/** An entry for this says that later ones found no room. */
+const OVERFLOW_SLOT = 254;
+
+export interface JournalEntry extends FileName {
+  /** Unique to the write that added the entry. The trees that the write concerns are stamped with it. */
+  readonly token: string;
+}
+
+export const randomToken = (): string => randomBytes(12).toString('base64url');
+
+function encodeEntries(generation: number, token: string, names: readonly FileName[]): Buffer {
+  const bytes = Buffer.allocUnsafe(names.length * ENTRY_LENGTH).fill(0);
+  names.forEach(({ slot, key, id }, index) => {
+    const start = index * ENTRY_LENGTH;
+    bytes[bytes.writeUintBE(generation, start, GENERATION_LENGTH)] = slot;
+    bytes.write(key + id + token, start + TEXT_START, 'latin1');
+    bytes.writeUint32BE(crc32(bytes.subarray(start, start + CHECKSUM_START)), start + CHECKSUM_START);
+  });
+  return bytes;
+}
+
+/** Nothing if the entry is of another generation. */
+function decodeEntry(bytes: Buffer, generation: number): JournalEntry | undefined {
+  if (bytes.length < ENTRY_LENGTH || crc32(bytes.subarray(0, CHECKSUM_START)) !== bytes.readUint32BE(CHECKSUM_START)) {
+    throw new IndexDamage('an entry of the journal does not match its checksum');
+  }
+  if (bytes.readUintBE(0, GENERATION_LENGTH) !== generation) return undefined;
+  const text = bytes.toString('latin1', TEXT_START, TEXT_START + KEY_LENGTH + ID_LENGTH + TOKEN_LENGTH);
+  const [key, id] = [text.slice(0, KEY_LENGTH), text.slice(KEY_LENGTH, -TOKEN_LENGTH)];
+  return { slot: bytes[GENERATION_LENGTH]!, key, id, token: text.slice(-TOKEN_LENGTH) };
+}
+
 /**
  * The names that may have appeared or gone since the metabase was last written. After a crash, each is compared with
- * the files; so an entry that is stale or torn does no harm. Two files take turns: one for each generation.
+ * the files, so an entry that is stale does no harm. Two files take turns: one for each generation.
  */
 export class Journal {
-  readonly #files: readonly OpenFile[];
-  readonly #appends = new GroupCommit((groups: (readonly FileName[])[]) => this.#append(groups.flat()));
-  #joinable: { readonly names: FileName[]; readonly written: Promise<void> } | undefined;
+  readonly #files: readonly HeldFile[];
+  readonly #appends = new GroupCommit(async (groups: (readonly FileName[])[]) => {
+    const token = await this.#append(groups.flat());
+    return groups.map(() => token);
+  });
+  readonly #session = randomToken().slice(0, 9);
+  #writes = 0;
+  #hasOverflowed = false;
+  #joinable: { readonly names: FileName[]; readonly written: Promise<string> } | undefined;
   generation = 0;
   /** The entries of this generation. */
   length = 0;
 
-  private constructor(files: readonly OpenFile[]) {
+  private constructor(files: readonly HeldFile[]) {
     this.#files = files;
   }
 
-  /** With `fresh`, earlier entries are dropped. */
-  static async open(files: FileSystem, folder: string, fresh: boolean): Promise<Journal> {
-    const opened: OpenFile[] = [];
+  static async open(files: FileSystem, folder: string, mode: 'read' | 'update'): Promise<Journal> {
+    const opened: HeldFile[] = [];
     try {
-      for (const path of [join(folder, 'journal-0'), join(folder, 'journal-1')]) {
-        const existing = fresh ? undefined : await unlessMissing(files.open(path, 'update'));
-        const file = existing ?? (await files.open(path, 'create'));
-        opened.push(file);
-        if (existing !== undefined) continue;
-        await file.write(0, [new Uint8Array(RESERVED_SIZE)]);
-        await file.sync();
-      }
-      await files.syncDirectory(folder);
+      for (const name of ['journal-0', 'journal-1']) opened.push(await files.hold(join(folder, name), mode));
       return new Journal(opened);
     } catch (error) {
       await Promise.allSettled(opened.map((file) => file.close()));
@@ -51,29 +87,40 @@ export class Journal {
     }
   }
 
-  async read(generation: number): Promise<FileName[]> {
-    const names: FileName[] = [];
-    for (;;) {
-      const read = await this.#files[generation % 2]!.read(
-        names.length * ENTRY_LENGTH,
-        ENTRIES_PER_READ * ENTRY_LENGTH,
-      );
+  /** What a copy of the journal does not share with it. */
+  async identity(): Promise<string> {
+    const { identity, born } = await this.#files[0]!.stats();
+    // A disk's number can change when the system starts.
+    return `${identity.split(':').at(-1)} ${born}`;
+  }
+
+  /** Drops all entries. Blank ones have a checksum too, so that a page of zeros is seen to be damage. */
+  async clear(): Promise<void> {
+    const blank = encodeEntries(0, '', [{ slot: 0, key: '', id: '' }]);
+    for (const file of this.#files) {
+      const entries = Math.max(RESERVED_ENTRIES, Math.ceil((await file.stats()).size / ENTRY_LENGTH));
+      await file.write(0, [Buffer.alloc(entries * ENTRY_LENGTH, blank)]);
+      await file.sync();
+    }
+  }
+
+  async read(generation: number): Promise<JournalEntry[]> {
+    const entries: JournalEntry[] = [];
+    for (let count = 1; ; count = ENTRIES_PER_READ) {
+      const read = await this.#files[generation % 2]!.read(entries.length * ENTRY_LENGTH, count * ENTRY_LENGTH);
+      if (read.length === 0 && entries.length >= RESERVED_ENTRIES) return entries;
       const bytes = Buffer.from(read.buffer, read.byteOffset, read.length);
-      for (let start = 0; start < ENTRIES_PER_READ * ENTRY_LENGTH; start += ENTRY_LENGTH) {
-        if (start + ENTRY_LENGTH > bytes.length || bytes.readUintBE(start, GENERATION_LENGTH) !== generation)
-          return names;
-        const text = bytes.toString('latin1', start + GENERATION_LENGTH + 1, start + ENTRY_LENGTH);
-        names.push({
-          slot: bytes[start + GENERATION_LENGTH]!,
-          key: text.slice(0, KEY_LENGTH),
-          id: text.slice(KEY_LENGTH),
-        });
+      for (let start = 0; start === 0 || start < bytes.length; start += ENTRY_LENGTH) {
+        const entry = decodeEntry(bytes.subarray(start, start + ENTRY_LENGTH), generation);
+        if (entry === undefined) return entries;
+        if (entry.slot === OVERFLOW_SLOT) throw new IndexDamage('the disk was too full for its journal');
+        entries.push(entry);
       }
     }
   }
 
-  /** Resolves once the entry is durable. Entries that are written together get the same promise. */
-  announce(name: FileName): Promise<void> {
+  /** Gives the entry's token once it is durable. Entries that are written together get the same promise. */
+  announce(name: FileName): Promise<string> {
     if (this.#joinable === undefined) {
       const names: FileName[] = [];
       this.#joinable = { names, written: this.#appends.add(names) };
@@ -88,23 +135,30 @@ export class Journal {
   begin(generation: number, length = 0): void {
     this.generation = generation;
     this.length = length;
+    this.#hasOverflowed = false;
   }
 
   async close(): Promise<void> {
     await settleAll(this.#files.map((file) => file.close()));
   }
 
-  async #append(names: readonly FileName[]): Promise<void> {
+  async #append(names: readonly FileName[]): Promise<string> {
     this.#joinable = undefined;
-    const bytes = Buffer.allocUnsafe(names.length * ENTRY_LENGTH);
-    names.forEach(({ slot, key, id }, index) => {
-      const position = bytes.writeUintBE(this.generation, index * ENTRY_LENGTH, GENERATION_LENGTH);
-      bytes[position] = slot;
-      bytes.write(key + id, position + 1, 'latin1');
-    });
+    const token = this.#session + (this.#writes++).toString(36).padStart(TOKEN_LENGTH - this.#session.length, '0');
     const file = this.#files[this.generation % 2]!;
-    await file.write(this.length * ENTRY_LENGTH, [bytes]);
-    await file.sync();
+    try {
+      if (!this.#hasOverflowed) {
+        file.writeNow(this.length * ENTRY_LENGTH, encodeEntries(this.generation, token, names));
+        await file.sync();
+      }
+    } catch (error) {
+      if (!isDiskFull(error)) throw error;
+      // Deleting is the way out, and must go on. A crash before the metabase is next written then costs a rebuild.
+      file.writeNow(0, encodeEntries(this.generation, token, [{ slot: OVERFLOW_SLOT, key: '', id: '' }]));
+      await file.sync();
+      this.#hasOverflowed = true;
+    }
     this.length += names.length;
+    return token;
   }
 }

@@ -38,22 +38,48 @@ export interface ContainerState {
   readonly indexed: Record<string, boolean>;
 }
 
+/** A tree as the metabase last knew it. */
+export interface TreeState {
+  readonly id: string;
+  /** What its stamp said. If it says something else, one of the two has been restored or replaced. */
+  token: string;
+  /** Whether all of its files are known. */
+  isKnown: boolean;
+  /** Its disk is new, so the files that are noted for it may not be there. */
+  wasReplaced?: boolean;
+  /** Some of its combined files may be mostly dead. */
+  needsPacking?: boolean;
+}
+
 interface Summary {
   readonly schema: number;
   /** The journal's last generation that is included. */
   generation: number;
-  /** The trees whose files are all known. */
-  slots: number[];
+  /** By slot. */
+  readonly trees: Record<number, TreeState>;
+  /** Of the journal's file, which a copy does not share. */
+  identity: string;
   /** Targets with claims. While there are none, no read has to look for any. */
   claimed: number;
   cachedObjects: number;
   cachedBytes: number;
+  damagedFiles: number;
+  weakObjects: number;
+  /** Of the files on each tree, by slot. */
+  readonly treeBytes: Record<number, number>;
+  /** The rule and the shards for which the search for weak objects was last begun. */
+  surveyed: string;
+  /** The last key that this search has passed, while it is under way. */
+  surveyAfter?: string | undefined;
+  /** The same for the scrub, and the time at which the last one ended. */
+  scrubAfter?: string | undefined;
+  scrubbedAt: number;
 }
 
 const NO_CLAIMS: readonly Claim[] = [];
 
 export const epochKey = (epoch: bigint): string => epoch.toString(16).padStart(16, '0');
-const strayKey = ({ key, slot, id }: FileName): string => Table.strays + key + String.fromCharCode(slot) + id;
+const fileKey = ({ key, slot, id }: FileName): string => key + String.fromCharCode(slot) + id;
 
 /** Names the chain of parts that an object is in. With the owner in it, nobody can join another's chain. */
 export function chainOf(key: Key, { split, owner }: ObjectHeader): string | undefined {
@@ -79,10 +105,16 @@ export class Metabase {
     this.summary = summary ?? {
       schema: SCHEMA_VERSION,
       generation: 0,
-      slots: [],
+      trees: {},
+      identity: '',
       claimed: 0,
       cachedObjects: 0,
       cachedBytes: 0,
+      damagedFiles: 0,
+      weakObjects: 0,
+      treeBytes: {},
+      surveyed: '',
+      scrubbedAt: Date.now(),
     };
   }
 
@@ -98,7 +130,8 @@ export class Metabase {
 
   /** For a change to `summary` alone, which would not otherwise be written. */
   touch(): void {
-    this.#writeJson(Table.summary, this.summary);
+    // Not the summary itself: with that, a metabase that is still being filled would pass for complete.
+    this.store.delete(`${Table.summary}touched`);
   }
 
   record(key: Key): ObjectRecord | undefined {
@@ -115,12 +148,14 @@ export class Metabase {
     const { key, header, head } = object;
     const earlier = this.record(key)?.copies;
     if (earlier === undefined) this.#create(object);
+    if (this.summary.damagedFiles > 0) for (const copy of added) this.setDamaged(fileOf(key, copy), false);
     const kept = earlier?.filter((old) => !added.some((copy) => isCopyIn(fileOf(key, copy), old))) ?? [];
     this.#write(new ObjectRecord(key, [...kept, ...added], head.header, head.signature), header, earlier ?? []);
     return kept;
   }
 
   removeFile(file: FileName): void {
+    this.setDamaged(file, false);
     const record = this.record(file.key);
     if (record === undefined) return;
     const copies = record.copies.filter((copy) => !isCopyIn(file, copy));
@@ -152,15 +187,27 @@ export class Metabase {
   }
 
   setStray(file: FileName, present: boolean): void {
-    this.#setKey(strayKey(file), present);
+    this.#setKey(Table.strays + fileKey(file), present);
   }
 
   /** Those whose key starts with `prefix`. */
   strays(prefix = ''): FileName[] {
-    return this.store.suffixes(Table.strays + prefix).map((suffix) => {
-      const entry = prefix + suffix;
-      return { key: entry.slice(0, KEY_LENGTH), slot: entry.charCodeAt(KEY_LENGTH), id: entry.slice(KEY_LENGTH + 1) };
-    });
+    return this.#filesIn(Table.strays, prefix);
+  }
+
+  setDamaged(file: FileName, present: boolean): void {
+    if (present || this.summary.damagedFiles > 0) {
+      this.summary.damagedFiles += this.#toggle(Table.damaged + fileKey(file), present);
+    }
+  }
+
+  /** Those whose key starts with `prefix`. */
+  damaged(prefix = ''): FileName[] {
+    return this.summary.damagedFiles === 0 ? [] : this.#filesIn(Table.damaged, prefix);
+  }
+
+  setWeak(key: Key, present: boolean): void {
+    if (present || this.summary.weakObjects > 0) this.summary.weakObjects += this.#toggle(Table.weak + key, present);
   }
 
   containers(): RawId[] {
@@ -197,6 +244,7 @@ export class Metabase {
     if (record === undefined || record.copies.length > 0) return;
     if (this.store.suffixes(Table.children + key, 1).length > 0) return;
     this.store.delete(Table.objects + key);
+    this.setWeak(key, false);
     this.#index(key, record.header, false);
     const parent = record.header.split?.parent;
     if (parent !== undefined) this.#dropIfUnused(siblingKey(key, parent));
@@ -241,6 +289,9 @@ export class Metabase {
     const cached = Number(copies.some((copy) => copy.cached)) - Number(earlier.some((copy) => copy.cached));
     this.summary.cachedObjects += cached;
     this.summary.cachedBytes += cached * size;
+    const { treeBytes } = this.summary;
+    for (const copy of earlier) treeBytes[copy.slot]! -= copy.size;
+    for (const copy of copies) treeBytes[copy.slot] = (treeBytes[copy.slot] ?? 0) + copy.size;
     if (cached !== 0) this.#setKey(Table.cached + key, cached > 0);
     this.store.set(Table.objects + key, record.encode());
   }
@@ -259,6 +310,20 @@ export class Metabase {
     const state = this.container(container);
     this.#changedContainers.set(container, state);
     return state;
+  }
+
+  #filesIn(table: string, prefix: string): FileName[] {
+    return this.store.suffixes(table + prefix).map((suffix) => {
+      const entry = prefix + suffix;
+      return { key: entry.slice(0, KEY_LENGTH), slot: entry.charCodeAt(KEY_LENGTH), id: entry.slice(KEY_LENGTH + 1) };
+    });
+  }
+
+  /** Gives the change in the number of keys. */
+  #toggle(key: string, present: boolean): number {
+    const change = Number(present) - Number(this.store.get(key) !== undefined);
+    if (change !== 0) this.#setKey(key, present);
+    return change;
   }
 
   #setKey(key: string, present: boolean): void {

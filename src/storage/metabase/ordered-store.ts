@@ -1,18 +1,11 @@
-import { open as openFile, stat } from 'node:fs/promises';
-import { type RootDatabase, open } from 'lmdb';
+import { dirname } from 'node:path';
 import { ClosedError } from '../../core/errors.js';
 import { ignoreFailure } from '../concurrency/settle.js';
+import type { FileSystem, HeldFile } from '../files/file-system.js';
+import { IndexDamage, PageFile } from '../pages/page-file.js';
+import { PageTree } from '../pages/page-tree.js';
 
-/** A key's characters are its bytes, so strings and lmdb sort keys alike. */
-const keyEncoder = {
-  writeKey: (key: string | Uint8Array | undefined, target: Buffer, start: number): number => {
-    if (typeof key === 'string') return start + target.write(key, start, 'latin1');
-    target.set(key ?? [], start);
-    return start + (key?.length ?? 0);
-  },
-  readKey: (source: Buffer, start: number, end: number): string => source.toString('latin1', start, end),
-};
-
+const MAX_KNOWN_ABSENT = 1024;
 const MAX_INSERTED_ONE_BY_ONE = 64;
 
 function lowerBound(sorted: readonly string[], key: string): number {
@@ -25,7 +18,7 @@ function lowerBound(sorted: readonly string[], key: string): number {
   return low;
 }
 
-/** Changes that are not in lmdb yet. `null` is a removal. Keys are sorted only when a range is read. */
+/** Changes that are not on the disk yet. `null` is a removal. Keys are sorted only when a range is read. */
 class Changes {
   readonly values = new Map<string, Uint8Array | null>();
   #sorted: string[] = [];
@@ -66,31 +59,38 @@ export function keyAfter(prefix: string): string {
 }
 
 /**
- * Ordered keys in lmdb, under changes that are held in memory and written many at a time. A change is seen at once,
+ * Ordered keys in a file, under changes that are held in memory and written many at a time. A change is seen at once,
  * and costs no disk access; the journal covers the time until it is written.
  */
 export class OrderedStore {
-  readonly #database: RootDatabase<Uint8Array, string>;
+  /** Once it is set, every read throws it: a change may have been broken off half way. */
+  damage: IndexDamage | undefined;
+  readonly #files: FileSystem;
   readonly #path: string;
+  #file: HeldFile | undefined;
+  #tree: PageTree | undefined;
+  /** A put asks for its object several times before it stores it. */
+  readonly #absent = new Set<string>();
   #recent = new Changes();
   #frozen: Changes | undefined;
   #closed = false;
 
-  constructor(path: string) {
+  /** An empty one. Its file is made when it is first written, so it also serves where nothing can be. */
+  constructor(files: FileSystem, path: string) {
+    this.#files = files;
     this.#path = path;
-    const settings = { noSubdir: true, overlappingSync: false, eventTurnBatching: false };
-    this.#database = open({ path, encoding: 'binary', keyEncoder, ...settings });
   }
 
-  get #open(): RootDatabase<Uint8Array, string> {
-    if (this.#closed) throw new ClosedError('The storage engine is closed.');
-    return this.#database;
-  }
-
-  /** The size below which the file has lost pages. Touching one of those would kill the process. */
-  get expectedSize(): number {
-    const { pageSize, lastPageNumber } = this.#database.getStats() as { pageSize: number; lastPageNumber: number };
-    return (lastPageNumber + 1) * pageSize;
+  static async open(files: FileSystem, path: string, mode: 'read' | 'update'): Promise<OrderedStore> {
+    const store = new OrderedStore(files, path);
+    store.#file = await files.hold(path, mode);
+    try {
+      store.#tree = new PageTree(PageFile.open(store.#file));
+      return store;
+    } catch (error) {
+      await store.close();
+      throw error;
+    }
   }
 
   /** The number of changes since the last `freeze`. */
@@ -98,14 +98,25 @@ export class OrderedStore {
     return this.#recent.values.size;
   }
 
+  get hasFrozen(): boolean {
+    return this.#frozen !== undefined;
+  }
+
   /** A copy, which is the caller's to keep. */
   get(key: string): Buffer | undefined {
+    this.#requireSound();
     let value = this.#recent.values.get(key);
     if (value === undefined) value = this.#frozen?.values.get(key);
     if (value !== undefined) return value === null ? undefined : Buffer.from(value);
-    // This is lmdb's one reused buffer, with only its `length` set to the value's.
-    const reused = this.#open.getBinaryFast(key);
-    return reused && Buffer.from(new Uint8Array(reused.buffer, reused.byteOffset, reused.length));
+    if (this.#absent.has(key)) return undefined;
+    try {
+      const written = this.#tree?.get(key);
+      if (this.#absent.size >= MAX_KNOWN_ABSENT) this.#absent.clear();
+      if (written === undefined) this.#absent.add(key);
+      return written;
+    } catch (error) {
+      throw this.#noted(error);
+    }
   }
 
   set(key: string, value: Uint8Array): void {
@@ -117,10 +128,15 @@ export class OrderedStore {
   }
 
   /** From `start`, up to but without `end`. Finish or leave the loop before changing anything or awaiting. */
-  keys(start: string, end: string): Iterable<string> {
-    if (start >= end) return [];
-    const written = this.#open.getKeys({ start, end });
-    return this.#recent.over(this.#frozen?.over(written, start, end) ?? written, start, end);
+  *keys(start: string, end: string): Iterable<string> {
+    this.#requireSound();
+    if (start >= end) return;
+    try {
+      const written = this.#tree?.keys(start, end) ?? [];
+      yield* this.#recent.over(this.#frozen?.over(written, start, end) ?? written, start, end);
+    } catch (error) {
+      throw this.#noted(error);
+    }
   }
 
   /** What follows `prefix` in up to `limit` keys, after the one in which `after` follows it. */
@@ -132,44 +148,53 @@ export class OrderedStore {
     return found;
   }
 
-  /** Sets the changes so far aside for `writeFrozen`, which must have succeeded for the last ones. */
+  /** Reads all of the file, and pauses after each page. Nothing may be written meanwhile. */
+  *check(): Generator<void, void> {
+    this.#requireSound();
+    try {
+      yield* this.#tree?.check() ?? [];
+    } catch (error) {
+      throw this.#noted(error);
+    }
+  }
+
+  /** Sets the changes so far aside for `writeFrozen`, with any that it has failed to write. */
   freeze(): void {
-    this.#frozen = this.#recent;
+    if (this.#frozen === undefined) this.#frozen = this.#recent;
+    else for (const [key, value] of this.#recent.values) this.#frozen.set(key, value);
     this.#recent = new Changes();
   }
 
-  /** One synced transaction, on lmdb's own thread. When it fails, the changes stay, and it can be tried again. */
+  /** One synced transaction. When it fails, the changes stay, and it can be tried again. */
   async writeFrozen(): Promise<void> {
-    const database = this.#database;
+    this.#requireSound();
+    if (this.#frozen === undefined) return;
     try {
-      await database.batch(() => {
-        for (const [key, value] of this.#frozen!.values) void (value ? database.put(key, value) : database.remove(key));
-      });
+      if (this.#tree === undefined) {
+        this.#file ??= await this.#files.hold(this.#path, 'update');
+        await this.#files.syncDirectory(dirname(this.#path));
+        this.#tree = new PageTree(PageFile.empty(this.#file));
+      }
+      await this.#tree.apply(this.#frozen.values);
     } catch (error) {
-      // lmdb gives the reason in a second promise.
-      await (error as { commitError?: Promise<never> }).commitError;
-      throw error;
+      throw this.#noted(error);
     }
-    database.resetReadTxn();
+    this.#absent.clear();
     this.#frozen = undefined;
-    await this.#pad().catch(ignoreFailure);
-  }
-
-  /** lmdb may leave free pages at its end unwritten. The file would then look cut short, and be rebuilt for nothing. */
-  async #pad(): Promise<void> {
-    const { expectedSize } = this;
-    if ((await stat(this.#path)).size >= expectedSize) return;
-    const file = await openFile(this.#path, 'r+');
-    try {
-      await file.truncate(expectedSize);
-      await file.datasync();
-    } finally {
-      await file.close();
-    }
   }
 
   async close(): Promise<void> {
     this.#closed = true;
-    await this.#database.close().catch(ignoreFailure);
+    await this.#file?.close().catch(ignoreFailure);
+  }
+
+  #requireSound(): void {
+    if (this.damage !== undefined) throw this.damage;
+    if (this.#closed) throw new ClosedError('The storage engine is closed.');
+  }
+
+  #noted(error: unknown): unknown {
+    if (error instanceof IndexDamage) this.damage ??= error;
+    return error;
   }
 }

@@ -61,15 +61,13 @@ export function isAvailable(view: StoreView, { key, header }: ObjectRecord): boo
   return stateOf(view, key, header) === 'available';
 }
 
+export function livingRecord(view: StoreView, key: Key): ObjectRecord | undefined {
+  const record = view.metabase.record(key);
+  return record && isAvailable(view, record) ? record : undefined;
+}
+
 export function refusalFor(key: Key, state: ObjectState): NeoFsError {
   if (state === 'tombstoned') return new NeoFsError('OBJECT_REMOVED', nameOf(key));
   const why = state === 'expired' ? ' has expired' : state === 'deleted' ? ' has been deleted' : '';
   return new NeoFsError('OBJECT_NOT_FOUND', nameOf(key) + why);
-}
-
-export function availableRecord(view: StoreView, key: Key): ObjectRecord {
-  const record = view.metabase.record(key);
-  const state = stateOf(view, key, record?.header);
-  if (state !== 'available') throw refusalFor(key, state);
-  return record!;
 }

@@ -1,5 +1,5 @@
 /** Raised with any change to the keys or values. A metabase of another schema is rebuilt from the files. */
-export const SCHEMA_VERSION = 1;
+export const SCHEMA_VERSION = 2;
 
 /** The first byte of each key, and what follows it. */
 export const Table = {
@@ -28,4 +28,8 @@ export const Table = {
   cached: 'C',
   /** Key, slot and ID of a file that a failed put or removal may have left. */
   strays: 'S',
+  /** Key, slot and ID of a file that is named as an object is, and could not be read. */
+  damaged: 'D',
+  /** The key of an object that waits to be healed. */
+  weak: 'W',
 } as const;

@@ -2,12 +2,11 @@ import { DecodeError, messageOf } from '../../core/errors.js';
 import { settleAll } from '../concurrency/settle.js';
 import { partSizeOf } from '../erasure/parts.js';
 import { partSolver } from '../erasure/reed-solomon.js';
-import { isMissing } from '../errors.js';
+import { isMissing, isShortage } from '../errors.js';
 import type { Copy, ObjectRecord } from '../metabase/record.js';
 import type { Store } from '../store/store.js';
-import { isShortage } from '../store/volume.js';
 import type { OpenObject } from '../tree/file-tree.js';
-import { CHUNK_SIZE, noteFailure, openCopy, scrub } from './copies.js';
+import { CHUNK_SIZE, noteFailure, openCopy, readers, scrub } from './copies.js';
 
 /** Reads an object from its erasure-coded parts. A part that fails is computed from the others. */
 class CodedReader {
@@ -31,7 +30,7 @@ class CodedReader {
   async window(index: number, position: number, length: number): Promise<Uint8Array> {
     for (;;) {
       const direct = this.#usable.find(({ part }) => part!.index === index);
-      const known = direct && this.#store.volumes[direct.slot]!.mode !== 'degraded' ? [direct] : this.#enough(direct);
+      const known = direct && this.#store.volume(direct.slot).mode !== 'degraded' ? [direct] : this.#enough(direct);
       const windows = await settleAll(known.map((copy) => this.#read(copy, position, length)));
       if (!windows.every((window) => window !== undefined)) continue;
       if (known[0] === direct) return windows[0]!;
@@ -74,6 +73,7 @@ class CodedReader {
     } catch (error) {
       if (isShortage(error)) throw error;
       noteFailure(this.#store, copy, error);
+      this.#store.suspect(this.#record, copy);
       this.#lastFailure = isMissing(error) ? 'a file is missing' : messageOf(error);
       this.#usable = this.#usable.filter((each) => each !== copy);
       return undefined;
@@ -90,16 +90,18 @@ export async function* readCoded(
 ): AsyncGenerator<Uint8Array> {
   const partSize = partSizeOf(record.header.size, parts[0]!.part!);
   const reader = new CodedReader(store, record, parts, checked);
+  const leave = readers.join();
   try {
     for (let position = offset, end = offset + length; position < end;) {
       const within = position % partSize;
-      const count = Math.min(CHUNK_SIZE, partSize - within, end - position);
+      const count = Math.min(CHUNK_SIZE, readers.bytes, partSize - within, end - position);
       // A copy where the part is small: its bytes are then kept, and may yet serve to compute another.
       const window = await reader.window(Math.floor(position / partSize), within, count);
       yield partSize <= CHUNK_SIZE ? window.slice() : window;
       position += count;
     }
   } finally {
+    leave();
     await reader.close();
   }
 }

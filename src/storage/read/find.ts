@@ -24,14 +24,14 @@ export async function findPage(
   { attributes = [], pageSize, cursor }: StorageSearchOptions,
   signal: Cancellation,
 ): Promise<StorageSearchPage> {
-  if (!(attributes instanceof Array) || attributes.some((name) => typeof name !== 'string')) {
+  if (!Array.isArray(attributes) || attributes.some((name) => typeof name !== 'string')) {
     throw new InvalidInputError(`attributes must be an array of names, not ${quote(attributes)}.`);
   }
   const conditions = toConditions(filters);
   const query = {
     container: rawId(container, 'The container ID'),
     conditions,
-    attributes,
+    attributes: attributes as readonly string[],
     count: pageSizeOf(pageSize),
     cursor,
   };

@@ -1,14 +1,26 @@
 import { createSha256, sha256 } from '#crypto';
+import type { NeoError } from '../../core/errors.js';
 import { RecentMap } from '../../core/recent-map.js';
 import { NeoFsError } from '../../neofs/model/status.js';
 import { PART_INDEX_ATTRIBUTE } from '../erasure/parts.js';
+import { hasCode, shardUnavailable } from '../errors.js';
 import { type Key, nameOf } from '../key.js';
 import { chainEndingIn, childrenOf } from '../metabase/family.js';
 import type { Copy, ObjectRecord } from '../metabase/record.js';
 import { refusalFor, stateOf } from '../metabase/states.js';
+import { IndexDamage } from '../pages/page-file.js';
 import type { Store } from '../store/store.js';
 import { readCoded } from './coded.js';
-import { CHUNK_SIZE, chunksAt, noteFailure, openCopy, readFailure, requireHash, scrub } from './copies.js';
+import {
+  SMALL_PAYLOAD,
+  chunksAt,
+  failureAmong,
+  noteFailure,
+  openCopy,
+  readFailure,
+  requireHash,
+  scrub,
+} from './copies.js';
 
 interface Segment {
   readonly key: Key;
@@ -22,6 +34,14 @@ interface Reading {
   readonly checked: boolean;
 }
 
+/** For a reader that serves callers. */
+export interface ReaderHooks {
+  /** Resolves once a damaged index has been rebuilt. */
+  readonly repairIndex: () => Promise<void>;
+  /** Gives the error that the caller sees. */
+  readonly failed: (error: unknown) => unknown;
+}
+
 const sizeOf = (segments: readonly Segment[]): number => segments.reduce((sum, { size }) => sum + size, 0);
 const segmentOf = ({ key, header }: ObjectRecord): Segment => ({ key, size: header.size });
 const placesOf = ({ copies }: ObjectRecord): string => copies.map(({ slot, part }) => `${slot}${part?.id}`).join();
@@ -29,17 +49,19 @@ const placesOf = ({ copies }: ObjectRecord): string => copies.map(({ slot, part 
 /** Gives payloads, from whatever holds them: a file, erasure-coded parts, or the parts of a split object. */
 export class PayloadReader {
   readonly #store: Store;
+  readonly #hooks: ReaderHooks | undefined;
   /** By the last part, whose ID fixes the whole chain. */
   readonly #chains = new RecentMap<Key, { segments?: readonly Segment[] }>(64);
 
-  constructor(store: Store) {
+  constructor(store: Store, hooks?: ReaderHooks) {
     this.#store = store;
+    this.#hooks = hooks;
   }
 
   /** The last chunk comes only once the hash is right, so a wrong payload is never whole. */
   async *whole(record: ObjectRecord): AsyncGenerator<Uint8Array> {
     const { size, payloadHash } = record.header;
-    const quick = size <= CHUNK_SIZE ? await this.#readSmall(record) : undefined;
+    const quick = size <= SMALL_PAYLOAD ? await this.#readSmall(record) : undefined;
     if (quick !== undefined) {
       if (size > 0) yield quick;
       return;
@@ -47,7 +69,7 @@ export class PayloadReader {
     const hash = createSha256();
     let received = 0;
     let last: Uint8Array | undefined;
-    for await (const chunk of this.#read(record, { offset: 0, length: size, checked: true })) {
+    for await (const chunk of this.#readThrough(record, { offset: 0, length: size, checked: true })) {
       hash.update(chunk);
       if ((received += chunk.length) < size) yield chunk;
       else last = chunk;
@@ -55,20 +77,41 @@ export class PayloadReader {
     try {
       requireHash(hash.digest(), payloadHash);
     } catch (error) {
-      throw readFailure(record, error);
+      throw this.#forCaller(readFailure(record, error));
     }
     if (last !== undefined) yield last;
   }
 
   /** Reads no more than it must, so no hash can be checked. */
   range(record: ObjectRecord, offset: number, length: number): AsyncGenerator<Uint8Array> {
-    return this.#read(record, { offset, length, checked: false });
+    return this.#readThrough(record, { offset, length, checked: false });
+  }
+
+  #forCaller(error: unknown): unknown {
+    return this.#hooks ? this.#hooks.failed(error) : error;
+  }
+
+  /** Goes on from where it was when the index turns out to be damaged. */
+  async *#readThrough(record: ObjectRecord, { offset, length, checked }: Reading): AsyncGenerator<Uint8Array> {
+    for (let hasRepaired = false; ; hasRepaired = true) {
+      try {
+        for await (const chunk of this.#read(record, { offset, length, checked })) {
+          offset += chunk.length;
+          length -= chunk.length;
+          yield chunk;
+        }
+        return;
+      } catch (error) {
+        if (hasRepaired || !(error instanceof IndexDamage) || !this.#hooks) throw this.#forCaller(error);
+        await this.#hooks.repairIndex();
+      }
+    }
   }
 
   /** The common case without the general machinery, which takes over if anything is amiss. */
   async #readSmall(record: ObjectRecord): Promise<Uint8Array | undefined> {
     const [copy] = record.copies;
-    if (copy === undefined || copy.part || this.#store.volumes[copy.slot]!.mode === 'degraded') return undefined;
+    if (copy === undefined || copy.part || this.#store.volume(copy.slot).mode === 'degraded') return undefined;
     const { size, payloadHash } = record.header;
     try {
       const opened = await openCopy(this.#store, record, copy, size);
@@ -88,6 +131,7 @@ export class PayloadReader {
     let { offset, length } = reading;
     for (let current = record; ;) {
       let failure: unknown;
+      const before = offset;
       const sources = this.#sourcesOf(current);
       for (const source of sources) {
         const rest = { offset, length, checked: reading.checked && (sources.length > 1 || Array.isArray(source)) };
@@ -109,14 +153,18 @@ export class PayloadReader {
       const latest = this.#store.metabase.record(record.key);
       const state = stateOf(this.#store, record.key, latest?.header);
       if (latest === undefined || state !== 'available') throw refusalFor(record.key, state);
-      if (latest.copies.length === 0 || placesOf(latest) === placesOf(current)) throw readFailure(record, failure);
+      // A file that gave its descriptor up, and was rewritten meanwhile, fails once and can then be opened again.
+      const mayDoBetter =
+        latest.copies.length > 0 &&
+        (placesOf(latest) !== placesOf(current) || offset > before || hasCode(failure, 'IO_ERROR'));
+      if (!mayDoBetter) throw await failureAmong(this.#store, record, latest.copies, failure);
       current = latest;
     }
   }
 
   /** Whole copies, then the parts of each rule. What is on a degraded volume comes last. */
   #sourcesOf({ copies }: ObjectRecord): (Copy | Copy[])[] {
-    const isDegraded = ({ slot }: Copy): number => Number(this.#store.volumes[slot]!.mode === 'degraded');
+    const isDegraded = ({ slot }: Copy): number => Number(this.#store.volume(slot).mode === 'degraded');
     const sorted = copies.toSorted((left, right) => isDegraded(left) - isDegraded(right));
     const rules = new Map<number, Copy[]>();
     for (const copy of sorted) if (copy.part) rules.set(copy.part.data, [...(rules.get(copy.part.data) ?? []), copy]);
@@ -134,6 +182,7 @@ export class PayloadReader {
       }
     } catch (error) {
       noteFailure(this.#store, copy, error);
+      this.#store.suspect(record, copy);
       throw error;
     }
   }
@@ -173,7 +222,9 @@ export class PayloadReader {
     return segments;
   }
 
-  #incomplete({ key }: ObjectRecord): NeoFsError {
+  #incomplete({ key }: ObjectRecord): NeoError {
+    const unknown = this.#store.volumes.find((volume) => !this.#store.knows(volume));
+    if (unknown) return shardUnavailable(`A part of ${nameOf(key)} may be on`, unknown.listing.path);
     return new NeoFsError('OBJECT_NOT_FOUND', `a part of ${nameOf(key)} is missing`);
   }
 }

@@ -1,10 +1,12 @@
 import { dirname, join } from 'node:path';
+import { randomBytes } from '#crypto';
+import bs58 from 'bs58';
+import { equalBytes } from '../../core/bytes.js';
 import { InvalidInputError } from '../../core/errors.js';
 import { ignoreFailure } from '../concurrency/settle.js';
-import { StorageError } from '../errors.js';
+import { StorageError, hasCode, isDiskFull, isShortage } from '../errors.js';
 import { makeDirectoryDurably, unlessMissing } from '../files/durable.js';
-import { LOCK_FILE, lockFolder } from '../files/folder-lock.js';
-import type { Settings, ShardMode } from '../options.js';
+import type { Settings } from '../options.js';
 import {
   DESCRIPTOR_FILE,
   type Descriptor,
@@ -13,13 +15,21 @@ import {
   readDescriptor,
 } from '../tree/descriptor.js';
 import { SCRATCH_FOLDER } from '../tree/tree-writer.js';
-import { MANIFEST_FILE, type Manifest, manifestText, readManifest, writeManifest } from './manifest.js';
-import { Volume } from './volume.js';
+import {
+  FORMAT_VERSION,
+  MANIFEST_FILE,
+  MAX_TREES,
+  type Manifest,
+  type TreeListing,
+  manifestBytes,
+  readManifest,
+  writeManifest,
+} from './manifest.js';
+import { OWNER_FILE, currentManifest, otherOwnerOf, requireNoOtherOwner } from './ownership.js';
 
 // Which trees a store has: those of its manifest, and those that the options add.
 
-const MAX_TREES = 250;
-const DEFAULT_SHARD = 'objects';
+export const DEFAULT_SHARD = 'objects';
 
 interface Wanted {
   readonly path: string;
@@ -28,11 +38,11 @@ interface Wanted {
 }
 
 export interface Layout {
+  /** What the store's folder holds, and what applies: its trees may have moved, or know of later changes. */
+  readonly found: Manifest | undefined;
   readonly manifest: Manifest | undefined;
   readonly wanted: readonly Wanted[];
 }
-
-const isTooNew = (error: unknown): boolean => error instanceof StorageError && error.code === 'STORE_TOO_NEW';
 
 async function holds({ files }: Settings, ...path: string[]): Promise<boolean> {
   return (await unlessMissing(files.stats(join(...path)))) !== undefined;
@@ -61,16 +71,28 @@ async function requireUnowned(settings: Settings, path: string): Promise<void> {
   }
 }
 
+/** A tree that the options name has the mode that they give it. Any other keeps its own. */
+function modeAt(settings: Settings, path: string, known?: TreeListing): TreeListing['mode'] {
+  if (settings.readOnly) return 'read-only';
+  const named = settings.writeCache?.path === path ? 'read-write' : settings.shards.find((s) => s.path === path)?.mode;
+  return named ?? known?.mode ?? 'read-write';
+}
+
 /** Changes nothing, so whatever it refuses is left untouched. */
 export async function inspectLayout(settings: Settings): Promise<Layout> {
   const { files, path: folder, writeCache } = settings;
-  const manifest = await readManifest(files, folder);
+  const found = await readManifest(files, folder);
+  const manifest = found && (await currentManifest(settings, found));
+  if (manifest?.backup?.complete === false && !settings.readOnly && settings.backupOf === undefined) {
+    const advice = 'Run the backup again, or open it with readOnly to see what it has.';
+    throw new StorageError('BACKUP_INCOMPLETE', `${folder} is a backup that was never finished. ${advice}`);
+  }
   let shards = settings.shards.map(({ path }) => path);
   if (manifest === undefined) {
     await requireUnowned(settings, folder);
     // The tree of a NeoFS node can be opened where it is.
     const isTree = (await readDescriptor(files, folder)) !== undefined;
-    if (!isTree && !settings.create) {
+    if (!isTree && (!settings.create || settings.readOnly)) {
       throw new StorageError('NOT_A_STORE', `${folder} is not a store: it has no ${MANIFEST_FILE}.`);
     }
     if (shards.length === 0) shards = [isTree ? folder : join(folder, DEFAULT_SHARD)];
@@ -79,7 +101,8 @@ export async function inspectLayout(settings: Settings): Promise<Layout> {
   const describe = (path: string): Promise<Descriptor | undefined> =>
     readDescriptor(files, path).catch((error: unknown) => {
       // A known tree that has failed is set aside later, and the others serve.
-      if (isTooNew(error) || !known.some((tree) => tree.path === path)) throw error;
+      if (hasCode(error, 'STORE_TOO_NEW') || isShortage(error) || !known.some((tree) => tree.path === path))
+        throw error;
       return undefined;
     });
   for (const { path } of known) await describe(path);
@@ -102,61 +125,91 @@ export async function inspectLayout(settings: Settings): Promise<Layout> {
     !known.some((tree) => tree.path === path || tree.id === descriptor?.shardId);
   for (const { path, descriptor } of wanted.filter((each) => isNew(each) && each.path !== folder)) {
     await requireUnowned(settings, path);
+    if (descriptor === undefined && settings.readOnly) {
+      throw new InvalidInputError(`${path} holds no tree, and a store that is opened with readOnly cannot make one.`);
+    }
+    if (descriptor === undefined || modeAt(settings, path) !== 'read-write') continue;
     // A tree that is in use must be refused before the manifest names it.
-    if (descriptor && (await holds(settings, path, LOCK_FILE))) await (await lockFolder(path)).release();
+    await files.requireUnlocked(path);
+    // Only a new store may take another's trees over, as when that one's folder is beyond repair.
+    if (manifest !== undefined) await requireNoOtherOwner(settings, path);
+  }
+  for (const tree of known) {
+    const { path } = wanted.find(({ descriptor }) => descriptor?.shardId === tree.id) ?? tree;
+    if (modeAt(settings, path, tree) !== 'read-write') continue;
+    await requireNoOtherOwner(settings, path).catch((error: unknown) => {
+      if (hasCode(error, 'STORE_MISMATCH') || isShortage(error)) throw error;
+    });
   }
   const all = [...known, ...wanted.filter(isNew)];
   if (all.length > MAX_TREES) throw new InvalidInputError(`A store has at most ${MAX_TREES} shards and write caches.`);
   const shardCount = all.filter(({ kind }) => kind === 'blobstor').length;
   const parts = settings.erasure ? settings.erasure.data + settings.erasure.parity : 0;
-  if (parts > shardCount) {
+  // A store goes on with its rule when a shard has been removed, and makes whole copies.
+  const isNewRule = JSON.stringify(settings.erasure) !== JSON.stringify(manifest?.erasure);
+  if (isNewRule && parts > shardCount) {
     throw new InvalidInputError(
       `The erasure rule has ${parts} parts, each for its own shard, but there are ${shardCount}.`,
     );
   }
-  return { manifest, wanted };
+  const { epochInterval } = settings;
+  if (epochInterval && manifest?.epochs && epochInterval !== manifest.epochs.interval) {
+    throw new InvalidInputError(
+      `The epochs of ${folder} last ${manifest.epochs.interval} ms, and another epochInterval would move the expiry ` +
+        'of every object. If that is what you want, open the store once with `epochInterval: null`.',
+    );
+  }
+  return { found, manifest, wanted };
 }
 
-/** Makes the new trees, and brings the manifest up to date. */
-export async function applyLayout(settings: Settings, { manifest, wanted }: Layout): Promise<Manifest> {
-  const { files, path: folder } = settings;
-  const trees = [...(manifest?.trees ?? [])];
-  for (const { path, kind, descriptor } of wanted) {
-    const slot = trees.findIndex(({ id }) => id === descriptor?.shardId);
-    if (slot >= 0) trees[slot] = { ...trees[slot]!, path };
-    if (slot >= 0 || trees.some((tree) => tree.path === path)) continue;
-    if (descriptor === undefined) await makeDirectoryDurably(files, path);
-    const { shardId, depth } =
-      descriptor ?? (await createDescriptor(files, path, kind, kind === 'blobstor' ? settings.depth : 1));
-    trees.push({ id: shardId, kind, depth, path });
+async function newListing(settings: Settings, wanted: Wanted, others: readonly TreeListing[]): Promise<TreeListing> {
+  const { files } = settings;
+  const { path, kind, descriptor } = wanted;
+  const mode = modeAt(settings, path);
+  if (descriptor === undefined) await makeDirectoryDurably(files, path);
+  const { shardId, depth } =
+    descriptor ?? (await createDescriptor(files, path, kind, kind === 'blobstor' ? settings.depth : 1));
+  const owner = mode === 'read-write' ? await otherOwnerOf(settings, path) : undefined;
+  if (owner !== undefined) {
+    settings.log('warn', `${path} is taken over from the store ${owner}, which can no longer be opened with it.`);
+    await files.unlink(join(path, OWNER_FILE));
+    await files.syncDirectory(path);
   }
-  const updated = {
+  let slot = 0;
+  while (others.some((tree) => tree.slot === slot)) slot++;
+  return { id: shardId, kind, depth, path, slot, mode };
+}
+
+/** Makes the new trees, and brings the manifest up to date. That one write is the whole migration from version 1. */
+export async function applyLayout(settings: Settings, { found, manifest, wanted }: Layout): Promise<Manifest> {
+  const { files, path: folder, backupOf } = settings;
+  const trees = (manifest?.trees ?? []).map((tree) => {
+    const { path } = wanted.find(({ descriptor }) => descriptor?.shardId === tree.id) ?? tree;
+    return { ...tree, path, mode: modeAt(settings, path, tree) };
+  });
+  for (const each of wanted) {
+    if (!trees.some(({ path }) => path === each.path)) trees.push(await newListing(settings, each, trees));
+  }
+  const updated: Manifest = {
+    version: FORMAT_VERSION,
+    id: manifest?.id ?? bs58.encode(randomBytes(16)),
+    revision: manifest?.revision ?? 0,
+    home: folder,
     trees,
     erasure: settings.erasure === undefined ? manifest?.erasure : (settings.erasure ?? undefined),
+    epochs: settings.epochInterval === null ? undefined : manifest?.epochs,
+    backup: manifest === undefined && backupOf !== undefined ? { of: backupOf, complete: false } : manifest?.backup,
   };
-  if (manifest === undefined || manifestText(folder, manifest) !== manifestText(folder, updated)) {
-    await writeManifest(files, folder, updated);
+  const isUnchanged = found && equalBytes(manifestBytes(folder, found), manifestBytes(folder, updated));
+  if (isUnchanged || settings.readOnly) return updated;
+  const next = { ...updated, revision: updated.revision + 1 };
+  try {
+    await writeManifest(files, folder, next);
+    return next;
+  } catch (error) {
+    // A store on a full disk has to open, to be cleared. New paths and modes can be given again; a new tree cannot.
+    if (!isDiskFull(error) || found?.version !== FORMAT_VERSION || found.trees.length !== trees.length) throw error;
+    settings.log('warn', `The disk of ${folder} is full, so its manifest does not have the new options yet.`);
+    return updated;
   }
-  return updated;
-}
-
-/** Fills `volumes`, which the caller closes even on failure. One that cannot be opened is set aside. */
-export async function openVolumes(settings: Settings, { trees }: Manifest, volumes: Volume[]): Promise<void> {
-  let failure: unknown;
-  for (const [slot, listing] of trees.entries()) {
-    const volume = new Volume(settings, volumes, slot, listing);
-    volumes.push(volume);
-    const mode: ShardMode = settings.shards.find(({ path }) => path === listing.path)?.mode ?? 'read-write';
-    try {
-      await volume.enter(mode);
-    } catch (error) {
-      if (error instanceof StorageError && error.code === 'STORE_LOCKED') throw error;
-      failure = error;
-      // A disk that the system has made read-only can still be read.
-      await volume.enter('degraded').catch(() => undefined);
-      volume.setAside(error);
-    }
-  }
-  if (volumes.some(({ isPresent, isCache }) => isPresent && !isCache)) return;
-  throw failure instanceof Error ? failure : new StorageError('NOT_A_STORE', `${MANIFEST_FILE} lists no shard.`);
 }

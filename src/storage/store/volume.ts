@@ -1,63 +1,85 @@
+import { join } from 'node:path';
 import { sha256 } from '#crypto';
 import { compareBytes, concatBytes, utf8ToBytes } from '../../core/bytes.js';
 import { DecodeError, messageOf } from '../../core/errors.js';
-import { StorageError, systemCodeOf } from '../errors.js';
+import { ignoreFailure } from '../concurrency/settle.js';
+import { StorageError, isDiskFull, isMissing, isShortage } from '../errors.js';
 import { makeDirectoryDurably } from '../files/durable.js';
-import { type FolderLock, lockFolder } from '../files/folder-lock.js';
+import type { FolderLock } from '../files/file-system.js';
+import { randomToken } from '../metabase/journal.js';
 import type { Settings, ShardMode } from '../options.js';
 import { DESCRIPTOR_FILE, createDescriptor, readDescriptor } from '../tree/descriptor.js';
 import { FileTree } from '../tree/file-tree.js';
-import type { TreeListing } from './manifest.js';
+import type { Manifest, TreeListing } from './manifest.js';
+import { requireNoOtherOwner, writeOwner } from './ownership.js';
+import { NO_STAMP, StampFile, TREE_STAMP_FILE } from './stamp.js';
 
 const FAILURES_TO_SET_ASIDE = 3;
-/** These say nothing against the disk. */
-const SHORTAGES = new Set(['ENOSPC', 'EDQUOT', 'EFBIG', 'EMFILE', 'ENFILE', 'ENOMEM']);
 
-export function isShortage(error: unknown): boolean {
-  return SHORTAGES.has(systemCodeOf(error) ?? '');
+/** What a volume needs to know of its store. */
+export interface VolumeOwner {
+  readonly settings: Settings;
+  readonly manifest: Manifest;
+  readonly volumes: readonly Volume[];
 }
 
 /** A shard or a write cache: a file tree with its mode and its health. */
 export class Volume {
   readonly slot: number;
-  readonly listing: TreeListing;
   readonly tree: FileTree;
   readonly isCache: boolean;
+  readonly stamp: StampFile;
+  listing: TreeListing;
+  /** What its stamp said when it was last entered. */
+  found = NO_STAMP;
   mode: ShardMode = 'degraded';
-  /** Whether its folder was there to be opened. */
+  /** Whether its folder was there when last looked for. */
   isPresent = false;
+  /** Degraded by a failure and not by the operator, so it is tried again. */
+  isSetAside = false;
+  /** A full disk has kept it from getting its stamp, or its copy of the manifest. */
+  lacksPapers = false;
   /** Since the engine opened. */
   errors = 0;
-  readonly #settings: Settings;
-  readonly #all: readonly Volume[];
+  readonly #owner: VolumeOwner;
   #failuresInARow = 0;
   #lock: FolderLock | undefined;
-  #isPrepared = false;
+  #isSwept = false;
 
-  constructor(settings: Settings, all: readonly Volume[], slot: number, listing: TreeListing) {
-    this.#settings = settings;
-    this.#all = all;
-    this.slot = slot;
+  constructor(owner: VolumeOwner, listing: TreeListing) {
+    const { files } = owner.settings;
+    this.#owner = owner;
+    this.slot = listing.slot;
     this.listing = listing;
     this.isCache = listing.kind === 'write-cache';
-    this.tree = new FileTree(settings.files, listing.path, listing.depth);
+    this.tree = new FileTree(files, listing.path, listing.depth);
+    this.stamp = new StampFile(files, join(listing.path, TREE_STAMP_FILE), owner.manifest.id);
   }
 
+  /** Whether its files may be changed and removed. */
   get isWritable(): boolean {
     return this.mode === 'read-write';
   }
 
-  /** With `replace`, an empty place becomes this volume anew, as after a change of disks. */
-  async enter(mode: ShardMode, replace = false): Promise<void> {
-    const { files } = this.#settings;
+  get takesObjects(): boolean {
+    return this.isWritable && this.listing.removal === undefined;
+  }
+
+  /**
+   * With `replace`, an empty place becomes this volume anew, as after a change of disks. Says whether that happened.
+   * Nothing may be writing to the volume meanwhile.
+   */
+  async enter(mode: ShardMode, replace = false): Promise<boolean> {
+    const { files, log } = this.#owner.settings;
     const { path, id, kind, depth } = this.listing;
     let descriptor = await readDescriptor(files, path).catch((error: unknown) => {
       if (!(error instanceof DecodeError)) throw error;
       // A damaged one still shows that the disk is there, and the manifest knows all that it said.
-      this.#settings.log('warn', `${error.message} Going by the store's manifest instead.`);
+      log('warn', `${error.message} Going by the store's manifest instead.`);
       return mode === 'read-write' ? createDescriptor(files, path, kind, depth, id) : { shardId: id, depth };
     });
-    if (descriptor === undefined && replace) {
+    const isNew = descriptor === undefined && replace;
+    if (isNew) {
       await makeDirectoryDurably(files, path);
       descriptor = await createDescriptor(files, path, kind, depth, id);
     }
@@ -65,19 +87,43 @@ export class Volume {
       const found = descriptor ? `describes another tree than ${id}` : 'is missing. Is the disk mounted?';
       throw new StorageError('SHARD_UNAVAILABLE', `${DESCRIPTOR_FILE} in ${path} ${found}`);
     }
-    if (mode === 'read-write' && (replace || !this.#isPrepared)) {
-      if (path !== this.#settings.path) this.#lock ??= await lockFolder(path);
-      await this.tree.writer.prepare(!this.#isPrepared);
-      this.#isPrepared = true;
+    this.found = this.stamp.value = await this.stamp.read();
+    await this.close();
+    try {
+      if (mode === 'read-write') await this.#prepareForWrites();
+    } catch (error) {
+      [this.mode, this.isSetAside] = ['degraded', true];
+      throw error;
     }
-    this.isPresent = true;
-    this.mode = mode;
-    this.#failuresInARow = 0;
+    [this.mode, this.isPresent, this.isSetAside, this.#failuresInARow] = [mode, true, false, 0];
+    return isNew;
+  }
+
+  /** A full disk must not keep the volume from being collected, so what it refuses is left for later. */
+  async writePapers(): Promise<void> {
+    this.lacksPapers = true;
+    try {
+      if (!this.stamp.isOpen) await this.stamp.open(randomToken());
+      await writeOwner(this.#owner.settings, this.listing.path, this.#owner.manifest);
+      this.lacksPapers = false;
+    } catch (error) {
+      if (!isDiskFull(error)) throw error;
+    }
+  }
+
+  /** Whether its folder is gone, as when its disk is not mounted. */
+  isAway(): Promise<boolean> {
+    return this.tree.files.stats(join(this.listing.path, DESCRIPTOR_FILE)).then(() => false, isMissing);
+  }
+
+  confirmLock(): void {
+    this.#lock?.confirm();
   }
 
   setAside(reason: unknown): void {
     this.mode = 'degraded';
-    this.#settings.log('error', `${this.listing.path} is set aside as degraded: ${messageOf(reason)}`);
+    this.isSetAside = true;
+    this.#owner.settings.log('error', `${this.listing.path} is set aside as degraded: ${messageOf(reason)}`);
   }
 
   succeeded(): void {
@@ -88,11 +134,26 @@ export class Volume {
   failed(error: unknown): void {
     this.errors++;
     if (this.mode === 'degraded' || isShortage(error) || ++this.#failuresInARow < FAILURES_TO_SET_ASIDE) return;
-    if (this.#all.some((other) => other !== this && other.isWritable && !other.isCache)) this.setAside(error);
+    if (this.#owner.volumes.some((other) => other !== this && other.isWritable && !other.isCache)) this.setAside(error);
   }
 
+  /** Lets go of the folder, so that its disk can be unmounted. */
   async close(): Promise<void> {
-    await this.#lock?.release();
+    const lock = this.#lock;
+    this.#lock = undefined;
+    await this.stamp.sync().catch(ignoreFailure);
+    await this.stamp.close().catch(ignoreFailure);
+    await lock?.release();
+  }
+
+  async #prepareForWrites(): Promise<void> {
+    const { settings } = this.#owner;
+    const { path } = this.listing;
+    if (path !== settings.path) this.#lock = await settings.files.lock(path);
+    await requireNoOtherOwner(settings, path);
+    await this.tree.writer.prepare(!this.#isSwept);
+    this.#isSwept = true;
+    await this.writePapers();
   }
 }
 

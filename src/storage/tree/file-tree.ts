@@ -7,6 +7,7 @@ import { unlessMissing, withFile } from '../files/durable.js';
 import type { FileSystem } from '../files/file-system.js';
 import { type StoredObject, storedObjectFrom } from '../stored-object.js';
 import { type Extent, type ObjectReader, findObject, readRemembered } from './object-file.js';
+import { MAX_HEAD_LENGTH, parseHead } from './object-layout.js';
 import { Reclaimer } from './reclaim.js';
 import { type TreeEntry, TreePaths } from './tree-paths.js';
 import { TreeWriter } from './tree-writer.js';
@@ -58,6 +59,15 @@ export class FileTree {
       const stored = storedObjectFrom(head);
       if (stored.header.container.toLowerCase() === container.toLowerCase()) return { stored, extent };
       throw new DecodeError('its header names another container');
+    });
+  }
+
+  /** The object with which a damaged file starts, however much of its payload is missing. */
+  leadingObject({ path }: TreeEntry): Promise<StoredObject> {
+    return withFile(this.files, path, 'read', async (file) => {
+      const head = parseHead(await file.read(0, MAX_HEAD_LENGTH), Number.MAX_SAFE_INTEGER);
+      if (typeof head === 'number') throw new DecodeError('its file ends too early');
+      return storedObjectFrom(head);
     });
   }
 

@@ -3,6 +3,7 @@ import type { ObjectAddress } from '../../neofs/model/ids.js';
 import type { FileSystem } from '../files/file-system.js';
 
 const FILE_NAME = /^([1-9A-Za-z]{24,44})\.([1-9A-Za-z]{32,44})$/;
+const DIRECTORY_NAME = /^[1-9A-Za-z]$/;
 
 /** Where a file is, and the address that its path spells: in the wrong case, perhaps, if the file system has none. */
 export interface TreeEntry extends ObjectAddress {
@@ -34,7 +35,7 @@ export class TreePaths {
     for await (const { name, isDirectory } of files.list(directory)) {
       const path = directory + sep + name;
       if (spelled.length < this.depth) {
-        if (isDirectory && name.length === 1) yield* this.walk(files, path, spelled + name);
+        if (isDirectory && DIRECTORY_NAME.test(name)) yield* this.walk(files, path, spelled + name);
         continue;
       }
       const match = isDirectory ? null : FILE_NAME.exec(name);

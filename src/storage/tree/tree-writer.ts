@@ -1,9 +1,9 @@
 import { dirname, join, sep } from 'node:path';
 import type { ObjectAddress } from '../../neofs/model/ids.js';
 import { GroupCommit } from '../concurrency/group-commit.js';
-import { ignoreFailure, settleAll } from '../concurrency/settle.js';
-import { systemCodeOf } from '../errors.js';
-import { listNames, makeDirectoryDurably, writeSynced } from '../files/durable.js';
+import { settleAll } from '../concurrency/settle.js';
+import { isMissing, systemCodeOf } from '../errors.js';
+import { makeDirectoryDurably, writeSynced } from '../files/durable.js';
 import type { FileSystem } from '../files/file-system.js';
 import { RECORD_PREFIX_LENGTH, recordPrefix } from './combined.js';
 import type { Extent } from './object-file.js';
@@ -12,8 +12,10 @@ import type { TreePaths } from './tree-paths.js';
 export const SCRATCH_FOLDER = '.tmp';
 /** Objects up to this size share files. */
 export const MAX_COMBINED_OBJECT_SIZE = 128 * 1024;
-const BATCH_LIMITS = { concurrency: 4, maxCount: 128, maxWeight: 8 * 1024 * 1024 };
+export const BATCH_LIMITS = { concurrency: 4, maxCount: 128, maxWeight: 8 * 1024 * 1024 };
 const MAX_KNOWN_DIRECTORIES = 8192;
+/** A refusal may be a passing one, so links are tried again after this many batches. */
+const BATCHES_WITHOUT_LINKS = 32;
 const NO_HARD_LINKS = new Set(['EPERM', 'ENOTSUP', 'EOPNOTSUPP', 'ENOSYS', 'EMLINK', 'EXDEV', 'EISDIR', 'EINVAL']);
 
 /** An object in memory, about to be stored. */
@@ -38,7 +40,10 @@ export class TreeWriter {
     weigh: ({ size }) => size,
   });
   #temporaries = 0;
-  #hardLinks = true;
+  #refusedLinks = 0;
+  #batchesUntilLinks = 0;
+  /** Temporary files that could not be removed. */
+  readonly #leftovers = new Set<string>();
 
   constructor(files: FileSystem, paths: TreePaths) {
     this.#files = files;
@@ -51,15 +56,29 @@ export class TreeWriter {
     this.#directories.clear();
     await makeDirectoryDurably(this.#files, this.scratch);
     if (!sweep) return;
-    for (const name of await listNames(this.#files, this.scratch)) await this.#files.unlink(join(this.scratch, name));
+    for await (const { name, isDirectory } of this.#files.list(this.scratch)) {
+      if (!isDirectory && /^\d+$/.test(name)) this.#leftovers.add(join(this.scratch, name));
+    }
+    await this.discardLeftovers();
+  }
+
+  async discardLeftovers(): Promise<void> {
+    for (const path of [...this.#leftovers]) await this.discard(path);
   }
 
   temporaryPath(): string {
-    return `${this.scratch}${sep}${this.#temporaries++}`;
+    // A leftover may be a link to a combined file, which must not be written to.
+    const path = `${this.scratch}${sep}${this.#temporaries++}`;
+    return this.#leftovers.has(path) ? this.temporaryPath() : path;
   }
 
-  discard(temporary: string): Promise<void> {
-    return this.#files.unlink(temporary).catch(ignoreFailure);
+  async discard(temporary: string): Promise<void> {
+    try {
+      await this.#files.unlink(temporary);
+    } catch (error) {
+      if (!isMissing(error)) return void this.#leftovers.add(temporary);
+    }
+    this.#leftovers.delete(temporary);
   }
 
   /** A small object shares a file with those that are written at the same time. */
@@ -82,7 +101,10 @@ export class TreeWriter {
 
   /** Each file is done as soon as its own directory is synced, so its caller works on while the others wait. */
   async #writeEach(batch: readonly NewFile[]): Promise<Promise<Extent>[]> {
-    const combined = batch.length > 1 && this.#hardLinks ? await this.#writeCombined(batch) : undefined;
+    if (batch.length < 2 || this.#batchesUntilLinks-- > 0) return batch.map((file) => this.#writePlain(file));
+    const combined = await this.#writeCombined(batch);
+    this.#refusedLinks = combined ? 0 : this.#refusedLinks + 1;
+    if (this.#refusedLinks > 1) this.#batchesUntilLinks = BATCHES_WITHOUT_LINKS;
     return combined ?? batch.map((file) => this.#writePlain(file));
   }
 
@@ -131,7 +153,7 @@ export class TreeWriter {
       return true;
     } catch (error) {
       const code = systemCodeOf(error) ?? '';
-      if (NO_HARD_LINKS.has(code)) return (this.#hardLinks = false);
+      if (NO_HARD_LINKS.has(code)) return false;
       if (code !== 'EEXIST') throw error;
     }
     const temporary = this.temporaryPath();

@@ -1,17 +1,20 @@
 import { type Cancellation, throwIfAborted } from '../../core/deadline.js';
 import { messageOf } from '../../core/errors.js';
 import { settleAll } from '../concurrency/settle.js';
-import { servedBy } from '../erasure/parts.js';
-import { KEY_LENGTH, type Key, type RawId } from '../key.js';
+import { hasCode } from '../errors.js';
+import { KEY_LENGTH, type Key, type RawId, containerOf } from '../key.js';
 import { removalSteps } from '../metabase/family.js';
 import { chainOf, epochKey } from '../metabase/metabase.js';
 import { type FileName, fileAddress, fileOf } from '../metabase/record.js';
 import { isDead, isLocked, isMarked, stateOf } from '../metabase/states.js';
 import { Table } from '../metabase/tables.js';
+import { IndexDamage } from '../pages/page-file.js';
+import { rereadDamaged } from '../store/scan.js';
 import type { Store } from '../store/store.js';
 import type { Volume } from '../store/volume.js';
 import { targetOf } from '../stored-object.js';
 import type { Obstacle } from '../write/admission.js';
+import { noteMoved, pack } from './packer.js';
 
 /** What a garbage collection removed. */
 export interface CollectedGarbage {
@@ -34,6 +37,8 @@ const MAX_REMEMBERED_CHAINS = 4096;
 export class Collector {
   readonly #store: Store;
   readonly #thinnedChains = new Set<string>();
+  #isPaused = false;
+  #makingRoom: Promise<unknown> | undefined;
 
   constructor(store: Store) {
     this.#store = store;
@@ -48,13 +53,35 @@ export class Collector {
   async collect(signal?: Cancellation): Promise<CollectedGarbage> {
     const store = this.#store;
     const run: Run = { objects: 0, bytes: 0, failures: [], signal };
+    for (const volume of store.volumes) if (volume.isWritable) await volume.tree.writer.discardLeftovers();
+    await rereadDamaged(store);
     if (store.metabase.strays().length > 0) await this.#batch(run, () => this.#removeStrays(run));
+    if (this.#deadDamaged().length > 0) await this.#batch(run, () => this.#removeDamaged(run));
     for (const container of [...store.deletedContainers]) await this.#collectContainer(run, container);
     await this.#collectListed(run, Table.garbage);
     // Twice, since a tombstone has to wait for its target, which may come after it.
     for (let pass = 0; pass < 2; pass++) await this.#collectListed(run, Table.expirations, epochKey(store.epoch));
+    for (const volume of store.volumes) {
+      if (!volume.isWritable || !store.metabase.summary.trees[volume.slot]?.needsPacking) continue;
+      await pack(store, volume, signal).catch((error: unknown) => this.#postponePacking(volume, error));
+    }
     if (run.failures.length > 0) throw run.failures[0];
     return { objects: run.objects, bytes: run.bytes };
+  }
+
+  /** One collection for all who wait for room. It never fails: they find out whether there is any. */
+  async makeRoom(): Promise<void> {
+    await (this.#makingRoom ??= this.collect()
+      .catch(() => undefined)
+      .finally(() => (this.#makingRoom = undefined)));
+  }
+
+  /** Removes these objects whatever their state, as a backup must. Gives the number that went. */
+  async removeNow(keys: readonly Key[]): Promise<number> {
+    const run: Run = { objects: 0, bytes: 0, failures: [] };
+    if (keys.length > 0) await this.#batch(run, () => this.#remove(run, keys));
+    if (run.failures.length > 0) throw run.failures[0];
+    return run.objects;
   }
 
   /** Collects now what stands in the way of a put. */
@@ -65,11 +92,24 @@ export class Collector {
     if (run.failures.length > 0) throw run.failures[0];
   }
 
-  async #batch<Result>(run: Run, work: () => Promise<Result>): Promise<Result> {
+  /** A shard whose files are not known may hold a lock, or say that the store's marks are out of date. */
+  #mayCollect(): boolean {
+    const store = this.#store;
+    const unknown = store.volumes.find((volume) => !volume.isCache && !store.knows(volume));
+    if (unknown && !this.#isPaused) {
+      const { path } = unknown.listing;
+      store.settings.log('warn', `Nothing is collected until ${path} is back or removed: it may hold locks.`);
+    }
+    this.#isPaused = unknown !== undefined;
+    return !this.#isPaused;
+  }
+
+  /** Nothing, while nothing may be collected. */
+  async #batch<Result>(run: Run, work: () => Promise<Result>): Promise<Result | undefined> {
     throwIfAborted(run.signal, 'The garbage collection');
     // On a full disk the metabase cannot be written, and collecting is the way out.
     await this.#store.index.room().catch(() => undefined);
-    return this.#store.index.gate.exclusive(work);
+    return this.#store.index.gate.exclusive(() => (this.#mayCollect() ? work() : undefined));
   }
 
   /** The entries of a table end with a key. Those from `end` on are left. */
@@ -77,7 +117,7 @@ export class Collector {
     for (let after: string | undefined; ;) {
       const found = this.#store.metabase.store.suffixes(table, this.#store.settings.gcBatchSize, after);
       const entries = found.filter((entry) => end === undefined || entry < end);
-      if (entries.length === 0) return;
+      if (entries.length === 0 || !this.#mayCollect()) return;
       await this.#collectAll(
         run,
         entries.map((entry) => entry.slice(-KEY_LENGTH)),
@@ -88,11 +128,11 @@ export class Collector {
 
   async #collectAll(run: Run, keys: readonly Key[]): Promise<void> {
     const store = this.#store;
-    for (let isDone = false; !isDone;) {
+    for (let isDone: boolean | undefined = false; isDone === false;) {
       isDone = await this.#batch(run, async () => {
         const doomed = [...new Set(keys.flatMap((key) => this.#nextToRemove(key)))];
         if (doomed.length > 0 && (await this.#remove(run, doomed.slice(0, store.settings.gcBatchSize)))) return false;
-        await Promise.all(keys.map((key) => this.#retire(key).catch((error: unknown) => run.failures.push(error))));
+        await settleAll(keys.map((key) => this.#retire(key).catch((error: unknown) => run.failures.push(error))));
         return true;
       });
     }
@@ -113,16 +153,19 @@ export class Collector {
 
   #removableFiles(key: Key): FileName[] {
     const copies = this.#store.metabase.record(key)?.copies ?? [];
-    return copies.filter(({ slot }) => this.#store.volumes[slot]!.isWritable).map((copy) => fileOf(key, copy));
+    return copies.filter(({ slot }) => this.#store.volume(slot).isWritable).map((copy) => fileOf(key, copy));
   }
 
   /** Whether no file can bring back the object with this key, or any object of the container with this ID. */
   #isGone(prefix: string | undefined): boolean {
     if (prefix === undefined) return true;
     const { metabase, knowsAllFiles } = this.#store;
-    return (
-      knowsAllFiles && metabase.store.suffixes(Table.objects + prefix, 1).length + metabase.strays(prefix).length === 0
-    );
+    const left = [
+      metabase.store.suffixes(Table.objects + prefix, 1),
+      metabase.strays(prefix),
+      metabase.damaged(prefix),
+    ];
+    return knowsAllFiles && left.every(({ length }) => length === 0);
   }
 
   async #retire(key: Key): Promise<void> {
@@ -133,7 +176,7 @@ export class Collector {
 
   async #collectContainer(run: Run, container: RawId): Promise<void> {
     const store = this.#store;
-    for (let after: RawId | undefined, isDone = false; !isDone;) {
+    for (let after: RawId | undefined, isDone: boolean | undefined = false; isDone === false;) {
       isDone = await this.#batch(run, async () => {
         if (!store.deletedContainers.has(container)) return true;
         const ids = store.metabase.store.suffixes(Table.objects + container, store.settings.gcBatchSize, after);
@@ -144,6 +187,7 @@ export class Collector {
         after = ids.at(-1);
         if (ids.length > 0) return false;
         await this.#removeStrays(run, container);
+        await this.#removeDamaged(run);
         if (this.#isGone(container))
           await store.setContainerMark(container, false).catch((error: unknown) => run.failures.push(error));
         return true;
@@ -152,9 +196,9 @@ export class Collector {
   }
 
   async #removeStrays(run: Run, prefix?: RawId): Promise<void> {
-    const { metabase, volumes } = this.#store;
+    const { metabase } = this.#store;
     for (const file of metabase.strays(prefix)) {
-      if (!volumes[file.slot]!.isWritable) continue;
+      if (!this.#store.volume(file.slot).isWritable) continue;
       try {
         // A later put may have made it a true copy.
         if (!metabase.hasFile(file)) await this.#store.removeFile(file);
@@ -162,6 +206,21 @@ export class Collector {
       } catch (error) {
         run.failures.push(error);
       }
+    }
+  }
+
+  /** The files that could not be read, of objects that are deleted or expired. */
+  #deadDamaged(): FileName[] {
+    const store = this.#store;
+    return store.metabase.damaged().filter(({ key, slot }) => {
+      const state = stateOf(store, key, store.metabase.record(key)?.header);
+      return store.volume(slot).isWritable && (isDead(state) || store.deletedContainers.has(containerOf(key)));
+    });
+  }
+
+  async #removeDamaged(run: Run): Promise<void> {
+    for (const file of this.#deadDamaged()) {
+      await this.#store.removeFile(file).catch((error: unknown) => run.failures.push(error));
     }
   }
 
@@ -180,7 +239,7 @@ export class Collector {
     await settleAll(
       [...slots].map((slot) =>
         this.#reclaim(
-          store.volumes[slot]!,
+          store.volume(slot),
           files.filter((file) => file.slot === slot),
         ),
       ),
@@ -197,17 +256,21 @@ export class Collector {
   }
 
   async #reclaim(volume: Volume, files: readonly FileName[]): Promise<void> {
-    const { metabase, settings } = this.#store;
-    const { slot, isCache: cached, tree } = volume;
     try {
-      for await (const { object: stored, extent } of tree.reclaimer.beforeRemoving(files.map(fileAddress))) {
-        const { object, part } = servedBy(stored);
-        const copy = { slot, cached, ...extent, part };
-        if (metabase.hasFile(fileOf(object.key, copy))) metabase.addCopies(object, [copy]);
+      for await (const moved of volume.tree.reclaimer.beforeRemoving(files.map(fileAddress))) {
+        noteMoved(this.#store, volume, moved);
       }
     } catch (error) {
       // On a full disk above all, the names must go even so.
-      settings.log('warn', `Cannot rewrite a combined file in ${volume.listing.path}: ${messageOf(error)}`);
+      this.#postponePacking(volume, error);
     }
+  }
+
+  #postponePacking({ slot, listing }: Volume, error: unknown): void {
+    if (error instanceof IndexDamage || hasCode(error, 'ABORTED', 'TIMEOUT', 'CLOSED')) throw error;
+    const { metabase, settings } = this.#store;
+    Object.assign(metabase.summary.trees[slot] ?? {}, { needsPacking: true });
+    metabase.touch();
+    settings.log('warn', `Cannot rewrite a combined file in ${listing.path} for now: ${messageOf(error)}`);
   }
 }

@@ -71,10 +71,10 @@ export class Flusher {
     const stuck = (): StorageError =>
       new StorageError(
         'IO_ERROR',
-        `Cannot remove ${nameOf(key)} from the write cache ${store.volumes[slot]!.listing.path}.`,
+        `Cannot remove ${nameOf(key)} from the write cache ${store.volume(slot).listing.path}.`,
       );
     // A cache that takes no removals still has its objects copied out, but once only.
-    if (!store.volumes[slot]!.isWritable && record.copies.some(({ cached }) => !cached)) throw stuck();
+    if (!store.volume(slot).isWritable && record.copies.some(({ cached }) => !cached)) throw stuck();
     try {
       await this.#writer.rewrite(record.stored(), this.#reader.whole(record));
     } catch (error) {

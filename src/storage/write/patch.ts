@@ -20,7 +20,8 @@ export function patched(header: ObjectHeader, original: AsyncGenerator<Uint8Arra
   async function* checked(): AsyncGenerator<Uint8Array> {
     try {
       yield* payload;
-      while (!(await original.next()).done);
+      // Its hash is checked at its end.
+      for await (const rest of original) void rest;
     } finally {
       await original.return(undefined);
     }

@@ -1,6 +1,8 @@
 import { settleAll } from '../concurrency/settle.js';
 import { canBeCoded } from '../erasure/parts.js';
+import { containerOf } from '../key.js';
 import { type Copy, type FileName, fileOf } from '../metabase/record.js';
+import { needsHealing, writableShards } from '../store/health.js';
 import type { Store } from '../store/store.js';
 import { type Volume, rankShards } from '../store/volume.js';
 import { type StoredObject, isClaim } from '../stored-object.js';
@@ -26,17 +28,14 @@ export class Placer {
 
   /** The write cache, if a payload of this size may go there now. */
   cacheFor(size: number): Volume | undefined {
-    if (!this.#cache?.isWritable) return undefined;
+    if (!this.#cache?.takesObjects) return undefined;
     const { maxSize, maxObjectSize } = this.#store.settings.writeCache!;
     const used = this.#store.metabase.summary.cachedBytes + this.#reservedBytes;
     return size <= maxObjectSize && used + size <= maxSize ? this.#cache : undefined;
   }
 
   shardsFor(id: Uint8Array): readonly Volume[] {
-    return rankShards(
-      this.#store.volumes.filter(({ isWritable, isCache }) => isWritable && !isCache),
-      id,
-    );
+    return rankShards(writableShards(this.#store), id);
   }
 
   /** The new files replace all that the object had. The caller holds the object's mutex. */
@@ -84,6 +83,9 @@ export class Placer {
   async #publish(object: StoredObject, files: readonly ReadyFile[]): Promise<void> {
     const store = this.#store;
     const { key } = object;
+    // Its mode may have changed while the files were being made.
+    const closed = files.find(({ volume }) => !volume.takesObjects)?.volume;
+    if (closed) throw new VolumeFailure(closed, noPlaceLeft([]));
     let copies: Copy[];
     try {
       copies =
@@ -91,23 +93,39 @@ export class Placer {
           ? [await this.#name(object, files[0]!)]
           : await settleAll(files.map((file) => this.#name(object, file)));
     } catch (error) {
-      await Promise.all(files.map((file) => this.#withdraw(object, file)));
+      await settleAll(files.map((file) => this.#withdraw(object, file)));
       throw error;
     }
-    const replaced = store.metabase.addCopies(object, copies).filter(({ slot }) => store.volumes[slot]!.isWritable);
-    if (replaced.length === 0) return;
+    const others = store.metabase.addCopies(object, copies).map((old) => fileOf(key, old));
+    if (store.metabase.summary.damagedFiles > 0) others.push(...this.#damagedFilesOf(object, copies));
+    if (others.length > 0) await this.#removeReplaced(others.filter(({ slot }) => store.volume(slot).isWritable));
+    const isCoded = copies[0]!.part !== undefined;
+    const mayBeWeak = store.erasure !== undefined && !isCoded && !copies[0]!.cached;
+    store.metabase.setWeak(key, mayBeWeak && needsHealing(store, store.metabase.record(key)!));
+  }
+
+  /** A part whose header cannot be read is known by its own ID. */
+  #damagedFilesOf({ key }: StoredObject, copies: readonly Copy[]): FileName[] {
+    const { metabase } = this.#store;
+    const parts = copies.flatMap(({ part }) => (part ? metabase.damaged(containerOf(key) + part.id) : []));
+    const isOverwritten = ({ slot, id }: FileName): boolean => metabase.hasFile({ key, slot, id });
+    for (const file of parts.filter(isOverwritten)) metabase.setDamaged(file, false);
+    return [...metabase.damaged(key), ...parts].filter((file) => !isOverwritten(file));
+  }
+
+  async #removeReplaced(oldFiles: readonly FileName[]): Promise<void> {
+    const store = this.#store;
     // The put has succeeded. An old file that may or may not have gone is no copy any more, but the collector's.
     const disown = (file: FileName): void => {
       store.metabase.removeFile(file);
       store.metabase.setStray(file, true);
     };
-    const oldFiles = replaced.map((old) => fileOf(key, old));
-    await Promise.all(oldFiles.map((file) => store.removeFile(file).catch(() => disown(file))));
+    await settleAll(oldFiles.map((file) => store.removeFile(file).catch(() => disown(file))));
   }
 
   async #name({ key }: StoredObject, { volume, address, id, size, part, content }: ReadyFile): Promise<Copy> {
     const { slot, isCache: cached, tree } = volume;
-    const announced = this.#store.index.journal.announce(fileOf(key, { slot, part }));
+    const announced = this.#store.announce(fileOf(key, { slot, part }));
     const written =
       content instanceof Draft
         ? tree.writer.publish(content.path, address, announced).then(() => ({ offset: 0 }))

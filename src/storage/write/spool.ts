@@ -1,8 +1,10 @@
 import { plainBytes } from '../../core/bytes.js';
 import type { NeoError } from '../../core/errors.js';
+import { MemoryShare } from '../concurrency/memory-share.js';
 import { ignoreFailure } from '../concurrency/settle.js';
 import { StorageError, diskError } from '../errors.js';
 import type { Volume } from '../store/volume.js';
+import { MAX_COMBINED_OBJECT_SIZE } from '../tree/tree-writer.js';
 import { Draft, type Payload, VolumeFailure, payloadInMemory } from './payload.js';
 
 export interface SpoolPlan {
@@ -13,6 +15,9 @@ export interface SpoolPlan {
   /** The likely length of the head of an object that has at least `size` bytes. */
   readonly headLength: (size: number) => number;
 }
+
+/** Among many streams, each goes to its file sooner. What can share a file stays in memory. */
+const writers = /* @__PURE__ */ new MemoryShare(16 * 1024 * 1024, MAX_COMBINED_OBJECT_SIZE);
 
 /** The error when every volume has been tried. */
 export function noPlaceLeft(failures: readonly VolumeFailure[], needed = 1): NeoError {
@@ -28,6 +33,8 @@ export class Spool {
   size = 0;
   readonly #plan: SpoolPlan;
   readonly #failures: VolumeFailure[] = [];
+  #memoryLimit: number | undefined;
+  #leave: (() => void) | undefined;
   #buffer: Uint8Array = new Uint8Array(0);
   #spare: Uint8Array | undefined;
   #used = 0;
@@ -59,13 +66,18 @@ export class Spool {
   }
 
   async discard(): Promise<void> {
+    this.#leave?.();
     await this.#writing.catch(ignoreFailure);
     await this.#draft?.discard();
   }
 
   async #makeRoom(wanted: number): Promise<void> {
-    const { memoryLimit } = this.#plan;
     const full = this.#buffer;
+    if (full.length + wanted > MAX_COMBINED_OBJECT_SIZE) {
+      this.#leave ??= writers.join();
+      this.#memoryLimit ??= Math.min(this.#plan.memoryLimit, Math.max(writers.bytes, full.length));
+    }
+    const memoryLimit = this.#memoryLimit ?? Math.min(this.#plan.memoryLimit, MAX_COMBINED_OBJECT_SIZE);
     const allocate = (size: number): Uint8Array => plainBytes(Buffer.allocUnsafeSlow(Math.min(size, memoryLimit)));
     if (full.length < memoryLimit) {
       (this.#buffer = allocate(Math.max(full.length * 2, full.length + wanted))).set(full);

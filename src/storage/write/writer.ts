@@ -1,5 +1,5 @@
 import { createSha256, sha256 } from '#crypto';
-import { plainBytes } from '../../core/bytes.js';
+import { isBytes, plainBytes } from '../../core/bytes.js';
 import { type Cancellation, throwIfAborted } from '../../core/deadline.js';
 import { InvalidInputError } from '../../core/errors.js';
 import { requireWholeNumber } from '../../core/integer.js';
@@ -14,7 +14,9 @@ import { nameOf } from '../key.js';
 import { chainOf } from '../metabase/metabase.js';
 import { isMarked } from '../metabase/states.js';
 import { blameCaller, fromCaller } from '../operations.js';
-import { faultOf, shortfallOf } from '../read/copies.js';
+import { faultOf } from '../read/copies.js';
+import { shortfallOf } from '../store/health.js';
+import type { IndexGuard } from '../store/index-guard.js';
 import type { Store } from '../store/store.js';
 import { type StoredObject, storedObjectOf, targetOf } from '../stored-object.js';
 import { encodeHead } from '../tree/object-layout.js';
@@ -50,11 +52,13 @@ const USUAL_SIGNATURE: NeoFsSignature = {
 /** Takes objects in: gathers the payload, checks it, and has it placed. */
 export class Writer {
   readonly #store: Store;
+  readonly #guard: IndexGuard;
   readonly #placer: Placer;
   readonly #collector: Collector;
 
-  constructor(store: Store, placer: Placer, collector: Collector) {
+  constructor(store: Store, guard: IndexGuard, placer: Placer, collector: Collector) {
     this.#store = store;
+    this.#guard = guard;
     this.#placer = placer;
     this.#collector = collector;
   }
@@ -72,7 +76,7 @@ export class Writer {
       const signature = signer && (await signObjectHeader(header, signer).catch(blameCaller)).signature;
       return this.#commit(storedObjectOf(header, signature, encodeObjectHeader(header)), payload);
     };
-    if (source instanceof Uint8Array && source.length <= this.#store.settings.spoolSize) {
+    if (isBytes(source) && source.length <= this.#store.settings.spoolSize) {
       onProgress?.({ bytes: source.length, total: source.length });
       return finish(source.length, sha256(source), payloadInMemory(plainBytes(source)));
     }
@@ -101,10 +105,9 @@ export class Writer {
     checkSignedHeader(signed, this.#store.settings.magic);
     const object = storedObjectOf(signed, signed.signature);
     // For a quick refusal. The check that counts comes with the commit.
-    obstacleTo(this.#store, object);
+    await this.#guard.run(() => obstacleTo(this.#store, object));
     const { source, onProgress } = intake;
-    const signal =
-      source instanceof Uint8Array && source.length <= this.#store.settings.spoolSize ? undefined : intake.signal;
+    const signal = isBytes(source) && source.length <= this.#store.settings.spoolSize ? undefined : intake.signal;
     const spool = this.#spool(object, signed.size, () => encodeHead(object.head).length);
     try {
       const chunks = verifiedPayload(signed, fromCaller(chunksOf(source, 'The payload', signal)));
@@ -117,13 +120,22 @@ export class Writer {
   }
 
   /** Writes an object that is stored already anew, from a payload that has been checked. */
-  async rewrite(object: StoredObject, chunks: AsyncIterable<Uint8Array>): Promise<void> {
+  rewrite(object: StoredObject, chunks: AsyncIterable<Uint8Array>): Promise<void> {
+    return this.#write(object, chunks, async (publish) => {
+      // It may have been collected meanwhile, and must then stay gone.
+      if (this.#store.metabase.record(object.key)?.copies.length) await publish();
+    });
+  }
+
+  /** Stores an object that another store has admitted and checked. */
+  mirror(object: StoredObject, chunks: AsyncIterable<Uint8Array>): Promise<void> {
+    return this.#write(object, chunks, (publish) => publish());
+  }
+
+  async #write(object: StoredObject, chunks: AsyncIterable<Uint8Array>, guard: Guard<void>): Promise<void> {
     const spool = this.#spool(object, undefined, () => encodeHead(object.head).length);
     try {
-      await this.#placer.place(object, await spool.fill(chunks), false, async (publish) => {
-        // It may have been collected meanwhile, and must then stay gone.
-        if (this.#store.metabase.record(object.key)?.copies.length) await publish();
-      });
+      await this.#placer.place(object, await spool.fill(chunks), false, guard);
     } finally {
       await spool.discard();
     }
@@ -140,9 +152,11 @@ export class Writer {
 
   async #commit(object: StoredObject, payload: Payload): Promise<ObjectAddress> {
     const store = this.#store;
-    await store.index.room();
-    await store.objects.run(object.key, async () => {
-      while (!(await this.#attempt(object, payload)));
+    if (store.manifest.backup !== undefined) await store.endBackup();
+    await this.#guard.run(async () => {
+      await store.index.room();
+      for (let isDone = false; !isDone;)
+        isDone = await store.objects.run(object.key, () => this.#attempt(object, payload));
     });
     return { container: object.header.container, object: idFromBytes(object.head.id) };
   }
@@ -155,10 +169,8 @@ export class Writer {
     if (obstacle !== undefined) {
       await this.#collector.clear(obstacle);
       if (obstacleTo(store, object) === undefined) return false;
-      throw new NeoFsError(
-        'OBJECT_REMOVED',
-        `${nameOf(key)} belongs to something deleted that cannot be collected yet`,
-      );
+      const reason = 'belongs to something deleted that cannot be collected while a shard is read-only or away';
+      throw new NeoFsError('OBJECT_REMOVED', `${nameOf(key)} ${reason}. Bring that shard back, or remove it`);
     }
     const record = store.metabase.record(key);
     const isStored = record !== undefined && record.copies.length > 0;
@@ -175,7 +187,7 @@ export class Writer {
       target === undefined ? commit : (publish) => store.claims.run(target, () => commit(publish));
     // A put vouches for the object, so a copy that is there already has to prove itself, or be replaced.
     const faults = isStored ? await Promise.all(record.copies.map((copy) => faultOf(store, record, copy))) : [];
-    if (!isStored || faults.some(Boolean) || shortfallOf(store, record))
+    if (!isStored || faults.some(Boolean) || shortfallOf(store, record.copies))
       return this.#placer.place(object, payload, !isStored, guard);
     return store.index.gate.shared(
       async () => Boolean(store.metabase.record(key)?.copies.length) && guard(async () => {}),

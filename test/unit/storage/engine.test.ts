@@ -300,7 +300,7 @@ describe('bad input', () => {
 test('a metabase that cannot grow rejects puts, and the store still opens and reads', async () => {
   const path = tempFolder();
   const script = fileURLToPath(new URL('support/cramped-writer.ts', import.meta.url));
-  // A limit on the size of files is the one way to make lmdb's own writes fail.
+  // A limit on the size of files is the one way to make the index's writes fail on the real disk.
   const args = ['-c', 'ulimit -f 400; exec "$@"', 'sh', process.execPath, '--import', 'tsx', script, path];
   const { stdout } = await promisify(execFile)('sh', args, { env: { ...process.env, TSX_DISABLE_CACHE: '1' } });
   const { acknowledged, code, reopened } = JSON.parse(stdout);
@@ -399,7 +399,7 @@ describe('damage', () => {
       join(
         path,
         'index',
-        readdirSync(join(path, 'index')).find((name) => name.endsWith('.mdb')),
+        readdirSync(join(path, 'index')).find((name) => name.endsWith('.idx')),
       ),
     );
     damage(join(path, '.lock'));

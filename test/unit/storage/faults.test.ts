@@ -1,13 +1,33 @@
-import { mkdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { StorageEngine, StorageError } from '../../../src/storage/index.js';
 import { INTERNALS } from '../../../src/storage/options.js';
 import { seeded } from './support/bytes.js';
 import { FakeDisk, systemError } from './support/fake-disk.js';
-import { bytesOf, claim, codeOf, digest, read, shardsIn, signed, sliced, tempFolder } from './support/setup.js';
+import {
+  bytesOf,
+  claim,
+  codeOf,
+  contentsOf,
+  digest,
+  read,
+  shardsIn,
+  signed,
+  sliced,
+  tempFolder,
+} from './support/setup.js';
 
-const CHANGES = new Set(['create', 'write', 'sync', 'link', 'rename', 'unlink', 'makeDirectory', 'syncDirectory']);
+const CHANGES = new Set([
+  'create',
+  'write',
+  'writeNow',
+  'sync',
+  'link',
+  'rename',
+  'unlink',
+  'makeDirectory',
+  'syncDirectory',
+]);
 const other = StorageEngine.containerId('other');
 
 const setups = {
@@ -90,18 +110,16 @@ async function expectPromisesKept(engine, promised) {
 
 /** With the metabase as the cut left it, and then from the files alone. */
 async function expectRecovery(restore, setup, promised, folder) {
-  mkdirSync(folder);
   const engine = await open(restore(folder), setup);
   try {
     await expectPromisesKept(engine, promised);
     await engine.collectGarbage();
-    const before = await engine.stats();
+    const before = await contentsOf(engine);
     expect((await engine.rebuild()).problems).toEqual([]);
     await expectPromisesKept(engine, promised);
-    expect(await engine.stats()).toEqual(before);
+    expect(await contentsOf(engine)).toEqual(before);
   } finally {
     await engine.close();
-    rmSync(folder, { recursive: true });
   }
 }
 
@@ -138,7 +156,6 @@ describe.each([
     const failed = new Set();
     for (let failing = 0, step = Infinity; failing < step; failing += stride) {
       const disk = new FakeDisk(join(parent, 'before'));
-      mkdirSync(disk.root);
       step = 0;
       disk.before = (call, path) => {
         if (!CHANGES.has(call) || step++ !== failing) return;
@@ -148,7 +165,6 @@ describe.each([
       const promised = new Map();
       await workload(disk, setup, promised);
       await expectRecovery(disk.powerCut(), setup, promised, join(parent, 'after'));
-      rmSync(disk.root, { recursive: true });
     }
     if (stride === 1) expect(failed).toEqual(CHANGES);
   });

@@ -178,7 +178,7 @@ describe('a folder that cannot be opened', () => {
     readdirSync(path, { recursive: true, encoding: 'utf8' }).map((name) => [name, statSync(join(path, name)).mtimeMs]);
 
   test.each([
-    ['a newer store', 'STORE_TOO_NEW', (path) => writeFileSync(join(path, 'neo-sdk-store.json'), '{"version":2}')],
+    ['a newer store', 'STORE_TOO_NEW', (path) => writeFileSync(join(path, 'neo-sdk-store.json'), '{"version":3}')],
     ['a newer tree', 'STORE_TOO_NEW', (path) => treeByHand(path, 4, 4)],
     ['a newer shard', 'STORE_TOO_NEW', (path) => treeByHand(join(path, 'objects'), 4, 4)],
     ['a tree that is too deep', 'MALFORMED_DATA', (path) => treeByHand(path, 9)],

@@ -6,7 +6,7 @@ import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
 import { StorageEngine } from '../../../src/storage/index.js';
 import { seeded } from './support/bytes.js';
-import { bytesOf, container, digest, read, shardsIn, tempFolder } from './support/setup.js';
+import { bytesOf, container, contentsOf, digest, read, shardsIn, tempFolder } from './support/setup.js';
 
 /** For each set-up. `KILL_ROUNDS=100` makes the long run of 200 kills. */
 const ROUNDS = Number(process.env.KILL_ROUNDS ?? 2);
@@ -75,10 +75,10 @@ test.each(Object.keys(setups))(
         await engine.flush();
         await engine.collectGarbage();
         await expectKept(engine, objects.keys());
-        const before = await engine.stats();
+        const before = await contentsOf(engine);
         expect((await engine.rebuild()).problems).toEqual([]);
         await expectKept(engine, objects.keys());
-        expect(await engine.stats()).toEqual(before);
+        expect(await contentsOf(engine)).toEqual(before);
       } finally {
         await engine.close();
       }

@@ -9,6 +9,7 @@ import {
   bytesOf,
   claim,
   codeOf,
+  contentsOf,
   digest,
   openEngine,
   read,
@@ -159,7 +160,7 @@ test.each(runs)('random operations match the model: %s, seed %i', async (name, s
       await collect();
     },
     async () => {
-      const before = await engine.stats();
+      const before = await contentsOf(engine);
       const how = random(4);
       if (how === 0) {
         expect((await engine.rebuild()).problems).toEqual([]);
@@ -170,7 +171,7 @@ test.each(runs)('random operations match the model: %s, seed %i', async (name, s
         if (how === 2 && !disk) rmSync(join(path, 'index'), { recursive: true });
         engine = await open();
       }
-      expect({ ...(await engine.stats()), shards: [] }).toEqual({ ...before, shards: [] });
+      expect(await contentsOf(engine)).toEqual(before);
     },
   ];
 

@@ -57,7 +57,7 @@ test('every match type agrees with a plain filter and sort, at any page size', a
   ];
   texts.push(long, `${long}x`, `${long}xa`, `${long}xb`, `${long}y`, `${long}x${'z'.repeat(3000)}`);
   const keys = ['A', 'AB', 'k'.repeat(2500)];
-  // A small checkpoint leaves some entries in lmdb and some in memory.
+  // A small checkpoint leaves some entries on the disk and some in memory.
   const engine = await openEngine({ internals: { checkpointSize: 200 } });
   const objects = [];
   for (let seed = 0; seed < 3 * texts.length; seed++) {

@@ -1,6 +1,6 @@
-import { mkdirSync, readFileSync, readdirSync, statSync, unlinkSync, writeFileSync } from 'node:fs';
-import { basename, dirname, join, relative, sep } from 'node:path';
+import { basename, dirname, relative, sep } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
+import { StorageError } from '../../../../src/storage/errors.js';
 import type { FileSystem } from '../../../../src/storage/files/file-system.js';
 
 class File {
@@ -12,17 +12,14 @@ class File {
 }
 
 class Directory {
+  readonly identity = String(File.count++);
   entries = new Map<string, { name: string; node: File | Directory }>();
   synced = new Map(this.entries);
 }
 
 export const systemError = (code: string, path = '') => Object.assign(new Error(`${code}: ${path}`), { code });
-const isLmdb = (path: string) => /\.mdb(-lock)?$/.test(path);
 
-/**
- * A disk in memory that knows what has been synced, and so what a power cut would leave. lmdb cannot be sent through
- * it: its files are in the real folder `root`, and a power cut keeps them as they were last committed.
- */
+/** A disk in memory that knows what has been synced, and so what a power cut would leave. */
 export class FakeDisk implements FileSystem {
   /** Sees each call before it acts, and fails it by throwing. */
   before: (call: string, path: string) => void | Promise<void> = () => {};
@@ -31,6 +28,7 @@ export class FakeDisk implements FileSystem {
   bytesRead = 0;
   openFiles = 0;
   top = new Directory();
+  readonly #locked = new Set<string>();
   readonly root: string;
 
   constructor(root: string) {
@@ -56,22 +54,22 @@ export class FakeDisk implements FileSystem {
       return directory;
     };
     const top = survive(this.top) as Directory;
-    const index = join(this.root, 'index');
-    const names = top.entries.has('index') ? readdirSync(index).filter((name) => name.endsWith('.mdb')) : [];
-    const metabases = names.map((name) => [name, readFileSync(join(index, name))] as const);
-    return (root) => {
-      for (const [name, { node }] of top.entries) if (node instanceof Directory) mkdirSync(join(root, name));
-      for (const [name, bytes] of metabases) writeFileSync(join(root, 'index', name), bytes);
-      return Object.assign(new FakeDisk(root), { top, hardLinks: this.hardLinks, ignoresCase: this.ignoresCase });
-    };
+    return (root) =>
+      Object.assign(new FakeDisk(root), { top, hardLinks: this.hardLinks, ignoresCase: this.ignoresCase });
   }
 
   async open(path, mode) {
-    await this.#enter(mode === 'create' ? 'create' : 'open', path);
-    if (mode === 'create' && !this.#lookUp(path)) this.#name(path, new File());
+    await this.#enter(mode === 'read' ? 'open' : 'create', path);
+    if (mode !== 'read' && !this.#lookUp(path)) this.#name(path, new File());
     const file = this.#find(path) as File;
     if (mode === 'create') file.bytes = new Uint8Array();
     this.openFiles++;
+    const write = (position, data) => {
+      const bytes = new Uint8Array(Math.max(file.bytes.length, position + data.length));
+      bytes.set(file.bytes);
+      bytes.set(data, position);
+      file.bytes = bytes;
+    };
     return {
       read: async (position, length) => {
         await this.#enter('read', path);
@@ -80,17 +78,22 @@ export class FakeDisk implements FileSystem {
         return bytes;
       },
       write: async (position, chunks) => {
-        const write = (data) => {
-          const bytes = new Uint8Array(Math.max(file.bytes.length, position + data.length));
-          bytes.set(file.bytes);
-          bytes.set(data, position);
-          file.bytes = bytes;
-        };
         const data = Buffer.concat(chunks);
         // Half of it lands before the call can fail.
-        write(data.subarray(0, data.length >> 1));
+        write(position, data.subarray(0, data.length >> 1));
         await this.#enter('write', path);
-        write(data);
+        write(position, data);
+      },
+      readNow: (position, target) => {
+        const bytes = file.bytes.subarray(position, position + target.length);
+        target.set(bytes);
+        return bytes.length;
+      },
+      writeNow: (position, data) => {
+        // The same, in whole sectors.
+        write(position, data.subarray(0, (data.length >> 10) << 9));
+        this.before('writeNow', path);
+        write(position, data);
       },
       sync: async () => {
         const { bytes } = file;
@@ -102,16 +105,36 @@ export class FakeDisk implements FileSystem {
     };
   }
 
+  hold(path, mode) {
+    return this.open(path, mode);
+  }
+
   async stats(path) {
     await this.#enter('stats', path);
-    return isLmdb(path) ? { size: statSync(path).size, identity: path, links: 1 } : this.#statsOf(this.#find(path));
+    return this.#statsOf(this.#find(path));
   }
+
+  async space() {
+    return { used: 0, free: 0 };
+  }
+
+  async lock(path) {
+    await this.requireUnlocked(path);
+    this.#locked.add(path);
+    return { confirm() {}, release: async () => void this.#locked.delete(path) };
+  }
+
+  async requireUnlocked(path) {
+    await this.#enter('lock', path);
+    if (this.#locked.has(path)) throw new StorageError('STORE_LOCKED', path);
+  }
+
+  releaseDescriptors() {}
 
   async *list(path) {
     await this.#enter('list', path);
     const entries = [...(this.#find(path) as Directory).entries.values()];
     yield* entries.map(({ name, node }) => ({ name, isDirectory: node instanceof Directory }));
-    if (basename(path) === 'index') yield* readdirSync(path).map((name) => ({ name, isDirectory: false }));
   }
 
   async link(existing, path) {
@@ -129,7 +152,6 @@ export class FakeDisk implements FileSystem {
 
   async unlink(path) {
     await this.#enter('unlink', path);
-    if (isLmdb(path)) return unlinkSync(path);
     this.#find(path);
     this.#name(path, undefined);
   }
@@ -138,7 +160,6 @@ export class FakeDisk implements FileSystem {
     await this.#enter('makeDirectory', path);
     if (this.#lookUp(path)) throw systemError('EEXIST', path);
     this.#name(path, new Directory());
-    if (dirname(path) === this.root) mkdirSync(path, { recursive: true });
   }
 
   async syncDirectory(path) {
@@ -156,7 +177,7 @@ export class FakeDisk implements FileSystem {
   }
 
   #statsOf(node) {
-    return { size: node.bytes?.length ?? 0, identity: node.identity, links: node.links };
+    return { size: node.bytes?.length ?? 0, identity: node.identity, links: node.links, born: '' };
   }
 
   #keyOf(name: string) {

@@ -41,6 +41,12 @@ export const codeOf = (promise) =>
     (error) => error.code ?? error,
   );
 
+/** The part of `stats()` that follows from what is stored. */
+export async function contentsOf(engine) {
+  const { shards, calls, errors, healing, ...contents } = await engine.stats();
+  return contents;
+}
+
 /** Vitest compares arrays element by element, which is slow for payloads. */
 export const digest = (bytes) => `${bytes.length} bytes, ${Buffer.from(sha256(bytes)).toString('hex')}`;
 
@@ -70,7 +76,14 @@ export async function claim(engine, type, target, lastEpoch) {
 export async function sliced(source, partSize, attributes = {}, more = {}) {
   const pieces = [];
   const store = async (header, chunks) => void pieces.push({ header, payload: Buffer.concat(chunks) });
-  const parent = await sliceObject({ header: template(attributes, more), source, signer: alice, partSize, store });
+  const parent = await sliceObject({
+    header: template(attributes, more),
+    source,
+    signer: alice,
+    partSize,
+    store,
+    seed: null,
+  });
   return { pieces, address: { container: parent.container, object: parent.id } };
 }
 

@@ -1,0 +1,41 @@
+import { type Cancellation, throwIfAborted } from '../../core/deadline.js';
+import { requireWholeNumber } from '../../core/integer.js';
+import type { SignedHeader } from '../../neofs/model/header.js';
+import type { ObjectAddress } from '../../neofs/model/ids.js';
+import { shardUnavailable } from '../errors.js';
+import { keyOf, nameOf } from '../key.js';
+import type { ObjectRecord } from '../metabase/record.js';
+import { refusalFor, stateOf } from '../metabase/states.js';
+import type { Store } from '../store/store.js';
+
+const MAX_BYTES_IN_MEMORY = 2 ** 31 - 1;
+
+/** Whoever wants the payload is not told that there is no such object while a tree that may hold it cannot be asked. */
+export function readableRecord(store: Store, address: ObjectAddress, forPayload: boolean): ObjectRecord {
+  const key = keyOf(address);
+  const record = store.metabase.record(key);
+  const state = stateOf(store, key, record?.header);
+  if (state === 'available') {
+    record!.address = address;
+    return record!;
+  }
+  const unknown = forPayload && state === 'missing' ? store.volumes.find((volume) => !store.knows(volume)) : undefined;
+  throw unknown
+    ? shardUnavailable(`The object ${nameOf(key)} may be on`, unknown.listing.path)
+    : refusalFor(key, state);
+}
+
+export async function intoMemory(
+  { size }: SignedHeader,
+  chunks: AsyncIterable<Uint8Array>,
+  signal: Cancellation,
+): Promise<Uint8Array> {
+  const bytes = new Uint8Array(requireWholeNumber(size, 'The size of one read into memory', 0, MAX_BYTES_IN_MEMORY));
+  let filled = 0;
+  for await (const chunk of chunks) {
+    throwIfAborted(signal);
+    bytes.set(chunk, filled);
+    filled += chunk.length;
+  }
+  return bytes;
+}

@@ -1,0 +1,87 @@
+import { ignoreFailure, settleAll } from '../concurrency/settle.js';
+import { StorageError, hasCode, isShortage } from '../errors.js';
+import { makeDirectoryDurably, unlessMissing } from '../files/durable.js';
+import { ID_LENGTH } from '../key.js';
+import { randomToken } from '../metabase/journal.js';
+import type { Settings } from '../options.js';
+import { IndexDamage } from '../pages/page-file.js';
+import { applyLayout, inspectLayout } from './layout.js';
+import { FORMAT_VERSION } from './manifest.js';
+import { readEpoch } from './marks.js';
+import { admitVolumes, wantedMode } from './presence.js';
+import { recover } from './recovery.js';
+import { rebuild } from './scan.js';
+import { Store } from './store.js';
+
+/** One that cannot be opened is set aside, and the others serve. */
+async function enterVolumes(store: Store): Promise<void> {
+  let failure: unknown;
+  for (const volume of store.volumes) {
+    try {
+      await volume.enter(wantedMode(store, volume));
+    } catch (error) {
+      if (hasCode(error, 'STORE_LOCKED', 'STORE_MISMATCH') || isShortage(error)) throw error;
+      failure = error;
+      // A disk that the system has made read-only can still be read.
+      await volume.enter('degraded').catch(ignoreFailure);
+      volume.setAside(error);
+    }
+  }
+  if (store.volumes.some(({ isPresent, isCache }) => isPresent && !isCache)) return;
+  throw failure ?? new StorageError('NOT_A_STORE', `The manifest of ${store.settings.path} lists no shard.`);
+}
+
+async function loadOwnFolder(store: Store): Promise<void> {
+  const { files, path, readOnly } = store.settings;
+  store.stamp.value = await store.stamp.read();
+  if (!readOnly) {
+    await store.stamp.open(randomToken());
+    await settleAll([store.objectMarks.prepare(), store.containerMarks.prepare(), store.spareMarks.prepare()]);
+  }
+  store.lifts = store.stamp.value.lifts;
+  const epochs = [store.stamp.value, ...store.volumes.map(({ found }) => found)].map(({ epoch }) => epoch);
+  store.epoch = epochs.reduce((left, right) => (left > right ? left : right), await readEpoch(files, path));
+  for await (const marked of store.containerMarks.list()) {
+    if (marked.length === ID_LENGTH) store.deletedContainers.add(marked);
+  }
+}
+
+/** `version` is that of the manifest that was found. */
+async function load(store: Store, version: number | undefined): Promise<void> {
+  const { log, path } = store.settings;
+  await enterVolumes(store);
+  await loadOwnFolder(store);
+  const fault = (await store.index.open()) ? await recover(store) : 'it is missing or damaged';
+  if (fault !== undefined) {
+    if (version === FORMAT_VERSION) log('warn', `The metabase of ${path} cannot be used: ${fault}; rebuilding it.`);
+    else if (version !== undefined) log('info', `${path} is of format version ${version}; rebuilding its metabase.`);
+    await store.index.discard();
+    await rebuild(store, {});
+  }
+  await admitVolumes(store).catch(async (error: unknown) => {
+    if (!(error instanceof IndexDamage)) throw error;
+    await rebuild(store, {});
+    await admitVolumes(store);
+  });
+  // A full disk must not keep the store from opening. The journal has the changes.
+  await store.index.checkpoint().catch(ignoreFailure);
+}
+
+export async function openStore(settings: Settings): Promise<Store> {
+  const { files, path, readOnly } = settings;
+  let layout = await inspectLayout(settings);
+  if (readOnly) await unlessMissing(files.requireUnlocked(path));
+  else if (layout.found === undefined) await makeDirectoryDurably(files, path);
+  const lock = readOnly ? undefined : await files.lock(path);
+  let store: Store | undefined;
+  try {
+    // Again, now that no other process can change it.
+    if (!readOnly) layout = await inspectLayout(settings);
+    store = new Store(settings, await applyLayout(settings, layout), lock);
+    await load(store, layout.found?.version);
+    return store;
+  } catch (error) {
+    await (store?.close() ?? lock?.release())?.catch(ignoreFailure);
+    throw error;
+  }
+}
