@@ -2,15 +2,18 @@ import { execFile } from 'node:child_process';
 import { writeFile } from 'node:fs/promises';
 import { promisify } from 'node:util';
 import { brotliCompressSync } from 'node:zlib';
+import { MockChain } from '@org/neo-sdk/testing';
 import { afterAll, beforeAll, expect, test, vi } from 'vitest';
 import { contractStateJson } from '../../../src/core/contract/state.js';
 import { base64ToBytes, decodeBlock, hashBlock, hashTransaction } from '../../../src/core/index.js';
+import { stringifyJson } from '../../../src/core/json/text.js';
 import { NATIVES } from '../../../src/mock-chain/ledger/natives/natives.js';
 import { SYSCALLS } from '../../../src/mock-chain/ledger/syscalls/dispatch.js';
 import { RECORDING, type RecordedBlock, replay } from '../../unit/ledger/replay.js';
 import { goTool } from '../nodes/go-tools.js';
 import type { NeoGo } from '../nodes/neo-go.js';
 import { compile } from './contracts.js';
+import { expectForkToRepeatBlock, spread } from './forks.js';
 import { RealChain, startNode } from './real-chain.js';
 import { variant } from './scenario/cast.js';
 import * as contracts from './scenario/contracts.js';
@@ -108,4 +111,34 @@ test('reaches the state root and the logs of every block, having run every nativ
   for (const contract of ledger.contracts()) {
     expect(contract).toMatchObject(contractStateJson.read(await node.call('getcontractstate', contract.id)));
   }
+});
+
+/** `FORK_HEIGHTS=1000` forks before every block that has transactions. */
+const FORK_HEIGHTS = Number(process.env.FORK_HEIGHTS ?? 20);
+
+const heightsWhere = (holds: (block: RecordedBlock) => boolean) =>
+  recorded.flatMap((block, height) => (height > 0 && holds(block) ? [height] : []));
+
+test('a fork runs the next real block to the same logs and state root', { timeout: 9000 * FORK_HEIGHTS }, async () => {
+  const busy = heightsWhere(({ transactions }) => transactions.length > 0);
+  expect(busy.length).toBeGreaterThan(20);
+  // These need an election, or what lies in earlier blocks and not in the state.
+  const telling = ['"CommitteeChanged"', '"OracleResponse"', '"getTransactionVMState"', '"getBlock"', '"Destroy"'].map(
+    (mark) => heightsWhere((block) => stringifyJson(Object(block)).includes(mark))[0],
+  );
+  for (const height of new Set([...spread(busy, FORK_HEIGHTS), ...telling]))
+    await expectForkToRepeatBlock(node, height);
+});
+
+test('a replayed transaction ends as it did, after the earlier ones of its block', async () => {
+  for (const height of spread(
+    heightsWhere(({ transactions }) => transactions.length > 1),
+    8,
+  )) {
+    const hash = hashTransaction((await chain.block(height)).transactions.at(-1));
+    const [real] = Object(recorded[height].transactions.at(-1));
+    const trace = await MockChain.replay(node.url, hash, { cache: false });
+    expect([trace.transaction, trace.state, String(trace.gasConsumed)]).toEqual([hash, real.vmstate, real.gasconsumed]);
+  }
+  expect.assertions(8);
 });
