@@ -1,3 +1,4 @@
+import { types } from 'node:util';
 import { type AccountId, toScriptHash } from '../core/address.js';
 import { ClosedError, InvalidInputError, quote } from '../core/errors.js';
 import type { Hash160, Hash256 } from '../core/hash.js';
@@ -176,12 +177,15 @@ export class MockChain {
   async mine(blocks = 1): Promise<void> {
     const node = this.#requireOpen();
     requireWholeNumber(blocks, 'The number of blocks', 0, MAX_BLOCKS_AT_ONCE);
-    for (let mined = 0; mined < blocks; mined++) await node.whenFetched(() => node.mine());
+    for (let mined = 0; mined < blocks; mined++) {
+      if (this.#fork === undefined) node.mine();
+      else await this.#run(() => node.mine());
+    }
   }
 
   /** Mines a block with this time, in milliseconds since 1970. The clock runs on from there, and cannot go back. */
   async setTime(time: number | Date): Promise<void> {
-    await this.#run((node) => mineAt(node, time instanceof Date ? time.getTime() : time));
+    await this.#run((node) => mineAt(node, types.isDate(time) ? time.getTime() : time));
   }
 
   /** Moves the clock on by some milliseconds, and mines a block. */
@@ -193,9 +197,11 @@ export class MockChain {
   /** Sets a balance without a transaction. The token's supply and the account's votes follow it. */
   async setBalance(account: AccountId, amount: bigint, token: 'GAS' | 'NEO' = 'GAS'): Promise<void> {
     if (token !== 'GAS' && token !== 'NEO')
-      throw new InvalidInputError(`The token is "GAS" or "NEO", not ${quote(token)}.`);
+      throw new InvalidInputError(`The token must be "GAS" or "NEO", not ${quote(token)}.`);
     if (typeof amount !== 'bigint' || amount < 0n) {
-      throw new InvalidInputError(`A balance is a bigint of fractions, as parseUnits gives, not ${quote(amount)}.`);
+      throw new InvalidInputError(
+        `A balance must be a bigint of fractions, as parseUnits gives, not ${quote(amount)}.`,
+      );
     }
     await this.#run((node) => node.adopt(node.ledger.withBalance(token, toScriptHash(account), amount)));
   }
@@ -215,7 +221,8 @@ export class MockChain {
   /** Goes back, or forward, to a snapshot. Coverage keeps what it has counted. */
   revert(snapshot: ChainSnapshot): void {
     const state = this.#snapshots.get(snapshot);
-    if (state === undefined) throw new InvalidInputError('revert() takes what snapshot() of the same chain gave.');
+    if (state === undefined)
+      throw new InvalidInputError('revert() must be given what snapshot() of the same chain gave.');
     this.#requireOpen().revert(state);
   }
 

@@ -55,6 +55,8 @@ interface Query {
   readonly prefix: string;
   readonly start: string;
   readonly count: number;
+  /** Marked once the query is answered. */
+  readonly lookup?: { isDone: boolean };
 }
 
 /**
@@ -69,6 +71,7 @@ export class RemoteState {
   readonly #supply: StateSupply;
   /** The long walks of late: each is read further ahead the longer it lasts, so that a run starts over less often. */
   readonly #walks = new RecentMap<string, { readonly entries: Iterator<TrieEntry>; requests: number }>(16);
+  readonly #lookups = new RecentMap<string, { isDone: boolean }>(64);
 
   constructor(supply: StateSupply) {
     this.#supply = supply;
@@ -100,7 +103,9 @@ export class RemoteState {
     const around = (key: string): string => (path.length > ID_DIGITS ? wholeBytesOf(path) : key.slice(0, ID_DIGITS));
     if (isOnTheWay && target.length <= MAX_KEY_DIGITS) {
       if (walk !== undefined) yield { prefix: target, start: target, count: MAX_PAGE_ENTRIES };
-      yield { prefix: around(target), start: target, count: 1 };
+      // Once the key that follows the target is known, whatever is still missing on the way lies before it.
+      const lookup = this.#lookups.obtain(target, () => ({ isDone: false }));
+      if (!lookup.isDone) yield { prefix: around(target), start: target, count: 1, lookup };
     }
     const count = walk === undefined || isOnTheWay ? 1 : MAX_PAGE_ENTRIES;
     if (path.length >= ID_DIGITS) {
@@ -125,7 +130,7 @@ export class RemoteState {
     return bytes && hash160FromBytes(bytes);
   }
 
-  async #run({ prefix, start, count }: Query): Promise<void> {
+  async #run({ prefix, start, count, lookup }: Query): Promise<void> {
     const { root, cache } = this.#supply;
     const id = idIn(prefix);
     const contract = await this.#hashOf(id);
@@ -135,6 +140,7 @@ export class RemoteState {
     const wanted = after === '' && start !== prefix ? Math.max(count, 2) : count;
     const reply = await this.#supply.findStates([root, contract, ownPart(prefix), after, wanted]);
     const nodes = provenNodes(reply, { root, id, knownNode: (hash) => cache.node(hash) });
+    if (lookup !== undefined) lookup.isDone = true;
     if (nodes.length > 0) await cache.add({ type: 'nodes', nodes });
   }
 

@@ -1,51 +1,25 @@
 import {
   Actor,
-  GAS,
   NEO,
+  NotaryActor,
   RpcClient,
-  asBytes,
   asInteger,
   asString,
   callScript,
-  NotaryActor,
   hash160,
   utf8ToBytes,
 } from '@org/neo-sdk';
-import { MockChain, defineContract, formatTrace } from '@org/neo-sdk/testing';
-import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
+import { type MockChain, defineContract } from '@org/neo-sdk/testing';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { NATIVE_HASHES } from '../../../src/core/contract/native-hashes.js';
-import { standardRpcError } from '../../../src/core/rpc/errors.js';
+import { hashToBytes } from '../../../src/core/hash.js';
 import { csharpNode } from '../../rough-network/csharp-node.js';
-import { inTurns, jsonRpc, serve } from '../../rough-network/gateway.js';
 import { eventually } from '../../support/eventually.js';
-import { key } from '../../support/keys.js';
 import { code, ledger } from '../ledger/scripts.js';
 import { ONE_GAS, readVault, start, transfer } from '../mock-chain/scene.js';
 import { startFork, table, watched } from './scene.js';
+import { contract, deposit, get, names, put, source, stranger, vault, whale } from './source-chain.js';
 
-const [whale, stranger] = [key(70), key(71)];
-const names = Array.from({ length: 450 }, (_, index) => `name ${String(index).padStart(3, '0')}`);
-
-let source: MockChain;
-let contract: `0x${string}`;
-let vault: `0x${string}`;
-let deposit: `0x${string}`;
-
-beforeAll(async () => {
-  source = await MockChain.create();
-  contract = await source.deploy(table);
-  vault = await source.deploy(await readVault(), { data: hash160(GAS) });
-  for (const name of names) await source.setStorage(contract, name, `of ${name}`);
-  await source.setBalance(whale.address, 500n * ONE_GAS);
-  await using rpc = new RpcClient(source.transport);
-  deposit = (await new Actor(rpc, whale).send(transfer(whale, vault, 7n))).hash;
-  await source.mine(2);
-});
-
-afterAll(() => source.close());
-
-const get = (name: string) => ({ contract, method: 'get', args: [name] });
-const put = (name: string, value: string) => ({ contract, method: 'put', args: [name, value] });
 const rootOf = async ({ transport, height }) => (await transport.request('getstateroot', [height])).roothash;
 
 describe('a fork', () => {
@@ -118,24 +92,30 @@ describe('a fork', () => {
     expect(seen).toEqual(names);
   });
 
-  test('ends a script whose keys follow from the time and from random numbers', async () => {
+  test('shows each attempt at a script the same time and nonce', async () => {
     const { chain, rpc } = await startFork(source.transport);
+    const seen = [];
     const reader = defineContract({
       name: 'Reader',
       methods: {
         read: {
           returns: 'Any',
-          run: (runtime) => runtime.call(get(names[(runtime.time + runtime.transaction.nonce) % names.length])),
+          run(runtime) {
+            seen.push(`${runtime.time} ${runtime.transaction.nonce}`);
+            return runtime.call(get('name 200'));
+          },
         },
       },
     });
-    expect(asString(await rpc.read({ contract: await chain.deploy(reader), method: 'read' }))).toMatch(/^of name/);
+    expect(asString(await rpc.read({ contract: await chain.deploy(reader), method: 'read' }))).toBe('of name 200');
+    expect(seen.length).toBeGreaterThan(1);
+    expect(new Set(seen).size).toBe(1);
   });
 
   test('lets scripts see the blocks and transactions of its source, but none after its height', async () => {
     const script = code(
-      ledger.getTransactionHeight(hashBytes(deposit)),
-      ledger.getTransactionVMState(hashBytes(deposit)),
+      ledger.getTransactionHeight(hashToBytes(deposit)),
+      ledger.getTransactionVMState(hashToBytes(deposit)),
     );
     const height = await source.transport.request('gettransactionheight', [deposit]);
     const seenAt = async (forkHeight: number, transport = source.transport) => {
@@ -203,8 +183,6 @@ describe('a fork', () => {
     expect(asString(await rpc.read({ contract: hash, method: 'symbol' }))).toBe('NNS');
   });
 });
-
-const hashBytes = (hash: string) => Uint8Array.from(Buffer.from(hash.slice(2), 'hex').reverse());
 
 describe('runs that were abandoned for a fetch reach', () => {
   const reads = () =>
@@ -288,103 +266,6 @@ describe('runs that were abandoned for a fetch reach', () => {
   });
 });
 
-describe('a source', () => {
-  test('that lies about a value is caught, and the fork is left as it was', async () => {
-    let lies = false;
-    const forge = (reply, method) =>
-      lies && method === 'findstates'
-        ? { ...reply, results: reply.results.map((entry) => ({ ...entry, value: 'AQ==' })) }
-        : reply;
-    const { chain, rpc } = await startFork(watched(source.transport, forge));
-    lies = true;
-    await expect(chain.getStorage(contract, 'name 001')).rejects.toMatchObject({ code: 'INVALID_PROOF' });
-    await expect(rpc.read(get('name 001'))).rejects.toMatchObject({
-      code: 'RPC_INVALID_PROOF',
-      message: expect.stringContaining('does not match the state root'),
-    });
-    lies = false;
-    expect(asBytes(await rpc.read(get('name 001')))).toEqual(utf8ToBytes('of name 001'));
-  });
-
-  test('that gives another block than the one asked for is caught', async () => {
-    const request = (method, params) => source.transport.request(method, method === 'getblock' ? [1] : params);
-    await expect(startFork({ request })).rejects.toThrow(/gave block 1 .* for block/);
-  });
-
-  test('that fails in the middle of a block leaves nothing of it', async () => {
-    let isDown = false;
-    const transport = watched(source.transport, (reply) => (isDown ? Promise.reject(new Error('cut off')) : reply));
-    const { chain, rpc } = await startFork(transport, { autoMine: false });
-    const actor = new Actor(rpc, chain.accounts[0]);
-    const { hash } = await actor.send(put('other', 'value'), { systemFee: ONE_GAS });
-    isDown = true;
-    await expect(chain.mine()).rejects.toThrow('cut off');
-    expect([chain.height, await rpc.request('getrawmempool')]).toEqual([source.height, [hash]]);
-    isDown = false;
-    await chain.mine();
-    expect(await chain.getStorage(contract, 'other')).toEqual(utf8ToBytes('value'));
-  });
-
-  test('may be a balancer with a node that is behind', async () => {
-    const { chain: behind } = await start();
-    await using balancer = await serve(inTurns(jsonRpc(behind.transport), jsonRpc(source.transport)));
-    const { chain } = await startFork(balancer.url, { height: source.height, fundAccounts: false });
-    expect(await chain.getStorage(contract, 'name 001')).toEqual(utf8ToBytes('of name 001'));
-  });
-
-  test('may be a C# node with its full state', async () => {
-    const { chain, run, balanceOf } = await startFork(csharpNode(source.transport, { fullState: true }));
-    await run(chain.accounts[0], transfer(chain.accounts[0], stranger, 3n));
-    expect([await balanceOf(stranger), (await chain.findStorage(contract)).length]).toEqual([3n, names.length]);
-  });
-
-  const withProtocol = (fields) =>
-    watched(source.transport, (reply, method) =>
-      method === 'getversion' ? { ...reply, protocol: { ...reply.protocol, ...fields(reply.protocol) } } : reply,
-    );
-
-  test.each([
-    ['STATE_UNAVAILABLE', /keeps no old state.*FullState/, () => csharpNode(source.transport)],
-    ['STATE_UNAVAILABLE', /StateService plugin/, () => csharpNode(source.transport, { plugins: [] })],
-    ['UNSUPPORTED', /Gorgon hardfork, which the source does not have/, () => withProtocol(() => ({ hardforks: [] }))],
-    [
-      'UNSUPPORTED',
-      /does not know the hardfork "Later", which starts at block 2/,
-      () => withProtocol(({ hardforks }) => ({ hardforks: [...hardforks, { name: 'Later', blockheight: 2 }] })),
-    ],
-    ['UNSUPPORTED', /state roots in its block headers/, () => withProtocol(() => ({ staterootinheader: true }))],
-  ])('is refused with %s: %s', async (code, message, transport) => {
-    await expect(startFork(transport())).rejects.toMatchObject({ code, message: expect.stringMatching(message) });
-  });
-
-  test('without the block or its state says which', async () => {
-    const request = (method, params) =>
-      method === 'findstates'
-        ? Promise.reject(standardRpcError('RPC_UNKNOWN_CONTRACT'))
-        : source.transport.request(method, params);
-    await Promise.all([
-      expect(startFork(source.transport, { height: 99 })).rejects.toThrow(
-        `no block 99: its state ends at ${source.height}`,
-      ),
-      expect(startFork({ request }, { height: 2 })).rejects.toThrow('does not have the state of block 2'),
-    ]);
-  });
-
-  test('that never answers is given up on, by a signal or by close()', async () => {
-    const never = new Promise<never>(() => {});
-    const controller = new AbortController();
-    const starting = startFork({ request: () => (controller.abort(), never) }, { signal: controller.signal });
-    await expect(starting).rejects.toMatchObject({ code: 'ABORTED' });
-
-    let whenAsked = () => undefined;
-    const transport = { ...watched(source.transport, (reply) => whenAsked() ?? reply), close: vi.fn() };
-    const { chain } = await startFork(transport);
-    whenAsked = () => (void chain.close(), never);
-    await expect(chain.getStorage(contract, 'name 001')).rejects.toMatchObject({ code: 'CLOSED' });
-    expect(transport.close).not.toHaveBeenCalled();
-  });
-});
-
 test.each([
   [{ hight: 1 }, /no option "hight".*height/],
   [{ nns: true }, /no option "nns"/],
@@ -398,32 +279,5 @@ test.each([
   await expect(startFork(source.transport, options)).rejects.toMatchObject({
     code: 'INVALID_INPUT',
     message: expect.stringMatching(message),
-  });
-});
-
-describe('a replay', () => {
-  test('meets the state that the earlier transactions of its block left, and not that of the later', async () => {
-    const { chain, actor } = await start({ autoMine: false });
-    const own = await chain.deploy(table);
-    const calls = [put('k', 'earlier'), get('k'), put('k', 'later')].map((call) => ({ ...call, contract: own }));
-    const hashes = [];
-    for (const [index, call] of calls.entries()) {
-      hashes.push((await actor.send(call, { systemFee: ONE_GAS, networkFee: BigInt(9 - index) * ONE_GAS })).hash);
-    }
-    await chain.mine(2);
-    const trace = await MockChain.replay(chain.transport, hashes[1]);
-    expect(trace).toEqual(await chain.traceTransaction(hashes[1]));
-    expect(formatTrace(trace)).toMatch(/Table\.get.*earlier/s);
-  });
-
-  test('has source lines when it is given debug info', async () => {
-    const { debugInfo } = await readVault();
-    expect(formatTrace(await MockChain.replay(source.transport, deposit, { debugInfo }))).toMatch(/vault\.go:\d+/);
-  });
-
-  test('of an unknown transaction is refused', async () => {
-    await expect(MockChain.replay(source.transport, `0x${'1'.repeat(64)}`)).rejects.toThrow(
-      'knows no mined transaction',
-    );
   });
 });

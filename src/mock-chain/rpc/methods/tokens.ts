@@ -123,7 +123,7 @@ function transfers(unique: boolean): Method {
     const [start = now - WEEK, end = now, limit = MAX_TRANSFERS_PAGE, page = 0] = rest.map(read.integer);
     if (limit < 1 || limit > MAX_TRANSFERS_PAGE || page < 0) {
       throw read.invalidParams(
-        `malformed timestamps/limit: the limit is from 1 to ${MAX_TRANSFERS_PAGE}, and pages start at 0`,
+        `malformed timestamps/limit: the limit must be from 1 to ${MAX_TRANSFERS_PAGE}, and pages start at 0`,
       );
     }
     const [sent, received]: [Json[], Json[]] = [[], []];
