@@ -203,6 +203,16 @@ describe('runs that were abandoned for a fetch reach', () => {
     expect(heard).toEqual(['mempool_event', 'mempool_event', 'block_added']);
   });
 
+  test('no trace of a witness that passed before the block was abandoned', async () => {
+    const triggers = [];
+    const { chain, run } = await startFork(source.transport, { onTrace: ({ trigger }) => triggers.push(trigger) });
+    await run(chain.accounts[0], reads(), { systemFee: ONE_GAS });
+    const cold = triggers.splice(0);
+    await run(chain.accounts[0], reads(), { systemFee: ONE_GAS });
+    expect(cold).toContain('Verification');
+    expect(cold).toEqual(triggers);
+  });
+
   test('no count of coverage or gas', async () => {
     const countsOn = async (chain: MockChain) => {
       await using rpc = new RpcClient(chain.transport);
