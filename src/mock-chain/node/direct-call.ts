@@ -5,6 +5,7 @@ import type { Transaction } from '../../core/transaction/transaction.js';
 import type { Witness } from '../../core/transaction/witness.js';
 import type { Ledger } from '../ledger/index.js';
 import type { ChainNode } from './chain-node.js';
+import { draftTransaction } from './draft.js';
 
 export function faultError(node: ChainNode, activity: string): NeoError {
   const { message, cause } = node.inspector.lastFault!;
@@ -18,18 +19,12 @@ export function priceCall(
   call: ContractCall,
   signer: { readonly scriptHash: Hash160; readonly placeholder: Witness },
 ): Transaction | undefined {
-  const draft: Transaction = {
-    version: 0,
-    nonce: node.nonce,
-    systemFee: 0n,
-    networkFee: 0n,
-    validUntilBlock: ledger.height + ledger.policy.maxValidUntilBlockIncrement,
+  const draft = draftTransaction(node, ledger, {
     // A contract's `_deploy` is called by ContractManagement, where a narrower scope would not count.
     signers: [{ account: signer.scriptHash, scopes: ['Global'] }],
-    attributes: [],
     script: callScript(call),
     witnesses: [signer.placeholder],
-  };
+  });
   const gasLimit = node.settings.maxGasInvoke;
   const outcome = node.inspector.observeDryRun((observers) =>
     ledger.invoke({ transaction: draft, gasLimit, block: node.dryRunBlock, ...observers }),

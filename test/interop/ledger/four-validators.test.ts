@@ -19,7 +19,7 @@ let chain: RealChain;
 /** Four processes, each with one validator's key, that reach each other on 127.0.0.1. */
 async function startValidators() {
   const addresses = [];
-  for (const _ of running) addresses.push(`127.0.0.1:${await freePort()}`);
+  while (addresses.length < running.length) addresses.push(`127.0.0.1:${await freePort()}`);
   for (const [index, validator] of running.entries()) {
     const wallet = Wallet.create({ scrypt: { n: 2, r: 1, p: 1 } });
     await wallet.add(validator, 'test');

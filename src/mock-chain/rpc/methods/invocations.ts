@@ -15,6 +15,7 @@ import { stackItemJson } from '../../../core/stack-item/json.js';
 import { transactionJson } from '../../../core/transaction/json.js';
 import type { Transaction } from '../../../core/transaction/transaction.js';
 import type { InvokeOptions, TestOutcome } from '../../ledger/index.js';
+import { draftTransaction } from '../../node/draft.js';
 import { callArguments, signersWithWitnesses } from '../call-params.js';
 import * as read from '../params.js';
 import { notificationWire } from '../wire.js';
@@ -30,17 +31,11 @@ export function testTransaction(
   { node, ledger }: MethodContext,
 ): Transaction {
   const { signers, witnesses } = signersWithWitnesses(signersParam);
-  return {
-    version: 0,
-    nonce: node.nonce,
-    systemFee: 0n,
-    networkFee: 0n,
-    validUntilBlock: ledger.height + ledger.policy.maxValidUntilBlockIncrement,
+  return draftTransaction(node, ledger, {
     signers: signers.length > 0 ? signers : [{ account: ZERO_HASH160, scopes: [] }],
-    attributes: [],
     script,
     witnesses,
-  };
+  });
 }
 
 const callTreeWire = ({ hash, calls }: TestOutcome['callTree'][number]): Json => ({
