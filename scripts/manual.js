@@ -7,7 +7,9 @@ const root = fileURLToPath(new URL('..', import.meta.url));
 /** The README and each page of `docs/`. */
 export function pages() {
   const paths = ['README.md', ...readdirSync(join(root, 'docs')).map((file) => `docs/${file}`)];
-  return paths.filter((page) => page.endsWith('.md')).map((page) => ({ page, text: readFileSync(join(root, page), 'utf8') }));
+  return paths
+    .filter((page) => page.endsWith('.md'))
+    .map((page) => ({ page, text: readFileSync(join(root, page), 'utf8') }));
 }
 
 /** Every TypeScript block. One that needs a real network or a browser, or never ends, is fenced as `ts no-run`. */

@@ -53,7 +53,14 @@ async function timeSignatures() {
 export default async function* (): AsyncIterable<Row> {
   for (const { page, purpose, peer, limit } of PAGES) {
     const [ours, theirs] = [await kilobytesOf(page), await kilobytesOf(peer)];
-    yield { work: `Gzipped bundle of ${purpose}`, beside, unit: 'KB', ours, theirs, target: { atMost: limit / theirs } };
+    yield {
+      work: `Gzipped bundle of ${purpose}`,
+      beside,
+      unit: 'KB',
+      ours,
+      theirs,
+      target: { atMost: limit / theirs },
+    };
   }
   const { sign, verify } = Object(await timeSignatures());
   yield { work: 'Sign in Chromium', beside, unit: 'per s', ...sign, target: { atLeast: 3 } };

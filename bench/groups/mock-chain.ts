@@ -26,7 +26,10 @@ async function preparing(): Promise<Row> {
   const [dev, real] = [await startDev(BINARY), await NeoGo.start({ blockTime: 1000 })];
   const clients = [new RpcClient(dev.rpc), new RpcClient(real.url)];
   try {
-    const ours = preparer(clients[0], dev.accounts.map(({ wif }) => Account.fromWif(wif)));
+    const ours = preparer(
+      clients[0],
+      dev.accounts.map(({ wif }) => Account.fromWif(wif)),
+    );
     const theirs = preparer(clients[1], real.accounts);
     assert.equal((await ours()).systemFee, (await theirs()).systemFee);
     const perSecond = (work) => async () => 1000 / (await each(300, work)());

@@ -28,7 +28,12 @@ const userEnvironment = () =>
 const LONGEST_RUN = 480_000;
 
 export function start(command: string, args: string[], { cwd = projectRoot, env, timeout }: RunOptions) {
-  return spawn(command, args, { cwd, env: { ...userEnvironment(), ...env }, stdio: ['ignore', 'pipe', 'pipe'], timeout });
+  return spawn(command, args, {
+    cwd,
+    env: { ...userEnvironment(), ...env },
+    stdio: ['ignore', 'pipe', 'pipe'],
+    timeout,
+  });
 }
 
 /** Runs a program to its end, whatever its exit code. */

@@ -8,7 +8,10 @@ const HIDDEN = ts.ModifierFlags.Private | ts.ModifierFlags.Protected;
 function isOursAndPublic({ name, declarations = [] }: ts.Symbol) {
   const [declaration] = declarations;
   if (declaration === undefined || /^(#|__|prototype$)/.test(name)) return false;
-  return declaration.getSourceFile().fileName.includes('neo-sdk/dist/') && !(ts.getCombinedModifierFlags(declaration) & HIDDEN);
+  return (
+    declaration.getSourceFile().fileName.includes('neo-sdk/dist/') &&
+    !(ts.getCombinedModifierFlags(declaration) & HIDDEN)
+  );
 }
 
 function membersOf(checker: ts.TypeChecker, symbol: ts.Symbol) {
@@ -18,7 +21,12 @@ function membersOf(checker: ts.TypeChecker, symbol: ts.Symbol) {
   return types
     .flatMap((type) => (type.isUnion() ? type.types : [type]))
     .flatMap((type) =>
-      type.isStringLiteral() ? [`'${type.value}'`] : type.getProperties().filter(isOursAndPublic).map(({ name }) => name),
+      type.isStringLiteral()
+        ? [`'${type.value}'`]
+        : type
+            .getProperties()
+            .filter(isOursAndPublic)
+            .map(({ name }) => name),
     );
 }
 
@@ -40,7 +48,9 @@ function exportedNames(installed: string) {
 /** Each command, with the flags that its help lists. */
 async function commandsUnder(binary: string, path: string[]) {
   const help = await succeed(process.execPath, [binary, ...path, '--help']);
-  const flags = [...help.matchAll(/^ {2}(?:(-\w), )?(--[\w-]+)/gm)].flatMap(([, short, long]) => [short ?? [], long].flat());
+  const flags = [...help.matchAll(/^ {2}(?:(-\w), )?(--[\w-]+)/gm)].flatMap(([, short, long]) =>
+    [short ?? [], long].flat(),
+  );
   const listed = /^Commands:\n((?: .*\n)*)/m.exec(help)?.[1] ?? '';
   const found = [[['neo-sdk', ...path].join(' '), flags.sort()]];
   for (const [, name] of listed.matchAll(/^ {2}(?!help\b)([\w-]+)/gm)) {

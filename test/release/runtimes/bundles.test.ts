@@ -19,10 +19,13 @@ async function bundleAndRun(entry: string, format: 'cjs' | 'esm') {
   return succeed(process.execPath, [outfile], { cwd });
 }
 
-test.each(['cjs', 'esm'] as const)('an esbuild bundle for Node as %s has the curves and the mock chain', async (format) => {
-  const { curves, pay, keccak } = expected;
-  expect(JSON.parse(await bundleAndRun('chain-only.mjs', format))).toEqual({ curves, pay, keccak });
-});
+test.each(['cjs', 'esm'] as const)(
+  'an esbuild bundle for Node as %s has the curves and the mock chain',
+  async (format) => {
+    const { curves, pay, keccak } = expected;
+    expect(JSON.parse(await bundleAndRun('chain-only.mjs', format))).toEqual({ curves, pay, keccak });
+  },
+);
 
 test('a bundle that both imports and requires the package has one copy of it', async () => {
   expect(await bundleAndRun('one-copy.cjs', 'cjs')).toBe('true\n');

@@ -6,7 +6,8 @@ const project = await packedProject({
   files: ['runtimes/projects/shared', 'runtimes/projects/jest'],
 });
 
-const jest = async (...args: string[]) => JSON.parse(await project.tool('jest', ['--json', '--runInBand', '--forceExit', ...args]));
+const jest = async (...args: string[]) =>
+  JSON.parse(await project.tool('jest', ['--json', '--runInBand', '--forceExit', ...args]));
 
 test.each(['node', 'jsdom'])('Jest with no configuration runs a suite in the %s environment', async (environment) => {
   expect(await jest('--env', environment, 'package.test')).toMatchObject({ success: true, numPassedTests: 6 });

@@ -17,7 +17,10 @@ test('Next.js with no configuration builds a client page, and a route that pays 
   const dev = await startDev(project.bin('neo-sdk'));
   onTestFinished(dev.stop);
   const port = await freePort();
-  const server = start(project.bin('next'), ['start', '-H', '127.0.0.1', '-p', String(port)], { cwd: project.cwd, env });
+  const server = start(project.bin('next'), ['start', '-H', '127.0.0.1', '-p', String(port)], {
+    cwd: project.cwd,
+    env,
+  });
   onTestFinished(() => void server.kill('SIGKILL'));
 
   const site = `http://127.0.0.1:${port}`;

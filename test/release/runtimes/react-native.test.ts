@@ -25,7 +25,8 @@ test("with React Native's fetch and AbortController, it pays and its watches end
   const timers = { setTimeout, clearTimeout, setInterval, clearInterval, queueMicrotask, performance };
   const text = { URL, TextEncoder, TextDecoder, atob, btoa };
   const random = { getRandomValues: (bytes) => crypto.getRandomValues(bytes) };
-  const app = createContext({ ...timers, ...text, crypto: random, XMLHttpRequest });
+  // `fetch` recognises only the `ArrayBuffer` of its own realm, so the two share one.
+  const app = createContext({ ...timers, ...text, crypto: random, XMLHttpRequest, ArrayBuffer });
   runInContext(`globalThis.self = globalThis; ${outputFiles[0].text}`, app);
 
   const { url } = await chain.listen();

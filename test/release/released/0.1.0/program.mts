@@ -42,7 +42,9 @@ const chain = await MockChain.create({ autoMine: false });
 const [alice, bob] = chain.accounts;
 
 // A transport, a signer and a subclass of the program's own.
-const transport: RpcTransport = { request: (method, params, options) => chain.transport.request(method, params, options) };
+const transport: RpcTransport = {
+  request: (method, params, options) => chain.transport.request(method, params, options),
+};
 const signer: Signer = { publicKey: alice.publicKey, sign: (message) => alice.sign(message) };
 class Client extends RpcClient {
   async height(): Promise<number> {
@@ -66,9 +68,15 @@ const pay: ContractCall = gas.calls.transfer({ from: alice.address, to: payee.ad
 const first = await actor.send(pay);
 const receipt = await mined(actor.replace(first, pay));
 assert.equal((await neoMatchers.toHalt(receipt)).pass, true);
-await assert.rejects(first.wait(), (error) => error instanceof TransactionError && error.code === 'TRANSACTION_REPLACED');
+await assert.rejects(
+  first.wait(),
+  (error) => error instanceof TransactionError && error.code === 'TRANSACTION_REPLACED',
+);
 assert.equal(await gas.balanceOf(payee.address), 150_000_000n);
-assert.equal(asInteger(await rpc.read({ contract: GAS, method: 'balanceOf', args: [hash160(payee.address)] })), 150_000_000n);
+assert.equal(
+  asInteger(await rpc.read({ contract: GAS, method: 'balanceOf', args: [hash160(payee.address)] })),
+  150_000_000n,
+);
 
 const context = SigningContext.parse(SigningContext.create(await actor.prepare(pay), chain.magic).serialize());
 await context.sign(alice);
@@ -84,20 +92,27 @@ const wallet = Wallet.create({ scrypt: { n: 2, r: 1, p: 1 } });
 await wallet.add(bob, 'password');
 await wallet.save('wallet.json');
 assert.equal((await (await Wallet.open('wallet.json')).unlock(bob.address, 'password')).address, bob.address);
-const listed = execFileSync('node_modules/.bin/neo-sdk', ['wallet', 'list', 'wallet.json', '--json'], { encoding: 'utf8' });
+const listed = execFileSync('node_modules/.bin/neo-sdk', ['wallet', 'list', 'wallet.json', '--json'], {
+  encoding: 'utf8',
+});
 assert.ok(listed.includes(bob.address));
 
 const node = await LocalNode.open();
 const toNode: NeoFsTransport = node.transport;
 const fs = await NeoFsClient.connect({ transport: toNode, signer: alice });
 const container = await fs.containers.create({ policy: 'REP 1', basicAcl: 'eacl-public-read' });
-const draft: ObjectAddress = await fs.objects.put(container, utf8ToBytes('Hello, world'), { attributes: { Kind: 'note' } });
+const draft: ObjectAddress = await fs.objects.put(container, utf8ToBytes('Hello, world'), {
+  attributes: { Kind: 'note' },
+});
 const final = await fs.objects.patch(draft, { edits: [{ offset: 7, length: 5, data: utf8ToBytes('Neo') }] });
 await fs.objects.delete(draft);
 await assert.rejects(fs.objects.head(draft), (error) => error instanceof NeoFsError && error.code === 'OBJECT_REMOVED');
 await fs.containers.setEacl(container, buildEacl([{ deny: '*', for: 'others' }]));
 const stranger = await NeoFsClient.connect({ transport: toNode, signer: bob });
-await assert.rejects(stranger.objects.getBytes(final), (error) => error instanceof NeoError && error.code === 'ACCESS_DENIED');
+await assert.rejects(
+  stranger.objects.getBytes(final),
+  (error) => error instanceof NeoError && error.code === 'ACCESS_DENIED',
+);
 
 const nns = await Nns.infer(rpc);
 await mined(

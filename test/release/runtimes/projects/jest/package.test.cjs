@@ -57,7 +57,9 @@ test('a Buffer is taken as bytes, and the bytes that come back equal those of th
   await expect(actor.send(transfer(alice, 1n, Buffer.from('memo')))).toHalt();
   const script = Buffer.from([sdk.Opcode.PUSHDATA1, 1, 7]);
   const { transaction } = await actor.send(script);
-  expect(sdk.decodeTransaction(Buffer.from(sdk.encodeTransaction(transaction))).script).toEqual(Uint8Array.from(script));
+  expect(sdk.decodeTransaction(Buffer.from(sdk.encodeTransaction(transaction))).script).toEqual(
+    Uint8Array.from(script),
+  );
   expect(runScript(script).stack).toEqual([{ type: 'ByteString', value: Uint8Array.of(7) }]);
   expect(buildEacl([{ allow: 'get', for: Buffer.from(alice.publicKey) }]).records).toHaveLength(1);
   expect(sdk.Wallet.parse(Buffer.from(sdk.Wallet.create().serialize())).accounts).toEqual([]);

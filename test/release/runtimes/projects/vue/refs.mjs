@@ -1,15 +1,21 @@
 // Everything that a page keeps in its state goes through `ref()`, which wraps objects in proxies.
 import assert from 'node:assert/strict';
 import * as sdk from '@org/neo-sdk';
-import { NeoFsClient } from '@org/neo-sdk/neofs';
-import { LocalNode } from '@org/neo-sdk/storage';
-import { MockChain } from '@org/neo-sdk/testing';
+import * as neofs from '@org/neo-sdk/neofs';
+import * as storage from '@org/neo-sdk/storage';
+import * as sync from '@org/neo-sdk/sync';
+import * as testing from '@org/neo-sdk/testing';
 import { ref } from 'vue';
 import scenes from './scenes.cjs';
 
 const kept = (value) => ref(value).value;
 
-const chain = kept(await MockChain.create());
+// A private member cannot be read through a proxy. Vue wraps no object that has a tag of its own.
+const classes = Object.values({ ...sdk, ...neofs, ...storage, ...sync, ...testing }).filter((value) => value.prototype);
+const untagged = classes.filter((each) => /\.#\w/.test(String(each)) && !(Symbol.toStringTag in each.prototype));
+assert.deepEqual(untagged, []);
+
+const chain = kept(await testing.MockChain.create());
 const rpc = kept(new sdk.RpcClient(kept(chain.transport)));
 const wallet = kept(sdk.Wallet.create());
 await wallet.add(kept(chain.accounts[0]), 'password');
@@ -35,8 +41,8 @@ for await (const block of kept(rpc.watchBlocks({ from: 1 }))) {
   break;
 }
 
-const node = kept(await LocalNode.open());
-const fs = kept(await NeoFsClient.connect({ transport: node.transport, signer: alice }));
+const node = kept(await storage.LocalNode.open());
+const fs = kept(await neofs.NeoFsClient.connect({ transport: node.transport, signer: alice }));
 const parts = kept({ containers: fs.containers, objects: fs.objects });
 assert.equal(await scenes.objects(sdk, parts), scenes.expected.objects);
 
