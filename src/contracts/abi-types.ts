@@ -9,8 +9,8 @@ import type { ContractEvent } from './events.js';
 /** What a typed contract takes for each ABI type. */
 export interface AbiInputs {
   Any: Argument;
-  Boolean: boolean;
-  Integer: bigint | number;
+  Boolean: boolean | null;
+  Integer: bigint | number | null;
   ByteArray: Uint8Array | null;
   String: string | null;
   Hash160: AccountId | null;
@@ -23,7 +23,10 @@ export interface AbiInputs {
   Void: never;
 }
 
-/** What a typed contract gives for each ABI type. A manifest cannot say that a value is never null. */
+/**
+ * What a typed contract gives for each ABI type. A manifest cannot say that a value is never null. An `Integer` is
+ * null only where the contract declares it so, as C#'s `BigInteger?`.
+ */
 export interface AbiOutputs {
   Any: StackItem;
   Boolean: boolean;

@@ -26,10 +26,11 @@ const PLAIN_FORMS: Partial<Record<ParameterType, ParameterType>> = {
 function toTyped(argument: Argument, type: ParameterType): ContractParameter {
   const given = toParameter(argument);
   if (type === 'Any' || given.type === type) return given;
-  if (given.type === 'Any' && type !== 'Boolean' && type !== 'Integer') return given;
+  // A manifest has the same type for C#'s `BigInteger` and `BigInteger?`, so any type may be null.
+  if (given.type === 'Any') return given;
   if (given.type === PLAIN_FORMS[type]) return toParameter({ ...given, type } as ContractParameter);
   // Only the type is named: the value may be a secret in the wrong place.
-  throw new InvalidInputError(`It must be of type ${type}, not ${given.type === 'Any' ? 'null' : given.type}.`);
+  throw new InvalidInputError(`It must be of type ${type}, not ${given.type}.`);
 }
 
 export function encodeArguments({ name, parameters }: AbiMethod, args: readonly Argument[]): ContractParameter[] {
@@ -45,10 +46,10 @@ export function encodeArguments({ name, parameters }: AbiMethod, args: readonly 
 }
 
 export function decoderOf(type: ParameterType): Decoder<unknown> {
-  const decoders: { readonly [Type in ParameterType]: Decoder<AbiOutputs[Type]> } = {
+  const decoders: { readonly [Type in ParameterType]: Decoder<AbiOutputs[Type] | null> } = {
     Any: asItem,
     Boolean: asBoolean,
-    Integer: asInteger,
+    Integer: orNull(asInteger),
     ByteArray: orNull(asBytes),
     String: orNull(asString),
     Hash160: orNull(asHash160),

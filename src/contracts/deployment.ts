@@ -1,5 +1,5 @@
 import type { AccountId } from '../core/address.js';
-import { requireBytes } from '../core/bytes.js';
+import { isBytes, requireBytes } from '../core/bytes.js';
 import { type Manifest, encodeManifest, parseManifest } from '../core/contract/manifest.js';
 import { type Nef, decodeNef, encodeNef, nefChecksum } from '../core/contract/nef.js';
 import { deployedHash } from '../core/contract/state.js';
@@ -27,7 +27,7 @@ const toNef = (nef: ContractFiles['nef']): Nef =>
   typeof nef === 'object' && nef !== null && 'script' in nef ? nef : decodeNef(requireBytes(nef, 'A NEF'));
 
 const toManifest = (manifest: ContractFiles['manifest']): Manifest =>
-  parseManifest(typeof manifest === 'string' || manifest instanceof Uint8Array ? manifest : encodeManifest(manifest));
+  parseManifest(typeof manifest === 'string' || isBytes(manifest) ? manifest : encodeManifest(manifest));
 
 // Read and written again, so that a damaged file is refused here and an indented or UTF-16 one deploys.
 export const nefBytes = (nef: ContractFiles['nef']): Uint8Array => encodeNef(toNef(nef));

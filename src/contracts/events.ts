@@ -20,15 +20,17 @@ export type EventDecoders<Event extends ContractEvent<string, unknown>> = {
   readonly [Each in Event as Each['eventName']]: Decoder<Each['args']>;
 };
 
+const isList = (source: NotificationSource): source is readonly Notification[] => Array.isArray(source);
+
 function notificationsOf(source: NotificationSource): readonly Notification[] {
   if (typeof source === 'object' && source !== null) {
-    if (source instanceof Array) return source;
+    if (isList(source)) return source;
     if ('eventName' in source) return [source];
     if ('executions' in source) return source.executions.flatMap(notificationsOf);
     // A log keeps the notifications of a faulted transaction, though nothing that they tell has happened.
     if ('notifications' in source) return (source.state ?? 'HALT') === 'HALT' ? source.notifications : [];
   }
-  throw new InvalidInputError(`Events are read from a receipt, a log or notifications, not from ${quote(source)}.`);
+  throw new InvalidInputError(`Events must be read from a receipt, a log or notifications, not from ${quote(source)}.`);
 }
 
 export function decodeEvents<Event extends ContractEvent<string, unknown>>(

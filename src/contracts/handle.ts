@@ -22,7 +22,7 @@ export class ContractHandle {
 
   constructor(rpc: ContractReader, hash: AccountId) {
     if (typeof rpc?.read !== 'function') {
-      throw new InvalidInputError(`A contract is read through an RpcClient, not a value of type ${typeof rpc}.`);
+      throw new InvalidInputError(`A contract must be read through an RpcClient, not a value of type ${typeof rpc}.`);
     }
     this.#rpc = rpc;
     this.hash = toScriptHash(hash);

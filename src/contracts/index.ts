@@ -7,6 +7,7 @@ export type {
   AbiOutputs,
   AbiResult,
 } from './abi-types.js';
+export { batchReads } from './batch-reads.js';
 export { type ContractFiles, type ContractUpdate, type Deployment, contractHash } from './deployment.js';
 export type { ContractEvent, NotificationSource } from './events.js';
 export { type ContractBinding, type ContractLocation, type TypedContract, getContract } from './get-contract.js';
@@ -32,4 +33,5 @@ export {
 } from './nep11.js';
 export { Nep17, type Nep17Calls, type Nep17Event, type Nep17Transfer } from './nep17.js';
 export type { ContractReader } from './reader.js';
+export { type Royalty, type RoyaltyEvent, type TokenSale, royaltyEvents } from './royalties.js';
 export type { Token } from './token.js';

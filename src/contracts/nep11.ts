@@ -6,12 +6,13 @@ import { type Argument, hash160 } from '../core/script/parameter.js';
 import { asBytes, asHash160, asInteger } from '../core/stack-item/convert.js';
 import type { StackItem } from '../core/stack-item/item.js';
 import type { ReadOptions } from '../rpc/client/invocations.js';
-import { requireAmount } from './arguments.js';
-import { asProperties, orNull, structOf } from './decoders.js';
+import { recipient, requireAmount } from './arguments.js';
+import { asProperties, listOf, orNull, structOf } from './decoders.js';
 import { type ContractEvent, type NotificationSource, decodeEvents } from './events.js';
 import { ContractHandle } from './handle.js';
 import type { Nep17Transfer } from './nep17.js';
 import type { ContractReader } from './reader.js';
+import { type Royalty, type TokenSale, asRoyalty } from './royalties.js';
 import { Token } from './token.js';
 
 /** A change of a whole token's owner. */
@@ -50,7 +51,7 @@ export function nep11TransferCall(token: Hash160, { to, tokenId, data = null }: 
   return {
     contract: token,
     method: 'transfer',
-    args: [hash160(to), requireId(tokenId), data],
+    args: [recipient(to), requireId(tokenId), data],
     failsIfFalse: "the token's sole owner has not signed",
   };
 }
@@ -60,7 +61,7 @@ function shareTransferCall(token: Hash160, transfer: Nep11ShareTransfer): Contra
   return {
     contract: token,
     method: 'transfer',
-    args: [hash160(from), hash160(to), requireAmount(amount), requireId(tokenId), data],
+    args: [hash160(from), recipient(to), requireAmount(amount), requireId(tokenId), data],
     failsIfFalse: `${from.trim()} holds less than ${amount} of the token, or has not signed`,
   };
 }
@@ -86,6 +87,12 @@ export abstract class NonFungibleToken extends Token {
   /** The standard leaves it optional. */
   async properties(tokenId: Uint8Array, options?: ReadOptions): Promise<Map<string, StackItem>> {
     return this.#contract.read('properties', [requireId(tokenId)], asProperties, options);
+  }
+
+  /** Who is owed what on a sale. Only a contract that follows NEP-24 has it. */
+  async royaltyInfo({ tokenId, royaltyToken, salePrice }: TokenSale, options?: ReadOptions): Promise<Royalty[]> {
+    const args = [requireId(tokenId), hash160(royaltyToken), requireAmount(salePrice, 'A sale price')];
+    return this.#contract.read('royaltyInfo', args, listOf(asRoyalty), options);
   }
 
   /** This token's transfers. Those of a faulted transaction are left out. */

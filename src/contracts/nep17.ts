@@ -3,7 +3,7 @@ import type { Hash160 } from '../core/hash.js';
 import type { ContractCall } from '../core/script/call.js';
 import { type Argument, hash160 } from '../core/script/parameter.js';
 import { asHash160, asInteger } from '../core/stack-item/convert.js';
-import { requireAmount } from './arguments.js';
+import { recipient, requireAmount } from './arguments.js';
 import { type Decoder, orNull, structOf } from './decoders.js';
 import { type ContractEvent, type NotificationSource, decodeEvents } from './events.js';
 import { Token } from './token.js';
@@ -37,7 +37,7 @@ export function nep17TransferCall(token: Hash160, { from, to, amount, data = nul
   return {
     contract: token,
     method: 'transfer',
-    args: [hash160(from), hash160(to), requireAmount(amount), data],
+    args: [hash160(from), recipient(to), requireAmount(amount), data],
     failsIfFalse: `the balance of ${from.trim()} is below ${amount}, or its witness does not reach the token`,
   };
 }

@@ -16,6 +16,10 @@ export abstract class Token {
     this.hash = this.#contract.hash;
   }
 
+  get [Symbol.toStringTag](): string {
+    return this.constructor.name;
+  }
+
   async symbol(options?: ReadOptions): Promise<string> {
     return this.#contract.read('symbol', [], asString, options);
   }

@@ -1,10 +1,10 @@
-import { codeOf, requireAmount } from '../contracts/arguments.js';
-import { type Decoder, nameOf, orNull, structOf } from '../contracts/decoders.js';
+import { codeOf, requireAmount, requireText } from '../contracts/arguments.js';
+import { type Decoder, asItem, nameOf, orNull, structOf } from '../contracts/decoders.js';
 import { type ContractUpdate, updatedFiles } from '../contracts/deployment.js';
 import { ContractHandle } from '../contracts/handle.js';
 import type { ContractReader } from '../contracts/reader.js';
-import type { AccountId } from '../core/address.js';
-import { NeoError } from '../core/errors.js';
+import { type AccountId, toScriptHash } from '../core/address.js';
+import { NeoError, quote } from '../core/errors.js';
 import type { Hash160 } from '../core/hash.js';
 import { requireWholeNumber } from '../core/integer.js';
 import type { ContractCall } from '../core/script/call.js';
@@ -26,6 +26,7 @@ import {
 
 const MAINNET_HASH = '0x50ac1c37690cc2cfc594472833cf57505d5f46de';
 const RESERVED_PRICE = -1n;
+const MAX_REDIRECTS = 2;
 
 /** The writes of the public name service. Records are written by a domain's owner or its admin. */
 export interface NeoNameServiceCalls extends NameCalls {
@@ -44,6 +45,12 @@ export interface NeoNameServiceCalls extends NameCalls {
 
 const asRecordText: Decoder<string> = (item) => recordText(asBytes(item));
 const typeCode = (type: WritableRecordType): number => codeOf(WRITABLE_RECORD_TYPES, type, 'A record type');
+const domainOf = (name: string): string => name.split('.').slice(-2).join('.');
+
+function nullOnFault(error: unknown): null {
+  if (error instanceof ExecutionError) return null;
+  throw error;
+}
 
 function neoNameServiceCalls(contract: ContractHandle): NeoNameServiceCalls {
   return {
@@ -99,6 +106,12 @@ export class NeoNameService extends NameService {
     return firstAddress(parseDomain(name), [(await this.resolve(name, 'TXT', options)) ?? '']);
   }
 
+  /** The account to pay, for what a user typed: an address, a hash, or a name such as `shop.neo`. */
+  async resolveRecipient(recipient: string, options?: ReadOptions): Promise<Hash160> {
+    const isName = requireText(recipient, 'A recipient').includes('.');
+    return isName ? this.resolveAddress(recipient, options) : toScriptHash(recipient);
+  }
+
   /** The GAS that a year costs, by the length of a name without its root. `null` for a length that is reserved. */
   async getPrice(length: number, options?: ReadOptions): Promise<bigint | null> {
     const args = [requireWholeNumber(length, "A name's length", 1, 255)];
@@ -117,16 +130,32 @@ export class NeoNameService extends NameService {
   #readRecord(method: string, name: string, type: WritableRecordType, options?: ReadOptions): Promise<string | null> {
     const domain = parseDomain(name);
     const reading = this.#contract.read(method, [domain, typeCode(type)], orNull(asRecordText), options);
-    return lookUp(domain, reading).catch(this.#explainer(domain, options));
+    return lookUp(domain, reading).catch(this.#explainer(domain, options, method === 'resolve' ? MAX_REDIRECTS : 0));
   }
 
   /** For a name that was never registered, this contract faults inside StdLib, with no word of the cause. */
-  #explainer(name: string, options?: ReadOptions): (error: unknown) => Promise<never> {
+  #explainer(name: string, options: ReadOptions | undefined, redirects = 0): (error: unknown) => Promise<never> {
     return async (cause) => {
       if (!(cause instanceof ExecutionError)) throw cause;
-      const domain = parseDomain(name).split('.').slice(-2).join('.');
-      if (!(await this.isAvailable(domain, options))) throw cause;
-      throw new NeoError('NAME_NOT_FOUND', `"${domain}" is not registered.`, { cause });
+      const missing = await this.#findMissing(parseDomain(name), redirects, options);
+      if (missing === undefined) throw cause;
+      const isOwn = missing === domainOf(parseDomain(name));
+      const message = isOwn
+        ? `"${missing}" is not registered.`
+        : `"${parseDomain(name)}" points to ${quote(missing)}, which is not registered.`;
+      throw new NeoError('NAME_NOT_FOUND', message, { cause });
     };
+  }
+
+  /** The first domain that is not registered, of a name and those that its CNAME records lead to. */
+  async #findMissing(name: string, redirects: number, options?: ReadOptions): Promise<string | undefined> {
+    const domain = domainOf(name);
+    if (await this.isAvailable(domain, options)) return domain;
+    // A name of a reserved length is not available, whether or not anyone has it.
+    if ((await this.#contract.read('ownerOf', [domain], asItem, options).catch(nullOnFault)) === null) return domain;
+    if (redirects === 0) return undefined;
+    const args = [name, typeCode('CNAME')];
+    const alias = await this.#contract.read('getRecord', args, orNull(asRecordText), options).catch(nullOnFault);
+    return alias === null ? undefined : this.#findMissing(alias, redirects - 1, options);
   }
 }

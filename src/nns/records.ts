@@ -32,7 +32,7 @@ export function recordData(type: WritableRecordType, data: string): string {
   const { length } = utf8ToBytes(requireText(data, "A record's data"));
   if (type !== 'TXT') return data.trim();
   if (length <= MAX_TXT_BYTES) return data;
-  throw new InvalidInputError(`A TXT record holds at most ${MAX_TXT_BYTES} bytes, and this one has ${length}.`);
+  throw new InvalidInputError(`A TXT record can hold at most ${MAX_TXT_BYTES} bytes, and this one has ${length}.`);
 }
 
 /**

@@ -1,5 +1,5 @@
 import { type AccountId, toAddress } from '../core/address.js';
-import { bytesToLatin1, equalBytes, utf8ToBytes } from '../core/bytes.js';
+import { bytesToLatin1, equalBytes, isBytes, utf8ToBytes } from '../core/bytes.js';
 import type { ContractCall } from '../core/script/call.js';
 import { publicKeyAddress } from '../core/script/standard.js';
 import type { WaitOptions } from '../core/wait.js';
@@ -37,7 +37,7 @@ export interface VerifiedDomains {
 }
 
 const recordOf = (node: Uint8Array | AccountId): Uint8Array =>
-  utf8ToBytes(ADDRESS_ATTRIBUTE + (node instanceof Uint8Array ? publicKeyAddress(node) : toAddress(node)));
+  utf8ToBytes(ADDRESS_ATTRIBUTE + (isBytes(node) ? publicKeyAddress(node) : toAddress(node)));
 
 /** The inner ring compares whole records, so any other spelling of an address lists nobody. */
 function listedAddress(record: Uint8Array): string | undefined {

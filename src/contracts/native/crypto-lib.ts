@@ -36,6 +36,10 @@ export class CryptoLib {
     this.#contract = new ContractHandle(rpc, this.hash);
   }
 
+  get [Symbol.toStringTag](): string {
+    return 'CryptoLib';
+  }
+
   async sha256(data: Uint8Array, options?: ReadOptions): Promise<Uint8Array> {
     return this.#contract.read('sha256', [data], asBytes, options);
   }

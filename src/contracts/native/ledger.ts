@@ -65,6 +65,10 @@ export class LedgerContract {
     this.#contract = new ContractHandle(rpc, this.hash);
   }
 
+  get [Symbol.toStringTag](): string {
+    return 'LedgerContract';
+  }
+
   async currentHash(options?: ReadOptions): Promise<Hash256> {
     return this.#contract.read('currentHash', [], asHash256, options);
   }

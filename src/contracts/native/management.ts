@@ -43,6 +43,10 @@ export class ContractManagement {
     this.#contract = new ContractHandle(rpc, this.hash);
   }
 
+  get [Symbol.toStringTag](): string {
+    return 'ContractManagement';
+  }
+
   async getContract(contract: AccountId, options?: ReadOptions): Promise<ContractState | null> {
     return this.#contract.read('getContract', [hash160(contract)], orNull(asContractState), options);
   }

@@ -49,6 +49,10 @@ export class NotaryContract {
     this.#contract = new ContractHandle(rpc, this.hash);
   }
 
+  get [Symbol.toStringTag](): string {
+    return 'NotaryContract';
+  }
+
   /** The account's deposit. */
   async balanceOf(account: AccountId, options?: ReadOptions): Promise<bigint> {
     return this.#contract.read('balanceOf', [hash160(account)], asInteger, options);

@@ -31,6 +31,10 @@ export class OracleContract {
     this.#contract = new ContractHandle(rpc, this.hash);
   }
 
+  get [Symbol.toStringTag](): string {
+    return 'OracleContract';
+  }
+
   /** The GAS that a request costs, beside what it leaves for its response. */
   async getPrice(options?: ReadOptions): Promise<bigint> {
     return this.#contract.read('getPrice', [], asInteger, options);

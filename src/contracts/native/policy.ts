@@ -74,6 +74,10 @@ export class PolicyContract {
     this.#contract = new ContractHandle(rpc, this.hash);
   }
 
+  get [Symbol.toStringTag](): string {
+    return 'PolicyContract';
+  }
+
   async getAttributeFee(type: TransactionAttribute['type'], options?: ReadOptions): Promise<bigint> {
     return this.#contract.read('getAttributeFee', [attributeCode(type)], asInteger, options);
   }

@@ -41,6 +41,10 @@ export class RoleManagement {
     this.#contract = new ContractHandle(rpc, this.hash);
   }
 
+  get [Symbol.toStringTag](): string {
+    return 'RoleManagement';
+  }
+
   /** The keys that have the role in a block, up to the next one. */
   async getDesignatedByRole(role: NodeRole, blockIndex: number, options?: ReadOptions): Promise<Uint8Array[]> {
     const args = [codeOf(ROLES, role, 'A role'), blockIndex];

@@ -17,6 +17,10 @@ export class StdLib {
     this.#contract = new ContractHandle(rpc, this.hash);
   }
 
+  get [Symbol.toStringTag](): string {
+    return 'StdLib';
+  }
+
   async atoi(text: string, base: 10 | 16 = 10, options?: ReadOptions): Promise<bigint> {
     return this.#contract.read('atoi', [text, base], asInteger, options);
   }

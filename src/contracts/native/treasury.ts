@@ -14,6 +14,10 @@ export class Treasury {
     this.#contract = new ContractHandle(rpc, this.hash);
   }
 
+  get [Symbol.toStringTag](): string {
+    return 'Treasury';
+  }
+
   /** Whether the `signers` of the options may spend from it. */
   async verify(options?: ReadOptions): Promise<boolean> {
     return this.#contract.read('verify', [], asBoolean, options);

@@ -3,21 +3,14 @@ import type { Json } from '../../core/json/text.js';
 import { RpcError } from '../../core/rpc/errors.js';
 import type { RpcRequest } from '../../core/rpc/transport.js';
 import type { Nodes } from '../client/nodes.js';
-import { HttpError } from '../errors.js';
 import type { Server } from '../transport/failover.js';
-import { asksToSlowDown, isTransient } from '../transport/verdict.js';
+import { asksToSlowDown, isTransient, mayBlameTheBatch } from '../transport/verdict.js';
 
 const LARGEST_BATCH = 32;
 /** The most calls that one `askEach` has under way. */
 const WAVE = 64;
 /** How many requests must succeed before a larger batch is dared again. It doubles with each refusal. */
 const FIRST_PROBATION = 8;
-
-/** Whether a smaller batch might have been answered. A server that cannot be reached says nothing on that. */
-const blamesTheBatch = (error: NeoError): boolean =>
-  error instanceof HttpError
-    ? error.status <= 501
-    : !['NETWORK', 'CONNECTION_LOST', 'WRONG_NETWORK'].includes(error.code);
 
 /** Makes many calls in batches as large as the server takes, down to single calls for one that takes none. */
 export class Batches {
@@ -65,7 +58,7 @@ export class Batches {
       return outcomes;
     } catch (error) {
       if (!(error instanceof NeoError) || signal.aborted) throw error;
-      if (requests.length > 1 && blamesTheBatch(error)) {
+      if (requests.length > 1 && mayBlameTheBatch(error)) {
         this.#shrinkBelow(requests.length);
         const isOutage =
           asksToSlowDown(error) || error.code === 'TIMEOUT' || (error instanceof RpcError && isTransient(error));

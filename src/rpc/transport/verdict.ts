@@ -38,6 +38,12 @@ export function isTransient(error: unknown): error is NeoError {
   return error instanceof NetworkError || error instanceof TimeoutError || garbled.has(error as object);
 }
 
+/** Whether a smaller batch might have been answered. A server that cannot be reached says nothing on that. */
+export function mayBlameTheBatch(error: NeoError): boolean {
+  if (error instanceof HttpError) return error.status <= 501;
+  return !['NETWORK', 'CONNECTION_LOST', 'WRONG_NETWORK'].includes(error.code);
+}
+
 /** Whether a node may have taken what was sent, although the call failed. It is `false` only with proof. */
 export function mayHaveArrived(error: unknown): boolean {
   if (error instanceof RpcError) {

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { NeoNameService } from '@org/neo-sdk';
+import { GasToken, NeoNameService } from '@org/neo-sdk';
 import * as standIn from '../../fixtures/contracts/neo-names/compiled.js';
 import { all, startScene } from '../contracts/scene.js';
 import { YEAR } from './scene.js';
@@ -16,9 +16,9 @@ test("its hash is MainNet's unless given", () => {
 });
 
 test('roots, and prices by length', async () => {
-  await send(alice, [calls.addRoot('neo'), calls.setPrice([2n, null, 70n])]);
+  await send(alice, [calls.addRoot('neo'), calls.setPrice([2n, null, null, 70n])]);
   expect(await all(service.roots())).toEqual(['neo']);
-  expect(await Promise.all([1, 2, 9].map((length) => service.getPrice(length)))).toEqual([null, 70n, 2n]);
+  expect(await Promise.all([1, 3, 9].map((length) => service.getPrice(length)))).toEqual([null, 70n, 2n]);
 });
 
 test('a name that was never registered is named as such', async () => {
@@ -29,6 +29,11 @@ test('a name that was never registered is named as such', async () => {
     () => all(service.getAllRecords(name)),
   ];
   for (const reading of readings) await expect(reading()).rejects.toThrow('"shop.neo" is not registered');
+});
+
+test('so is one whose length is reserved, although it is not available', async () => {
+  expect(await service.isAvailable('ab.neo')).toBe(false);
+  await expect(service.resolve('ab.neo', 'TXT')).rejects.toMatchObject({ code: 'NAME_NOT_FOUND' });
 });
 
 test('a domain is registered, renewed, given an admin and given away', async () => {
@@ -62,6 +67,23 @@ test('a name has one record of a type, or null', async () => {
     { name, type: 'TXT', data: record },
     { name: `www.${name}`, type: 'CNAME', data: name },
   ]);
+});
+
+test('a CNAME that leads to no domain says where it leads', async () => {
+  await send(bob, calls.setRecord(`old.${name}`, 'CNAME', 'www.gone.neo'));
+  await expect(service.resolveAddress(`old.${name}`)).rejects.toMatchObject({
+    code: 'NAME_NOT_FOUND',
+    message: '"old.shop.neo" points to "gone.neo", which is not registered.',
+  });
+});
+
+test('a recipient is a name, an address or a hash, and a transfer takes no name', async () => {
+  for (const typed of [' Shop.neo ', bob.address, bob.scriptHash]) {
+    expect(await service.resolveRecipient(typed)).toBe(bob.scriptHash);
+  }
+  await expect(service.resolveRecipient('shop')).rejects.toMatchObject({ code: 'INVALID_ADDRESS' });
+  const pay = () => new GasToken(rpc).calls.transfer({ from: alice.address, to: name, amount: 1n });
+  expect(pay).toThrow('"shop.neo" is a name, not an address. Look it up first, with resolveRecipient');
 });
 
 test('an update takes the two files', async () => {

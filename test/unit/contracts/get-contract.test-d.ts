@@ -41,7 +41,6 @@ for (const event of sample.events(receipt)) {
 
 // @ts-expect-error An Integer is not text.
 void sample.echoInteger('1');
-// @ts-expect-error An Integer is never null.
 void sample.echoInteger(null);
 // @ts-expect-error A string is never taken for bytes.
 void sample.echoBytes('abcd');
