@@ -23,8 +23,8 @@ export type Fetch<Transfer> = (params: readonly number[]) => Promise<readonly Tr
 interface Span {
   readonly since: number;
   readonly until: number;
-  /** The times of its transfers that earlier answers showed. A node that gives fewer is behind, or has pruned them. */
-  readonly known: readonly number[];
+  /** How many transfers earlier answers showed at each time. A node that gives fewer is behind, or has cut them. */
+  readonly known: ReadonlyMap<number, number>;
 }
 
 const truncated = (problem: string): NeoError => new NeoError('HISTORY_TRUNCATED', `${problem} Use another node.`);
@@ -40,8 +40,26 @@ function longerList<Transfer extends Dated>(all: readonly Transfer[]): readonly 
   return 2 * sent.length >= all.length ? sent : going('received', all);
 }
 
-/** A C# node's limit is a setting that it does not tell. Asking for the end of the span again shows a cut. */
-async function wasCut(fetch: Fetch<Dated>, transfers: readonly Dated[], { since, until }: Span): Promise<boolean> {
+function countByTime(transfers: readonly Dated[]): Map<number, number> {
+  const counts = new Map<number, number>();
+  for (const { timestamp } of transfers) counts.set(timestamp, (counts.get(timestamp) ?? 0) + 1);
+  return counts;
+}
+
+function hasAllKnown(transfers: readonly Dated[], { known }: Span): boolean {
+  const counts = countByTime(transfers);
+  return [...known].every(([time, count]) => (counts.get(time) ?? 0) >= count);
+}
+
+/**
+ * A C# node's limit is a setting that it does not tell. Asking for the end of the span again shows a cut. It is
+ * `undefined` when that question reached a node which knows less.
+ */
+async function wasCut(
+  fetch: Fetch<Dated>,
+  transfers: readonly Dated[],
+  { since, until }: Span,
+): Promise<boolean | undefined> {
   const longest = longerList(transfers).length;
   if (longest < 2) return false;
   for (const list of [going('sent', transfers), going('received', transfers)]) {
@@ -52,7 +70,8 @@ async function wasCut(fetch: Fetch<Dated>, transfers: readonly Dated[], { since,
     if (start > until || start <= since) continue;
     const inRest = ({ timestamp }: Dated): boolean => timestamp >= start && timestamp <= until;
     const rest = await fetch([start, pastTheEnd(until), PAGE_SIZE, 0]);
-    if (going(direction, rest).filter(inRest).length > list.filter(inRest).length) return true;
+    const surplus = going(direction, rest).filter(inRest).length - list.filter(inRest).length;
+    if (surplus !== 0) return surplus > 0 ? true : undefined;
   }
   return false;
 }
@@ -89,32 +108,31 @@ export async function* readSpans<Transfer extends Dated>(
   whole: { readonly since: number; readonly until: number },
   signal: AbortSignal | undefined,
 ): AsyncIterable<Transfer> {
-  const spans: Span[] = [{ ...whole, known: [] }];
+  const spans: Span[] = [{ ...whole, known: new Map() }];
   /** The lengths at which lists have been cut. */
   const limits = new Set<number>();
   let misses = 0;
   while (spans.length > 0) {
     const span = spans.pop()!;
-    const { since, until, known } = span;
+    const { since, until } = span;
     const answer = await fetch([since, pastTheEnd(until), PAGE_SIZE, 0]);
     const transfers = answer.filter(({ timestamp }) => timestamp >= since && timestamp <= until);
     const longest = longerList(transfers).length;
-    // More may also come from a new block, or from a node that is further on. Splitting is harmless then.
-    if (answer.length < PAGE_SIZE && !limits.has(longest) && (await wasCut(fetch, transfers, span))) {
-      if (await isCutAgain(fetch, span, longest)) limits.add(longest);
-      spans.push(...halvesOf(span, transfers));
-      continue;
-    }
     const isFull = answer.length >= PAGE_SIZE || limits.has(longest);
-    if (isFull && since < until) {
+    const isCut = isFull || (await wasCut(fetch, transfers, span));
+    if (isCut && since < until) {
+      // More may also have come from a new block, or from a node that is further on. Settings are round numbers, so
+      // any other length is taken for a limit only when it comes twice.
+      if (!isFull && (longest % 10 === 0 || (await isCutAgain(fetch, span, longest)))) limits.add(longest);
       spans.push(...halvesOf(span, transfers));
     } else if (answer.length >= PAGE_SIZE) {
       yield* await readBlock(fetch, since);
-    } else if (!isFull && transfers.length >= known.length) {
+    } else if (isCut === false && hasAllKnown(transfers, span)) {
       misses = 0;
       yield* transfers;
     } else if (misses < MAX_ATTEMPTS) {
-      await sleep(backoff(misses++, { first: 10, longest: 500 }), signal);
+      await sleep(backoff(misses, { first: 10, longest: 500 }), signal);
+      misses++;
       spans.push(span);
     } else {
       throw truncated(`The node does not give all the transfers from time ${since} to ${until}.`);
@@ -130,10 +148,13 @@ async function isCutAgain(fetch: Fetch<Dated>, { since, until }: Span, longest: 
 function halvesOf({ since, until, known }: Span, transfers: readonly Dated[]): Span[] {
   const seen = transfers.map(({ timestamp }) => timestamp);
   const middle = Math.max(since, Math.min(seen[seen.length >> 1] ?? until, until - 1));
-  const half = (since: number, until: number): Span => {
-    const [before, now] = [known, seen].map((times) => times.filter((time) => time >= since && time <= until));
-    return { since, until, known: before!.length > now!.length ? before! : now! };
-  };
+  const counts = countByTime(transfers);
+  for (const [time, count] of known) counts.set(time, Math.max(count, counts.get(time) ?? 0));
+  const half = (since: number, until: number): Span => ({
+    since,
+    until,
+    known: new Map([...counts].filter(([time]) => time >= since && time <= until)),
+  });
   // A block that fills the answer gets a span of its own.
   if (seen[0] === seen.at(-1) && seen[0] === middle && middle > since) {
     return [half(since, middle - 1), half(middle, middle), half(middle + 1, until)];

@@ -16,7 +16,7 @@ const LONGEST_RUN = 32;
 /** Runs of heavy blocks are made shorter, to hold about this much JSON each. */
 const RUN_BYTES = 1 << 20;
 /** One URL may hide nodes with and without old blocks, so one refusal is not enough. */
-const REFUSALS_FOR_GOOD = 12;
+const REFUSALS_FOR_GOOD = 20;
 
 const keyOf = ({ method, params }: BlockRequest): string => `${method} ${params[0] as string | number}`;
 
@@ -125,22 +125,23 @@ export class CatchUp<Item> {
         if (failed === undefined || !(isUnknown(error) || lacksLogs(error))) throw error;
         servers ??= failover.servers;
         if (await wasReverted()) return undefined;
-        const isForGood = lacksLogs(error) ? !this.#hasLoaded : await this.#isPastAndLacks(run, failed, server);
-        refusals = isForGood ? refusals + 1 : 0;
+        refusals = (await this.#lacksForGood(run, failed, server)) ? refusals + 1 : 0;
         if (refusals === REFUSALS_FOR_GOOD) throw unavailable(failed, error);
         // Another node behind the same URL may have the plugin.
         throw lacksLogs(error) ? new NetworkError(error.message, { cause: error }) : error;
       }
     };
     const pause = (): number =>
-      backoff(Math.max(0, fruitless - 1), refusals > 0 ? { longest: 200 } : { longest: 2000 });
+      backoff(Math.max(0, fruitless - 1), refusals > 0 ? { longest: 150 } : { longest: 2000 });
     return persist(attempt, this.#watch, pause);
   }
 
   /** Whether one node, in one answer, is well past a block and still lacks it. One that lags proves nothing. */
-  async #isPastAndLacks(run: Run<Item>, request: BlockRequest, server: Server | undefined): Promise<boolean> {
+  async #lacksForGood(run: Run<Item>, request: BlockRequest, server: Server | undefined): Promise<boolean> {
     const requests = [{ method: 'getblockcount', params: [] }, request];
     const [count, outcome] = await this.#batches.askEach(requests, this.#watch.signal, server);
+    // Once logs have been served, the node that has them is only away.
+    if (lacksLogs(outcome)) return !this.#hasLoaded;
     if (outcome instanceof NeoError) return isUnknown(outcome) && Number(count) > request.blockIndex + 2;
     run.results.set(keyOf(request), outcome!);
     return false;

@@ -1,4 +1,4 @@
-import { MAX_BACKOFF, backoff } from '../../core/backoff.js';
+import { MAX_BACKOFF } from '../../core/backoff.js';
 import { Deadline } from '../../core/deadline.js';
 import { DecodeError, InvalidInputError, NeoError, NetworkError, TimeoutError } from '../../core/errors.js';
 import { type Json, isJsonObject } from '../../core/json/text.js';
@@ -9,6 +9,7 @@ import { type WaitOptions, optionsFor, sleep, within } from '../../core/wait.js'
 import { HttpError, isAlreadyKnown } from '../errors.js';
 import { MAX_BATCH_SIZE, keepRpcError } from './envelope.js';
 import type { Pace } from './pace.js';
+import { Retries } from './retries.js';
 import { asksToSlowDown, isFromGateway, isTransient, mayHaveArrived, neverSent, notAReply } from './verdict.js';
 
 /** One URL or transport. Any number of nodes may stand behind it. */
@@ -40,8 +41,6 @@ type Work<Result> = (server: Server, options: WaitOptions) => Promise<Result>;
 const RELAYS = ['sendrawtransaction', 'submitnotaryrequest'];
 /** A URL can come to serve another network, so it is asked again after this long, and before every relay. */
 const NETWORK_CHECK_LIFETIME = 10_000;
-/** Bounds the rounds that do not count as retries. */
-const MAX_ROUNDS = 50;
 const GET_VERSION: RpcRequest = { method: 'getversion', params: [] };
 
 /** Whether the same server may well answer a moment later. */
@@ -49,6 +48,9 @@ function isWorthRepeating(error: NeoError): boolean {
   if (error instanceof HttpError) return error.status >= 500 || error.status === 408 || asksToSlowDown(error);
   return error.code === 'NETWORK' || error instanceof DecodeError || isFromGateway(error);
 }
+
+/** A C# node closes the connections that it has no room for. */
+const isCrowdedOut = (error: NeoError): boolean => asksToSlowDown(error) || error.code === 'NETWORK';
 
 function summaryOf(errors: readonly NeoError[]): NeoError {
   const [first] = errors as [NeoError];
@@ -151,9 +153,11 @@ export class Failover {
       const message = `One attempt got no answer from the node, and a later one failed: ${(error as NeoError).message}`;
       return new NetworkError(message, { cause: error });
     };
-    const countAnswers = (): number => servers.reduce((sum, { pace }) => sum + pace.answers, 0);
-
-    for (let round = 0, retried = 0, answers = countAnswers(); ; round++) {
+    const budget = new Retries(
+      retries,
+      servers.map(({ pace }) => pace),
+    );
+    for (;;) {
       let asked = false;
       for (const server of servers) {
         // A caller's own timeout replaces the client's only where no other server is left to ask.
@@ -182,18 +186,10 @@ export class Failover {
         const mayRecover = isWorthRepeating(failure) || (isPatient && failure instanceof TimeoutError);
         return mayRecover && server.pace.pause <= longestPause;
       });
-      // A server that answers other calls meanwhile is crowded and not broken, so this call keeps its retries.
-      const isCrowded =
-        retries > 0 &&
-        countAnswers() > answers &&
-        servers.some((server) => asksToSlowDown(failures.get(server)) || failures.get(server)!.code === 'NETWORK');
-      answers = countAnswers();
-      if (asked && !isCrowded) retried++;
-      if (retried > retries || servers.length === 0 || round === MAX_ROUNDS) {
+      const isRefused = servers.some((server) => isCrowdedOut(failures.get(server)!));
+      if (servers.length === 0 || !budget.allowsAnother(asked, isRefused))
         throw reported(summaryOf([...failures.values()]));
-      }
-      const pause = Math.min(...servers.map(({ pace }) => pace.pause));
-      await sleep(Math.max(pause, backoff(Math.max(0, retried - 1))), deadline);
+      await sleep(Math.max(budget.pause, Math.min(...servers.map(({ pace }) => pace.pause))), deadline);
     }
   }
 

@@ -10,6 +10,8 @@ import { isolatesRequests } from './runtime.js';
 export const MAX_HTTP_REQUESTS = 16;
 /** A server that asks for a longer pause is tried again after this one. */
 const LONGEST_PAUSE = 600_000;
+/** Where a server names no pause. Three of them, doubling, outlast a limit that counts by the second. */
+const FIRST_PAUSE = 250;
 /** Broken connections never narrow the way further than this. */
 const FEW_REQUESTS = 4;
 
@@ -17,6 +19,8 @@ const FEW_REQUESTS = 4;
 export class Pace {
   /** How many requests it has answered. */
   answers = 0;
+  /** How many pauses it has brought about. */
+  pauses = 0;
   readonly #most: number;
   #limit: number;
   #running = 0;
@@ -58,10 +62,11 @@ export class Pace {
     let pause = retryAfter ?? 0;
     // Requests that were under way together are refused together, which counts once.
     if (this.pause === 0) {
+      this.pauses++;
       this.#limit = Math.max(1, Math.min(this.#limit, this.#running) / 2);
-      pause = retryAfter ?? backoff(this.#refusals++);
+      pause = retryAfter ?? backoff(this.#refusals++, { first: FIRST_PAUSE });
     }
-    this.#resumeAt = Math.max(this.#resumeAt, Date.now() + Math.min(pause, LONGEST_PAUSE));
+    this.#resumeAt = Math.max(this.#resumeAt, Date.now() + Math.ceil(Math.min(pause, LONGEST_PAUSE)));
   }
 
   /** A connection broke, as when other clients hold most of those that the server allows. */

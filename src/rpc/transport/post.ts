@@ -46,8 +46,8 @@ function retryAfterOf({ headers }: Response): number | undefined {
 function parseReply(response: Response, body: Uint8Array | string, { name }: Endpoint): Json {
   const { ok, status } = response;
   const retryAfter = retryAfterOf(response);
-  const failure = (detail: string): HttpError =>
-    new HttpError(`${name} answered with HTTP status ${status}${detail}`, status, retryAfter);
+  const failure = (detail: string, options?: ErrorOptions): HttpError =>
+    new HttpError(`${name} answered with HTTP status ${status}${detail}`, status, retryAfter, options);
   let reply: Json;
   try {
     reply = parseJson(body, `the reply of ${name}`);
@@ -63,7 +63,7 @@ function parseReply(response: Response, body: Uint8Array | string, { name }: End
   // Older nodes send their own errors with a status of 500 or in the 400s. These statuses are a gateway's.
   const isGateway = status > 500 || status === 429 || status === 408;
   if (!isGateway && !(retryAfter !== undefined && isTransient(cause))) return reply;
-  throw Object.assign(failure(`: ${cause.message}`), { cause });
+  throw failure(`: ${cause.message}`, { cause });
 }
 
 function unreachable(cause: unknown, { name, url }: Endpoint, isOwnFetch: boolean): NeoError {
