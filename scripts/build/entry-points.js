@@ -5,6 +5,7 @@ export const entryPoints = {
   storage: 'src/local-node/index.ts',
   sync: 'src/sync/index.ts',
   testing: 'src/testing/index.ts',
+  'testing-wallet': 'src/testing/wallet/index.ts',
 };
 
 /** What `#crypto` and `#websocket` mean on Node. Elsewhere, `imports` in package.json gives the portable ones. */

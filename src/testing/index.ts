@@ -54,3 +54,4 @@ export {
 } from './matchers.js';
 export { readContract } from './read-contract.js';
 export { type RunScriptOptions, type ScriptResult, type SyscallStack, runScript } from './run-script.js';
+export * from './wallet/index.js';

@@ -1,6 +1,7 @@
 import { ripemd160, scrypt, sha256 } from '#crypto';
 import { decodeBase58Check, encodeBase58Check } from '../core/base58check.js';
 import { equalBytes, utf8ToBytes } from '../core/bytes.js';
+import { throwIfAborted } from '../core/deadline.js';
 import { InvalidInputError } from '../core/errors.js';
 import { doubleSha256 } from '../core/hash.js';
 import { Account } from '../core/keys/account.js';
@@ -35,11 +36,16 @@ interface KeyCipher {
   decrypt(encrypted: Uint8Array): Uint8Array;
 }
 
-async function deriveCipher(password: string, salt: Uint8Array, options: Nep2Options): Promise<KeyCipher> {
+/** NEP-2 asks for the first. The C# library takes a password as it was typed, which depends on the keyboard. */
+function spellingsOf(password: string): string[] {
   if (typeof password !== 'string') throw new InvalidInputError(`A password must be a string, not ${typeof password}.`);
+  return [...new Set([password.normalize('NFC'), password, password.normalize('NFD')])];
+}
+
+async function deriveCipher(password: string, salt: Uint8Array, options: Nep2Options): Promise<KeyCipher> {
   const settings = checkScrypt(options.scrypt ?? NEP2_SCRYPT);
   const [derived, { ecb }] = await withDeadline(options, 'Deriving the key from the password', () =>
-    Promise.all([scrypt(utf8ToBytes(password.normalize('NFC')), salt, settings, 64), import('@noble/ciphers/aes.js')]),
+    Promise.all([scrypt(utf8ToBytes(password), salt, settings, 64), import('@noble/ciphers/aes.js')]),
   );
   const aes = ecb(derived.subarray(32), { disablePadding: true });
   const masked = (bytes: Uint8Array): Uint8Array => bytes.map((byte, index) => byte ^ derived[index]!);
@@ -61,7 +67,7 @@ export function parseNep2(key: string): { salt: Uint8Array; encrypted: Uint8Arra
 export async function encryptNep2(account: Account, password: string, options: Nep2Options = {}): Promise<string> {
   if (!(account instanceof Account)) throw new InvalidInputError('Only an Account has a key to encrypt.');
   const salt = saltOf(account.address);
-  const cipher = await deriveCipher(password, salt, options);
+  const cipher = await deriveCipher(spellingsOf(password)[0]!, salt, options);
   return encodeBase58Check(Uint8Array.of(...PREFIX, ...salt, ...cipher.encrypt(account.exportPrivateKey())));
 }
 
@@ -77,14 +83,21 @@ function tryAccount(privateKey: Uint8Array): Account | undefined {
 /** The account behind a NEP-2 key. */
 export async function decryptNep2(key: string, password: string, options: Nep2DecryptOptions = {}): Promise<Account> {
   const { salt, encrypted } = parseNep2(key);
-  const account = tryAccount((await deriveCipher(password, salt, options)).decrypt(encrypted));
-  if (account !== undefined && equalBytes(saltOf(account.address), salt)) return account;
-  if (account === undefined || !equalBytes(saltOf(legacyAddress(account)), salt)) {
+  const fits = (address: string): boolean => equalBytes(saltOf(address), salt);
+  const account = await withDeadline(options, 'Deriving the key from the password', async (signal) => {
+    for (const spelling of spellingsOf(password)) {
+      throwIfAborted(signal);
+      const opened = tryAccount((await deriveCipher(spelling, salt, { scrypt: options.scrypt })).decrypt(encrypted));
+      if (opened !== undefined && (fits(opened.address) || fits(legacyAddress(opened)))) return opened;
+    }
+    return undefined;
+  });
+  if (account === undefined) {
     throw new InvalidInputError('The password is wrong, or the key was encrypted with other scrypt settings.', {
       code: 'WRONG_PASSWORD',
     });
   }
-  if (options.legacy) return account;
+  if (options.legacy || fits(account.address)) return account;
   throw new InvalidInputError(
     'The password is right, but this key was encrypted for Neo Legacy. To use it on Neo N3, under another address, ' +
       'pass { legacy: true } to decryptNep2.',

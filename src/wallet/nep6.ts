@@ -5,6 +5,7 @@ import { type Hash160, hashScript } from '../core/hash.js';
 import { type JsonObject, isJsonObject, parseJson } from '../core/json/text.js';
 import * as json from '../core/json/values.js';
 import { parseStandardScript } from '../core/script/standard.js';
+import { anyCaseObject, fieldOf } from './any-case.js';
 import { NEP2_SCRYPT, type ScryptSettings, checkScrypt } from './scrypt-settings.js';
 
 export const MAX_WALLET_BYTES = 64 * 1024 * 1024;
@@ -51,9 +52,9 @@ const optionalText = json.converted<string | undefined, string | undefined>(
   (text) => text,
 );
 
-const contractJson = json.object({ script: json.withDefault(json.base64, NO_BYTES), deployed: flag });
+const contractJson = anyCaseObject({ script: json.withDefault(json.base64, NO_BYTES), deployed: flag });
 
-const accountFields = json.object({
+const accountFields = anyCaseObject({
   scriptHash: ['address', json.address],
   label: optionalText,
   isDefault: flag,
@@ -101,22 +102,22 @@ export function newEntry(scriptHash: Hash160, verification?: Uint8Array, encrypt
 
 const scryptJson = json.withDefault(
   json.converted(
-    json.object<ScryptSettings>({ n: json.integer, r: json.integer, p: json.integer }),
+    anyCaseObject<ScryptSettings>({ n: json.integer, r: json.integer, p: json.integer }),
     checkScrypt,
     checkScrypt,
   ),
   NEP2_SCRYPT,
 );
 
-const walletFields = json.object({
+const walletFields = anyCaseObject({
   name: optionalText,
   scrypt: scryptJson,
   entries: ['accounts', json.array<Entry>({ read: readEntry, write: ({ source }) => source })],
 });
 
-const legacyFields = json.object({
+const legacyFields = anyCaseObject({
   scrypt: scryptJson,
-  accounts: json.array(json.object({ address: json.string, key: optionalText })),
+  accounts: json.array(anyCaseObject({ address: json.string, key: optionalText })),
 });
 
 function nestsDeeper(value: unknown, depth: number): boolean {
@@ -129,7 +130,8 @@ function parseWalletJson(source: string | Uint8Array): JsonObject {
   if (source?.length > MAX_WALLET_BYTES) throw refuse(`it is longer than ${MAX_WALLET_BYTES} bytes`);
   const parsed = parseJson(source, 'the wallet');
   // What was found instead is not shown: it may be a key.
-  if (!isJsonObject(parsed) || !Array.isArray(parsed.accounts) || !parsed.accounts.every(isJsonObject)) {
+  const accounts = isJsonObject(parsed) ? fieldOf(parsed, 'accounts') : undefined;
+  if (!isJsonObject(parsed) || !Array.isArray(accounts) || !accounts.every(isJsonObject)) {
     throw refuse('a NEP-6 wallet is a JSON object with a list of objects under "accounts"');
   }
   // What is opened must be able to be saved, and writing JSON is recursive.
@@ -143,8 +145,8 @@ export function readWallet(source: JsonObject): WalletDocument {
 
 export function parseWallet(text: string | Uint8Array): WalletDocument {
   const source = parseWalletJson(text);
-  const accounts = source.accounts as readonly JsonObject[];
-  if (accounts.some(({ address }) => typeof address === 'string' && LEGACY_ADDRESS.test(address))) {
+  const addresses = (fieldOf(source, 'accounts') as readonly JsonObject[]).map((each) => fieldOf(each, 'address'));
+  if (addresses.some((address) => typeof address === 'string' && LEGACY_ADDRESS.test(address))) {
     throw new DecodeError(
       'This is a Neo Legacy wallet: its addresses start with A. Take its keys to Neo N3 with Wallet.unlockLegacy.',
       { code: 'LEGACY_WALLET' },

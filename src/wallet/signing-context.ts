@@ -1,9 +1,9 @@
 import { toAddress } from '../core/address.js';
-import { bytesToHex, equalBytes, requireBytes } from '../core/bytes.js';
+import { NO_BYTES, bytesToHex, equalBytes, isBytes, requireBytes } from '../core/bytes.js';
 import { encode } from '../core/codec/codec.js';
 import { DecodeError, InvalidInputError, VerificationError } from '../core/errors.js';
 import { type Hash160, type Hash256, hashScript } from '../core/hash.js';
-import { type JsonObject, parseJson, stringifyJson } from '../core/json/text.js';
+import { type JsonObject, stringifyJson } from '../core/json/text.js';
 import * as json from '../core/json/values.js';
 import { compressPublicKey, verifySignature } from '../core/keys/public-key.js';
 import type { Signer } from '../core/keys/signer.js';
@@ -27,31 +27,19 @@ import {
   signingData,
   toWitnessSigner,
 } from '../core/transaction/witness-signer.js';
+import { blankItem, TRANSACTION_TYPE, readContextFile } from './context-file.js';
 import {
   type ContextItem,
   type ItemFields,
   type KeyItem,
-  entriesJson,
   invocationOf,
-  itemFieldsJson,
   itemToJson,
   scriptItemOf,
   witnessOf,
 } from './context-item.js';
 
-const MAX_CONTEXT_BYTES = 1024 * 1024;
 // The most that fit in a witness. It bounds the verifications that a file can ask for.
 const MAX_SCRIPT_BYTES = 1024;
-const TRANSACTION_TYPE = 'Neo.Network.P2P.Payloads.Transaction';
-const OLD_TRANSACTION_TYPE = 'Neo.Core.ContractTransaction';
-
-const contextJson = json.object({
-  type: json.oneOf([TRANSACTION_TYPE, OLD_TRANSACTION_TYPE]),
-  hash: json.optional(json.hash256),
-  data: json.base64,
-  network: json.integer,
-  items: { ...entriesJson(json.hash160, itemFieldsJson), write: () => undefined },
-});
 
 /** An account whose witness is not complete. */
 export interface MissingWitness {
@@ -98,18 +86,13 @@ export class SigningContext {
 
   /** Reads a context file's text or bytes. */
   static parse(source: string | Uint8Array): SigningContext {
-    const what = 'the signing context';
-    if (source?.length > MAX_CONTEXT_BYTES) {
-      throw new DecodeError(`Cannot read ${what}: it is longer than ${MAX_CONTEXT_BYTES} bytes.`);
-    }
-    const { data, network, hash, items } = json.readJson(contextJson, parseJson(source, what), what);
-    // neo-cli writes a magic above 2^31 either way.
-    const magic = network < 0 && network >= -(2 ** 31) ? network >>> 0 : network;
-    const context = new SigningContext(decodeTransaction(data), magic);
+    const { transaction, witnesses, magic, hash, items } = readContextFile(source);
+    const context = new SigningContext(transaction, magic);
     if (hash !== undefined && hash !== context.hash) {
       throw new VerificationError(`The signing context names the transaction ${hash}, but holds ${context.hash}.`);
     }
     for (const [account, fields] of items) context.#readItem(account, fields);
+    for (const witness of witnesses) context.#addWitness(hashScript(witness.verification), witness);
     return context;
   }
 
@@ -129,6 +112,10 @@ export class SigningContext {
     });
   }
 
+  get [Symbol.toStringTag](): string {
+    return 'SigningContext';
+  }
+
   get isComplete(): boolean {
     return this.missing.length === 0;
   }
@@ -140,14 +127,15 @@ export class SigningContext {
   async sign(signer: Signer | WitnessSigner): Promise<void> {
     const { scriptHash, placeholder } = toWitnessSigner(signer);
     if (!('createWitness' in signer)) return this.#signWithKey(signer, this.#itemsOfKey(signer.publicKey));
-    const item = this.#declare(scriptHash, placeholder.verification);
+    // A wallet tells its key only with its signature.
+    const isStandIn =
+      hashScript(placeholder.verification) !== scriptHash && parseStandardScript(placeholder.verification);
+    const item = this.#declare(scriptHash, isStandIn ? NO_BYTES : placeholder.verification);
     if (item !== undefined && 'members' in signer) {
       for (const member of (signer as MultisigSigner).members) await this.#signWithKey(member, [item]);
       return;
     }
-    const witness = await signer.createWitness(this.transaction, this.magic);
-    if (item === undefined) this.#items.set(scriptHash, scriptItemOf(witness));
-    else for (const signature of parseSignaturesScript(witness.invocation) ?? []) this.#requireMatch(item, signature);
+    this.#addWitness(scriptHash, await signer.createWitness(this.transaction, this.magic));
   }
 
   /** Adds a signature that was made elsewhere, over the network's magic and the transaction's hash. */
@@ -188,6 +176,15 @@ export class SigningContext {
     const items = [...this.#items].flatMap(([account, item]) => (item ? [[account, itemToJson(item)] as const] : []));
     const data = json.base64.write(this.#unsigned);
     return { type: TRANSACTION_TYPE, hash: this.hash, data, items: Object.fromEntries(items), network: this.magic };
+  }
+
+  /**
+   * The JSON for the `sign` method of a NEP-21 wallet: every account has an item, under its hash without `0x`.
+   * Give neo-go and neo-cli `toJSON()` instead. They read this too, but do not fill in a blank item's script.
+   */
+  toWalletJSON(): JsonObject {
+    const items = [...this.#items].map(([account, item]) => [account.slice(2), item ? itemToJson(item) : blankItem()]);
+    return { ...this.toJSON(), items: Object.fromEntries(items) as JsonObject };
   }
 
   /** The context file's text, on one line so that it can be pasted into neo-cli. */
@@ -258,6 +255,12 @@ export class SigningContext {
     return new VerificationError(`A signature of ${address} is not for ${this.hash} on network ${this.magic}.`);
   }
 
+  #addWitness(account: Hash160, witness: Witness): void {
+    const item = this.#declare(account, witness.verification);
+    if (item === undefined) this.#items.set(account, scriptItemOf(witness));
+    else for (const signature of parseSignaturesScript(witness.invocation) ?? []) this.#requireMatch(item, signature);
+  }
+
   #adoptWitness(account: Hash160, witness: Witness): void {
     const item = this.#declare(account, witness.verification);
     if (item !== undefined) {
@@ -288,7 +291,7 @@ export class SigningContext {
     }
     // neo-go keeps a single key's signature only among the parameters.
     for (const slot of parameters) {
-      if ('value' in slot && slot.value instanceof Uint8Array) this.#requireMatch(item, slot.value);
+      if ('value' in slot && isBytes(slot.value)) this.#requireMatch(item, slot.value);
     }
   }
 }

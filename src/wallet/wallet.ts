@@ -2,12 +2,13 @@ import { type AccountId, toAddress, toScriptHash } from '../core/address.js';
 import { equalBytes } from '../core/bytes.js';
 import { InvalidInputError, NeoError, VerificationError } from '../core/errors.js';
 import { hashScript } from '../core/hash.js';
-import { type JsonObject, stringifyJson } from '../core/json/text.js';
+import { type JsonObject, parseJson, stringifyJson } from '../core/json/text.js';
 import { readJson } from '../core/json/values.js';
 import type { Account } from '../core/keys/account.js';
 import { multisigScript, signatureScript } from '../core/script/standard.js';
 import { type MultisigSigner, multisigSigner } from '../core/transaction/witness-signer.js';
 import { type WaitOptions, withDeadline } from '../core/wait.js';
+import { withFields } from './any-case.js';
 import { decryptNep2, encryptNep2 } from './nep2.js';
 import {
   type Entry,
@@ -42,8 +43,7 @@ const holds = (publicKeys: readonly Uint8Array[], key: Uint8Array): boolean =>
   publicKeys.some((each) => equalBytes(each, key));
 
 function edited({ source }: Entry, { label, isDefault, locked: lock }: WalletAccountSettings): Entry {
-  const changes = Object.entries({ label, isDefault, lock }).filter(([, value]) => value !== undefined);
-  return readJson({ read: readEntry }, { ...source, ...Object.fromEntries(changes) }, "the account's settings");
+  return readJson({ read: readEntry }, withFields(source, { label, isDefault, lock }), "the account's settings");
 }
 
 /**
@@ -104,6 +104,10 @@ export class Wallet {
     throw new InvalidInputError(`The wallet holds no key${address === undefined ? '' : ' for that address'}.`, {
       code: 'UNKNOWN_ACCOUNT',
     });
+  }
+
+  get [Symbol.toStringTag](): string {
+    return 'Wallet';
   }
 
   get accounts(): readonly WalletAccount[] {
@@ -202,18 +206,19 @@ export class Wallet {
     });
     this.#entries = this.#entries.map((entry) => {
       const key = renewed.get(entry.encryptedKey);
-      return key === undefined ? entry : readEntry({ ...entry.source, key });
+      return key === undefined ? entry : readEntry(withFields(entry.source, { key }));
     });
   }
 
   /** The wallet file's JSON, with its keys encrypted. */
   toJSON(): JsonObject {
-    return structuredClone({ ...this.#source, accounts: this.#entries.map(({ source }) => source) });
+    return parseJson(this.serialize(), 'the wallet') as JsonObject;
   }
 
   /** The wallet file's text. */
   serialize(): string {
-    return `${stringifyJson(this.toJSON(), 2)}\n`;
+    const accounts = this.#entries.map(({ source }) => source);
+    return `${stringifyJson(withFields(this.#source, { accounts }), 2)}\n`;
   }
 
   /**

@@ -76,6 +76,10 @@ export class Account implements Signer {
     throw new InvalidInputError(`A WIF has 52 characters and starts with K or L. This is ${found}.`, { code });
   }
 
+  get [Symbol.toStringTag](): string {
+    return 'Account';
+  }
+
   /** Signs SHA-256 of the message. Gives 64 bytes: r, then s. */
   async sign(message: Uint8Array, purpose?: SigningPurpose): Promise<Uint8Array> {
     return this.#key.sign(requireBytes(message, 'The message'), purpose?.digest ?? 'sha256');

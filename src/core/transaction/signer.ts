@@ -33,6 +33,9 @@ export interface TransactionSigner {
   readonly rules?: readonly WitnessRule[];
 }
 
+// `Array.isArray` would narrow a readonly list to `any[]`.
+const isList = (value: unknown): boolean => Array.isArray(value);
+
 const SCOPES = Object.keys(SCOPE_BITS) as WitnessScope[];
 
 export const scopeBits = (scopes: readonly WitnessScope[]): number =>
@@ -62,7 +65,7 @@ export const transactionSignerCodec: Codec<TransactionSigner> = {
     return signer;
   },
   write(writer, signer) {
-    if (!(signer?.scopes instanceof Array)) throw writer.invalid('a signer needs an array of scopes');
+    if (!isList(signer?.scopes)) throw writer.invalid('a signer needs an array of scopes');
     for (const scope of signer.scopes) {
       if (!SCOPES.includes(scope)) throw writer.invalid(`${quote(scope)} is not a scope out of ${SCOPES.join(', ')}`);
     }

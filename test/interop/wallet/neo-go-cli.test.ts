@@ -96,6 +96,27 @@ test('neo-go finishes and sends our signing context', async () => {
   expect(bytesToBase64(encodeTransaction(finished.toTransaction()))).toBe(mined);
 });
 
+test('neo-go reads and sends the form of a context that wallets want', async () => {
+  const receiver = key(29).address;
+  const actor = new Actor(new RpcClient(node.url), multisigSigner(2, publicKeys, [alice]));
+  const context = SigningContext.create(await actor.prepare(transfer(shared, receiver, 7n)), node.magic);
+  await actor.rpc.close();
+  await context.sign(multisigSigner(2, publicKeys, [alice]));
+  await writeFile(pathOf('bare.json'), JSON.stringify(context.toWalletJSON()));
+  await walletCommand(
+    'theirs.json',
+    composed,
+    'sign',
+    '--address',
+    shared,
+    '--in',
+    pathOf('bare.json'),
+    '-r',
+    node.url,
+  );
+  await eventually(async () => expect(await balanceOf(receiver)).toBe('7'));
+});
+
 async function contextOfNeoGo(from: string, to: string) {
   const options = ['--from', from, '--to', to, '--token', 'GAS', '--amount', '1', '--force', '-r', node.url];
   await walletCommand('theirs.json', composed, 'nep17 transfer', ...options, '--out', pathOf('their-context.json'));

@@ -1,0 +1,17 @@
+export { addressSigner } from '../core/transaction/address-signer.js';
+export type { WalletConnection } from './connection.js';
+export { WalletError } from './errors.js';
+export { type LedgerOptions, type LedgerSigner, type LedgerTransport, ledgerSigner } from './ledger.js';
+export { logIn } from './login.js';
+export type { LoginChallenge, LoginResponse } from './login-payloads.js';
+export { type Login, LoginVerifier, type LoginVerifierOptions, type NonceStore } from './login-verifier.js';
+export type { MessageForm, MessageSignature } from './message-forms.js';
+export { type SignMessageOptions, signMessage, verifyMessage } from './messages.js';
+export { type WalletNeoFsSigner, neoFsSigner } from './neofs-signer.js';
+export { MAINNET, type NetworkPreset, TESTNET } from './networks.js';
+export { type PaymentUri, formatPaymentUri, parsePaymentUri } from './payment-uri.js';
+export { fromJson, toJson } from './result-json.js';
+export type { WalletProtocol } from './wallets/driver.js';
+export { type FindWalletsOptions, type FoundWallet, findWallets } from './wallets/find.js';
+export type { WalletWindow } from './wallets/neoline.js';
+export { type WalletConnectClient, type WalletConnectSession, connectNeon } from './wallets/neon.js';
