@@ -1,83 +1,112 @@
 import {
-  type Account,
   Actor,
   GAS,
+  type LoginChallenge,
   Nep17,
-  Nns,
   RpcClient,
-  Wallet,
+  type WalletConnection,
+  findWallets,
   formatUnits,
   hashBlock,
+  logIn,
   parseUnits,
 } from '@org/neo-sdk';
+import { installTestWallet } from './test-wallet.js';
 
 const SHOWN_BLOCKS = 5;
 
-let rpc: RpcClient | undefined;
-let account: Account | undefined;
+const element = <Kind extends HTMLElement>(selector: string): Kind => document.querySelector(selector)!;
 
-function required<Value>(value: Value | undefined, advice: string): Value {
-  if (value === undefined) throw new Error(advice);
-  return value;
+async function api<Reply>(path: string, body?: object): Promise<Reply> {
+  const response = await fetch(`/api/${path}`, body && { method: 'POST', body: JSON.stringify(body) });
+  const reply = await response.json();
+  if (!response.ok) throw new Error(reply.error);
+  return reply;
 }
 
-/** Results are set as text, never as HTML: they come from the network. */
+/** Results are set as text, never as HTML: they come from the network and from wallets. */
 function report(formId: string, result: string | Error): void {
-  const output = document.querySelector(`#${formId} output`)!;
+  const output = element(`#${formId} output`);
   output.classList.toggle('failed', result instanceof Error);
   output.textContent = result instanceof Error ? result.message : result;
 }
 
 function onSubmit(formId: string, action: (fields: FormData) => Promise<string>): void {
-  const form = document.getElementById(formId) as HTMLFormElement;
+  const form = element<HTMLFormElement>(`#${formId}`);
   const button = form.querySelector('button')!;
   form.addEventListener('submit', async (event) => {
     event.preventDefault();
     button.disabled = true;
-    report(formId, 'Working...');
+    report(formId, 'Waiting for the wallet...');
     report(formId, await action(new FormData(form)).catch((error: Error) => error));
     button.disabled = false;
   });
 }
 
-async function showBlocks(client: RpcClient, from: number): Promise<void> {
-  const list = document.getElementById('blocks')!;
-  list.replaceChildren();
-  for await (const block of client.watchBlocks({ from })) {
+const settings = await api<{ rpc: string; shop: string }>('settings');
+const rpc = new RpcClient(settings.rpc);
+const gas = new Nep17(rpc, GAS);
+let connection: WalletConnection | undefined;
+
+function connectedWallet(): WalletConnection {
+  if (!connection?.connected) throw new Error('Connect a wallet first.');
+  return connection;
+}
+
+async function showAccount(): Promise<void> {
+  element('#connect dl').hidden = !connection?.connected;
+  if (!connection?.connected) return;
+  const { address } = connection;
+  const balance = await gas.balanceOf(address);
+  // The user may have switched accounts meanwhile.
+  if (address !== connection.address) return;
+  element('#account').textContent = address;
+  element('#balance').textContent = `${formatUnits(balance, 8)} GAS`;
+}
+
+async function showBlocks(): Promise<void> {
+  const list = element('#blocks');
+  for await (const block of rpc.watchBlocks({ from: (await rpc.getBlockCount()) - 1 })) {
     const item = document.createElement('li');
-    item.textContent = `#${block.index} ${hashBlock(block).slice(0, 18)}... ${block.transactions.length} tx`;
+    item.textContent = `#${block.index} ${hashBlock(block).slice(0, 14)}... ${block.transactions.length} tx`;
     list.replaceChildren(item, ...Array.from(list.children).slice(0, SHOWN_BLOCKS - 1));
+    if (block.transactions.length > 0) await showAccount();
   }
 }
 
 onSubmit('connect', async (fields) => {
-  await rpc?.close();
-  rpc = new RpcClient(fields.get('url') as string);
-  const { protocol } = await rpc.getVersion();
-  showBlocks(rpc, (await rpc.getBlockCount()) - 1).catch((error: Error) => report('connect', error));
-  return `Connected to network ${protocol.network}`;
+  const wallet = await wallets[Number(fields.get('wallet'))]!.connect();
+  connection?.close();
+  connection = wallet;
+  wallet.onChange(() => {
+    report('login', '');
+    showAccount().catch((error: Error) => report('connect', error));
+  });
+  await showAccount();
+  return `Connected to ${wallet.name}.`;
 });
 
-onSubmit('unlock', async (fields) => {
-  const wallet = Wallet.parse(new Uint8Array(await (fields.get('wallet') as File).arrayBuffer()));
-  const { address } = required(wallet.defaultAccount ?? wallet.accounts[0], 'This wallet has no accounts.');
-  account = await wallet.unlock(address, fields.get('password') as string);
-  return `Unlocked ${address}`;
-});
-
-onSubmit('send', async (fields) => {
-  const client = required(rpc, 'Connect first.');
-  const sender = required(account, 'Unlock a wallet first.');
-  const gas = new Nep17(client, GAS);
+onSubmit('pay', async (fields) => {
+  const wallet = connectedWallet();
   const to = fields.get('to') as string;
   const amount = parseUnits(fields.get('amount') as string, 8);
-  const sent = await new Actor(client, sender).send(gas.calls.transfer({ from: sender.address, to, amount }));
+  const sent = await new Actor(rpc, wallet).send(gas.calls.transfer({ from: wallet.address, to, amount }));
+  report('pay', 'Sent. Waiting for a block...');
   const { blockIndex } = await sent.wait();
-  return `Mined in block ${blockIndex}.\nThe recipient now has ${formatUnits(await gas.balanceOf(to), 8)} GAS.`;
+  await showAccount();
+  return `Paid ${formatUnits(amount, 8)} GAS in block ${blockIndex}.`;
 });
 
-onSubmit('resolve', async (fields) => {
-  const nns = await Nns.infer(required(rpc, 'Connect first.'));
-  const records = await nns.resolve(fields.get('domain') as string, 'TXT');
-  return records.length > 0 ? records.join('\n') : 'It has no TXT records.';
+onSubmit('login', async () => {
+  const response = await logIn(connectedWallet(), await api<LoginChallenge>('challenge', {}));
+  const { address } = await api<{ address: string }>('login', response);
+  return `The server knows you as ${address}.`;
 });
+
+element<HTMLInputElement>('[name=to]').value = settings.shop;
+showBlocks().catch((error: Error) => (element('#blocks-problem').textContent = error.message));
+
+await installTestWallet(rpc);
+const wallets = await findWallets();
+element('select').replaceChildren(...wallets.map(({ name }, index) => new Option(name, String(index))));
+element<HTMLButtonElement>('#connect button').disabled = wallets.length === 0;

@@ -1,78 +1,100 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { join } from 'node:path';
+import { createInterface } from 'node:readline';
 import { chromium } from 'playwright-core';
-import { build, createLogger, preview } from 'vite';
+import { build, createLogger } from 'vite';
 import { expect, onTestFinished, test } from 'vitest';
-import { Account, Actor, GAS, Nep17, Nns, RpcClient, Wallet } from '@org/neo-sdk';
-import { projectRoot, startDev, succeed } from '../support/run.js';
+import { Account, GAS, Nep17, RpcClient, formatUnits } from '@org/neo-sdk';
+import { freePort } from '../support/free-port.js';
+import { projectRoot, succeed } from '../support/run.js';
 import { scratchFolder } from '../support/scratch-folder.js';
 
+const root = join(projectRoot, 'examples/browser');
 const QUIET_BROWSER = [
   '--disable-quic',
   '--disable-background-networking',
   '--disable-component-update',
   '--disable-sync',
+  '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
 ];
 
-async function servePage() {
-  const folder = await scratchFolder();
-  const warnings = [];
-  const customLogger = { ...createLogger('error'), warn: (message) => warnings.push(message) };
-  const config = { root: join(projectRoot, 'examples/browser'), build: { outDir: folder, emptyOutDir: true } };
-  await build({ ...config, customLogger });
-  // Vite warns of each Node module that it has to leave out.
-  expect(warnings).toEqual([]);
-  const server = await preview({ ...config, logLevel: 'error', preview: { host: '127.0.0.1', port: 0 } });
-  onTestFinished(() => server.close());
-  return server.resolvedUrls.local[0];
+async function startExample() {
+  const env = { ...process.env, NODE_ENV: 'development', PORT: String(await freePort()) };
+  const child = spawn(process.execPath, [join(root, 'start.js')], { env, stdio: ['ignore', 'pipe', 'inherit'] });
+  const exited = once(child, 'exit');
+  onTestFinished(async () => {
+    child.kill('SIGINT');
+    await exited;
+  });
+  const { value: line } = await createInterface({ input: child.stdout })[Symbol.asyncIterator]().next();
+  return /http:\S+/.exec(line)[0];
 }
 
-test('the browser page unlocks a wallet, sends GAS, resolves a name and shows blocks live', async () => {
-  const dev = await startDev(join(projectRoot, 'dist/cli.js'));
-  onTestFinished(dev.stop);
-  const rpc = new RpcClient(dev.rpc);
+test('the page bundles with no Node module', async () => {
+  const warnings = [];
+  const customLogger = { ...createLogger('error'), warn: (message) => warnings.push(message) };
+  await build({ root, build: { outDir: await scratchFolder(), emptyOutDir: true }, customLogger });
+  // Vite warns of each Node module that it has to leave out.
+  expect(warnings).toEqual([]);
+});
+
+test('the page connects to a wallet, shows the balance, pays, logs in and shows blocks arriving', async () => {
+  const url = await startExample();
+  const rpc = new RpcClient((await (await fetch(`${url}api/settings`)).json()).rpc);
   onTestFinished(() => rpc.close());
-  const alice = Account.fromWif(dev.accounts[0].wif);
+  const gas = new Nep17(rpc, GAS);
   const recipient = Account.generate().address;
-  const wallet = Wallet.create();
-  await wallet.add(alice, 'pässword');
 
   const executablePath = process.env.CHROMIUM ?? (await succeed('sh', ['-c', 'command -v chromium'])).trim();
   const browser = await chromium.launch({ executablePath, args: QUIET_BROWSER });
   onTestFinished(() => browser.close());
-  const page = await browser.newPage({ viewport: { width: 1000, height: 760 } });
+  const page = await browser.newPage({ viewport: { width: 1000, height: 700 } });
+  page.setDefaultTimeout(120_000);
   const failures = [];
-  const sockets = [];
   page.on('pageerror', (error) => failures.push(error.message));
-  page.on('websocket', (socket) => sockets.push(socket.url()));
-  await page.goto(await servePage());
+  await page.goto(url);
+  await page.waitForSelector('#connect button:enabled');
 
-  async function submit(form: string, fields: Record<string, string>) {
-    for (const [label, value] of Object.entries(fields)) await page.getByLabel(label, { exact: true }).fill(value);
+  const screenshot = (name: string) =>
+    page.screenshot({ path: join(projectRoot, `.cache/browser-${name}.png`), fullPage: true });
+  async function submit(form: string, answer?: 'Approve' | 'Refuse', whileAsked?: () => Promise<unknown>) {
     await page.click(`#${form} button`);
-    await page.waitForSelector(`#${form} button:enabled`, { timeout: 120_000 });
+    if (answer) {
+      await page.waitForSelector('dialog[open]');
+      await whileAsked?.();
+      await page.getByRole('button', { name: answer }).click();
+    }
+    await page.waitForSelector(`#${form} button:enabled`);
     return page.textContent(`#${form} output`);
   }
 
-  expect(await submit('connect', { 'RPC URL': dev.rpc })).toBe(`Connected to network ${dev.magic}`);
-  const file = { name: 'wallet.json', mimeType: 'application/json', buffer: Buffer.from(wallet.serialize()) };
-  await page.getByLabel('Wallet file').setInputFiles(file);
-  expect(await submit('unlock', { Password: 'wrong' })).toMatch(/password/i);
-  expect(await submit('unlock', { Password: 'pässword' })).toBe(`Unlocked ${alice.address}`);
-  expect(await submit('send', { Recipient: recipient, Amount: '1.5' })).toContain('now has 1.5 GAS');
-  expect(await new Nep17(rpc, GAS).balanceOf(recipient)).toBe(150_000_000n);
+  expect(await submit('pay')).toBe('Connect a wallet first.');
+  expect(await submit('connect', 'Refuse')).toMatch(/The user refused/);
+  expect(await submit('connect', 'Approve')).toBe('Connected to NeoLine.');
+  const address = await page.textContent('#account');
+  const balance = async () => `${formatUnits(await gas.balanceOf(address), 8)} GAS`;
+  expect(await page.textContent('#balance')).toBe(await balance());
 
-  const webSocketUrl = `${dev.rpc.replace('http', 'ws')}/ws`;
-  expect(await submit('connect', { 'RPC URL': webSocketUrl })).toBe(`Connected to network ${dev.magic}`);
-  const nns = await Nns.infer(rpc);
-  const sent = await new Actor(rpc, alice).send([
-    nns.calls.register({ name: 'report.neofs', owner: alice.address, email: 'ops@example.org' }),
-    nns.calls.addRecord('report.neofs', 'TXT', '<b>hello</b>'),
-  ]);
-  const { blockIndex } = await sent.wait();
-  await page.waitForSelector(`#blocks li:first-child:has-text("#${blockIndex} ")`);
-  expect(await submit('resolve', { Domain: 'report.neofs' })).toBe('<b>hello</b>');
+  await page.getByLabel('Recipient').fill('<b>nobody</b>');
+  expect(await submit('pay')).toMatch(/address|name/);
+  await page.getByLabel('Recipient').fill(recipient);
+  expect(await submit('pay', 'Refuse')).toMatch(/The user refused/);
+  expect(await submit('pay', 'Approve')).toMatch(/^Paid 1.5 GAS in block \d+\.$/);
+  expect(await gas.balanceOf(recipient)).toBe(150_000_000n);
+  expect(await page.textContent('#balance')).toBe(await balance());
 
-  await page.screenshot({ path: join(projectRoot, '.cache/browser-example.png') });
-  expect(new Set(sockets)).toEqual(new Set([webSocketUrl]));
+  await page.setViewportSize({ width: 360, height: 740 });
+  const loggingIn = page.waitForRequest('**/api/login');
+  expect(await submit('login', 'Approve', () => screenshot('prompt'))).toBe(`The server knows you as ${address}.`);
+  const post = async (body) => (await fetch(`${url}api/login`, { method: 'POST', body })).status;
+  expect(await post((await loggingIn).postData())).toBe(401);
+  expect([await post('{'), await post(' '.repeat(5000))]).toEqual([400, 400]);
+
+  await page.waitForSelector(`#blocks li:has-text("#${await rpc.getBlockCount()} ")`);
+  expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(360);
+  await screenshot('phone');
+  await page.setViewportSize({ width: 1000, height: 700 });
+  await screenshot('example');
   expect(failures).toEqual([]);
 });
