@@ -1,10 +1,10 @@
 import { readFile, stat } from 'node:fs/promises';
-import { basename, dirname, join, resolve, win32 } from 'node:path';
+import { basename, dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { type Manifest, parseManifest } from '../core/contract/manifest.js';
 import { type Nef, decodeNef } from '../core/contract/nef.js';
 import { InvalidInputError, messageOf } from '../core/errors.js';
-import { type DebugInfo, debugInfoFor, parseDebugInfo } from '../mock-chain/debug/debug-info.js';
+import { type DebugInfo, debugInfoFor, parseDebugInfo, withSourcesIn } from '../mock-chain/debug/debug-info.js';
 
 const MAX_FILE_BYTES = 32 * 1024 * 1024;
 
@@ -19,16 +19,6 @@ async function readIfPresent(path: string): Promise<Uint8Array | undefined> {
   throw new InvalidInputError(`Cannot read ${path}: it is not a file of at most ${MAX_FILE_BYTES} bytes.`);
 }
 
-function withSourcesIn(folder: string, info: DebugInfo): DebugInfo {
-  const methods = info.methods.map((method) => ({
-    ...method,
-    sequencePoints: method.sequencePoints.map((point) =>
-      win32.isAbsolute(point.file) ? point : { ...point, file: resolve(folder, point.file) },
-    ),
-  }));
-  return { ...info, methods };
-}
-
 /**
  * Reads what a compiler wrote: `NAME.nef`, `NAME.manifest.json` or `manifest.json`, and `NAME.debug.json` or
  * `NAME.nefdbgnfo` if there is one. Relative source paths in the debug info start from the same folder.
@@ -36,7 +26,7 @@ function withSourcesIn(folder: string, info: DebugInfo): DebugInfo {
 export async function readContract(
   nefPath: string | URL,
 ): Promise<{ nef: Nef; manifest: Manifest; debugInfo?: DebugInfo }> {
-  const path = nefPath instanceof URL ? fileURLToPath(nefPath) : resolve(nefPath);
+  const path = typeof nefPath === 'string' ? resolve(nefPath) : fileURLToPath(nefPath);
   const [folder, name] = [dirname(path), basename(path, '.nef')];
   const beside = (file: string): Promise<Uint8Array | undefined> => readIfPresent(join(folder, file));
   const nef = await readIfPresent(path);

@@ -1,3 +1,4 @@
+import { resolve, win32 } from 'node:path';
 import { unzipSync } from 'fflate';
 import { requireBytes } from '../../core/bytes.js';
 import { DecodeError, InvalidInputError, NeoError } from '../../core/errors.js';
@@ -140,6 +141,17 @@ export function parseDebugInfo(source: string | Uint8Array): DebugInfo {
       sequencePoints: withoutDotnetLibraries(points.flatMap(toPoint).sort((left, right) => left.offset - right.offset)),
     })),
   };
+}
+
+/** Relative source paths start from the folder of the debug info's file. */
+export function withSourcesIn(folder: string, info: DebugInfo): DebugInfo {
+  const methods = info.methods.map((method) => ({
+    ...method,
+    sequencePoints: method.sequencePoints.map((point) =>
+      win32.isAbsolute(point.file) ? point : { ...point, file: resolve(folder, point.file) },
+    ),
+  }));
+  return { ...info, methods };
 }
 
 export function fitsInstructions({ methods }: DebugInfo, script: Uint8Array): boolean {

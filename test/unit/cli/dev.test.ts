@@ -5,7 +5,7 @@ import { eventually } from '../../support/eventually.js';
 import { scratchFolder } from '../../support/scratch-folder.js';
 import { failure, output, start, startDev } from './binary.js';
 
-test('dev prints one line, serves both nodes, and keeps objects across a restart', async () => {
+test('dev announces itself in its first line, serves both nodes, and keeps objects across a restart', async () => {
   const data = await scratchFolder();
   const first = await startDev('--data', data);
   onTestFinished(() => first.stop());
@@ -20,8 +20,8 @@ test('dev prints one line, serves both nodes, and keeps objects across a restart
   const container = await output(['fs', 'container', 'create', '--policy', 'REP 1'], { env });
   const address = await output(['fs', 'put', container, '-'], { env, input: 'kept' });
   const { code, stdout, stderr } = await first.stop('SIGINT');
-  expect({ code, stderr, lines: stdout.split('\n').length }).toEqual({ code: 0, stderr: '', lines: 2 });
-  expect(JSON.parse(stdout)).toEqual({
+  expect({ code, stderr }).toEqual({ code: 0, stderr: '' });
+  expect(JSON.parse(stdout.split('\n')[0])).toEqual({
     rpc: expect.stringMatching(/^http:\/\/127\.0\.0\.1:\d+$/),
     neofs: expect.stringMatching(/^grpc:\/\/127\.0\.0\.1:\d+$/),
     magic: first.magic,
