@@ -86,9 +86,9 @@ async function reverting(entries: number) {
 }
 
 /** The work of the example's suite: a new chain, a deployment, deposits, reads, a refusal and a withdrawal. */
-function suite(vaultFiles, coverage: boolean) {
+function suite(vaultFiles, coverage: boolean, options = {}) {
   return each(20, async () => {
-    const chain = await MockChain.create();
+    const chain = await MockChain.create(options);
     chain.coverage.enabled = coverage;
     const [alice] = chain.accounts;
     const rpc = new RpcClient(chain.transport);
@@ -126,5 +126,12 @@ export default async function* (): AsyncIterable<Row> {
     unit: 'ms',
     ...(await interleaved(suite(vault, true), suite(vault, false))),
     target: { atMost: 1.5 },
+  };
+  yield {
+    work: 'A contract suite with a trace of every run',
+    beside: 'without',
+    unit: 'ms',
+    ...(await interleaved(suite(vault, false, { onTrace() {} }), suite(vault, false))),
+    target: { atMost: 2 },
   };
 }

@@ -14,7 +14,7 @@ const priceFeed = defineContract({
   },
 });
 
-export const chain = await MockChain.create({ coverage: true });
+export const chain = await MockChain.create({ coverage: true, gasReport: true });
 export const rpc = new RpcClient(chain.transport);
 export const vault = await chain.deploy(await readContract(new URL('vault/vault.nef', import.meta.url)), {
   data: hash160(await chain.deploy(priceFeed)),

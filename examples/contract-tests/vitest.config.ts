@@ -1,5 +1,5 @@
 import { defineConfig } from 'vitest/config';
 
 export default defineConfig({
-  test: { globalSetup: './coverage.ts', setupFiles: './matchers.ts', testTimeout: 30_000, hookTimeout: 30_000 },
+  test: { globalSetup: './reports.ts', setupFiles: './matchers.ts', testTimeout: 30_000, hookTimeout: 30_000 },
 });

@@ -1,3 +1,4 @@
+import { isRegExp } from 'node:util/types';
 import { type AccountId, toAddress, toScriptHash } from '../core/address.js';
 import { bytesToHex, equalBytes } from '../core/bytes.js';
 import { GAS } from '../core/contract/native-hashes.js';
@@ -7,6 +8,7 @@ import type { Notification } from '../core/rpc/application-log.js';
 import { hash160 } from '../core/script/parameter.js';
 import { asBytes, asInteger } from '../core/stack-item/convert.js';
 import type { StackItem } from '../core/stack-item/item.js';
+import { showGas } from '../mock-chain/debug/display.js';
 import { type ContractValue, toItem } from '../mock-chain/stand-in/values.js';
 import type { RpcClient } from '../rpc/client/client.js';
 import { type Outcome, describeOutcome, outcomeOf } from './outcome.js';
@@ -41,6 +43,8 @@ export interface NeoMatchers {
   /** With a reason, the exception must contain or match it. */
   toFault(reason?: string | RegExp): Promise<void>;
   toEmit(event: ExpectedEvent): Promise<void>;
+  /** The gas that its script consumed, in fractions of GAS. The network fee is no part of it. */
+  toCostAtMost(gas: bigint): Promise<void>;
   /** Compares `balanceOf` before and after the transaction's block. */
   toChangeBalance(rpc: RpcClient, change: ExpectedBalanceChange): Promise<void>;
 }
@@ -85,7 +89,7 @@ function showItem(item: StackItem): string {
 const showEvent = ({ contract, eventName, state = [] }: Notification): string =>
   `\n  ${quote(eventName)}(${state.map(showItem).join(', ')}) of ${contract}`;
 
-/** For `toEmit` and `toChangeBalance`, a FAULT is an error: under `.not` it would otherwise pass. */
+/** For the matchers that look at what it did, a FAULT is an error: under `.not` it would otherwise pass. */
 async function halted(subject: unknown): Promise<Outcome> {
   const outcome = await outcomeOf(subject);
   if (outcome.state === 'HALT') return outcome;
@@ -114,10 +118,8 @@ export const neoMatchers = {
 
   async toFault(this: void, subject: unknown, reason?: string | RegExp): Promise<MatcherResult> {
     const outcome = await outcomeOf(subject);
-    const gives = (text = ''): boolean =>
-      reason instanceof RegExp ? text.search(reason) >= 0 : text.includes(reason ?? '');
-    const wanted =
-      reason === undefined ? 'fault' : `fault with ${reason instanceof RegExp ? String(reason) : quote(reason)}`;
+    const gives = (text = ''): boolean => (isRegExp(reason) ? text.search(reason) >= 0 : text.includes(reason ?? ''));
+    const wanted = reason === undefined ? 'fault' : `fault with ${isRegExp(reason) ? String(reason) : quote(reason)}`;
     const pass = outcome.state === 'FAULT' && (gives(outcome.exception) || gives(outcome.message));
     return verdict(pass, wanted, `it ended in ${describeOutcome(outcome)}`);
   },
@@ -140,6 +142,14 @@ export const neoMatchers = {
       items === undefined ? '' : `(${items.map((item) => (item ? showItem(item) : '_')).join(', ')})`;
     const wanted = `emit ${quote(eventName)}${shownArguments}${hash === undefined ? '' : ` of ${hash}`}`;
     return verdict(pass, wanted, `it emitted${notifications.map(showEvent).join('') || ' nothing'}`);
+  },
+
+  async toCostAtMost(this: void, subject: unknown, gas: bigint): Promise<MatcherResult> {
+    const limit = toBigInt(gas, 'The most that it may cost');
+    const { gasConsumed } = await halted(subject);
+    if (gasConsumed === undefined)
+      throw new InvalidInputError('toCostAtMost needs a transaction or a dry run, not a read.');
+    return verdict(gasConsumed <= limit, `cost at most ${showGas(limit)} GAS`, `it cost ${showGas(gasConsumed)} GAS`);
   },
 
   async toChangeBalance(

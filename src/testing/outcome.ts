@@ -4,7 +4,8 @@ import { recentFaultIn } from '../mock-chain/debug/fault-report.js';
 import { ExecutionError } from '../rpc/errors.js';
 
 /** What the matchers look at: a receipt, the result of a dry run, or what an `ExecutionError` tells. */
-export interface Outcome extends Pick<Execution, 'state' | 'exception'>, Partial<Pick<Execution, 'notifications'>> {
+export interface Outcome
+  extends Pick<Execution, 'state' | 'exception'>, Partial<Pick<Execution, 'notifications' | 'gasConsumed'>> {
   readonly blockIndex?: number;
   readonly hash?: string;
   /** The error's own words, which name a refused call. */

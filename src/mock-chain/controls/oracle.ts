@@ -5,10 +5,9 @@ import { toBigInt } from '../../core/integer.js';
 import { type OptionNames, requireKnownOptions } from '../../core/options.js';
 import type { Execution } from '../../core/rpc/application-log.js';
 import { ORACLE_RESPONSE_CODES, type OracleResponseCode } from '../../core/transaction/attribute.js';
-import { parseJsonTree } from '../ledger/formats/json-tree.js';
 import type { ChainNode } from '../node/chain-node.js';
 import { oracleResponse, waitingRequest } from '../node/oracle-response.js';
-import { MAX_RESULT_BYTES, type Response, responseTo } from '../oracle/filter.js';
+import { type Response, isJsonObject, responseTo } from '../oracle/filter.js';
 import { mineNow } from './mine-now.js';
 
 /** A contract's request to the oracle that waits for its answer. */
@@ -62,8 +61,8 @@ function responseOf(answer: OracleAnswer, filter: string | null): Response {
     const codes = Object.keys(ORACLE_RESPONSE_CODES).join(', ');
     throw new InvalidInputError(`The code must be one of ${codes}, not ${quote(code)}.`);
   }
-  const mayBeDocument = filter !== null && given.code === 'Success' && given.result.length <= MAX_RESULT_BYTES;
-  return mayBeDocument && parseJsonTree(given.result)?.kind === 'object' ? responseTo(given.result, filter) : given;
+  const isDocument = filter !== null && given.code === 'Success' && isJsonObject(given.result);
+  return isDocument ? responseTo(given.result, filter) : given;
 }
 
 export function answerOracle(node: ChainNode, id: bigint, answer: OracleAnswer): OracleOutcome {

@@ -5,9 +5,9 @@ import { ZERO_HASH160, parseHash256 } from '../../core/hash.js';
 import { type OptionNames, requireKnownOptions } from '../../core/options.js';
 import { type ContractCall, callScript } from '../../core/script/call.js';
 import type { TransactionSigner } from '../../core/transaction/signer.js';
-import type { Transaction } from '../../core/transaction/transaction.js';
 import type { CallTrace } from '../debug/call-trace.js';
 import type { ChainNode } from '../node/chain-node.js';
+import { draftTransaction } from '../node/draft.js';
 
 /** Options of `MockChain.traceCall`. */
 export interface TraceCallOptions {
@@ -40,17 +40,11 @@ export function traceDryRun(node: ChainNode, work: TracedWork, options: TraceCal
   const { signers = [] } = requireKnownOptions(options, TRACE_OPTIONS, 'traceCall()');
   if (!Array.isArray(signers)) throw new InvalidInputError('signers must be an array.');
   const { ledger, inspector, settings, dryRunBlock } = node;
-  const transaction: Transaction = {
-    version: 0,
-    nonce: node.nonce,
-    systemFee: 0n,
-    networkFee: 0n,
-    validUntilBlock: ledger.height + ledger.policy.maxValidUntilBlockIncrement,
+  const transaction = draftTransaction(node, ledger, {
     signers: signers.length > 0 ? signers.map(signerOf) : [{ account: ZERO_HASH160, scopes: [] }],
-    attributes: [],
     script: isBytes(work) ? work : callScript(work),
     witnesses: [],
-  };
+  });
   const invocation = { transaction, gasLimit: settings.maxGasInvoke, block: dryRunBlock };
   return inspector.trace((observers) => ledger.invoke({ ...invocation, ...observers }), { dryRun: true })[0]!;
 }

@@ -85,6 +85,16 @@ function writeSelection(nodes: readonly JsonNode[]): string {
   return text;
 }
 
+/** No filter gives one: what it selects is always put in an array. */
+export function isJsonObject(bytes: Uint8Array): boolean {
+  try {
+    return bytes.length <= MAX_RESULT_BYTES && parseJsonTree(bytes)?.kind === 'object';
+  } catch (error) {
+    if (error instanceof DecodeError) return false;
+    throw error;
+  }
+}
+
 /** What oracle nodes answer when a request's URL gives `body`. */
 export function responseTo(body: Uint8Array, filter: string | null): Response {
   const failure = (code: OracleResponseCode): Response => ({ code, result: NO_BYTES });

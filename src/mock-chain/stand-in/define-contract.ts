@@ -1,6 +1,7 @@
 import type { AbiParameter, Manifest } from '../../core/contract/manifest.js';
 import type { Nef } from '../../core/contract/nef.js';
 import { InvalidInputError, messageOf, quote } from '../../core/errors.js';
+import { type OptionNames, requireKnownOptions } from '../../core/options.js';
 import { PARAMETER_TYPES, type ParameterType } from '../../core/script/parameter.js';
 import type { StackItem } from '../../core/stack-item/item.js';
 import { standIns } from '../deployment.js';
@@ -57,6 +58,14 @@ export interface ContractDefinition<Methods> {
 }
 
 type AnyMethod = MethodDefinition<Record<string, ParameterDefinition>>;
+
+const CONTRACT_FIELDS: OptionNames<ContractDefinition<object>> = {
+  name: true,
+  supportedStandards: true,
+  events: true,
+  methods: true,
+};
+const METHOD_FIELDS: OptionNames<AnyMethod> = { name: true, parameters: true, returns: true, safe: true, run: true };
 
 const withoutMark = (type: string): keyof ParameterValues => String(type).replace(/\?$/, '') as keyof ParameterValues;
 
@@ -120,7 +129,7 @@ export function defineContract<const Methods>(definition: ContractDefinition<Met
   readonly nef: Nef;
   readonly manifest: Manifest;
 } {
-  const { name, supportedStandards = [] } = definition;
+  const { name, supportedStandards = [] } = requireKnownOptions(definition, CONTRACT_FIELDS, 'defineContract()');
   const events = Object.entries(definition.events ?? {}).map(([event, parameters]) => ({
     name: event,
     parameters: abiParameters(event, parameters),
@@ -129,7 +138,11 @@ export function defineContract<const Methods>(definition: ContractDefinition<Met
     ([key, method]): StandIn['methods'][number] => {
       if (typeof method?.run !== 'function')
         throw new InvalidInputError(`The method ${quote(key)} needs a run function.`);
-      const { parameters = {}, returns = 'Void', safe = false } = method;
+      const {
+        parameters = {},
+        returns = 'Void',
+        safe = false,
+      } = requireKnownOptions(method, METHOD_FIELDS, `The method ${quote(key)}`);
       return {
         name: method.name ?? key,
         parameters: abiParameters(key, parameters),

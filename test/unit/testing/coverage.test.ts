@@ -95,6 +95,10 @@ test("the example's parallel workers yield one report, with one line unreached",
   const lcov = await readFile(join(cwd, 'coverage/contracts/lcov.info'), 'utf8');
   expect(lcov.match(/^DA:\d+,0$/gm)).toEqual([`DA:${lineOf('only GAS')},0`]);
   expect(lcov).toContain(`DA:${lineOf('feedKey, feed')},2\n`);
-  expect(lcov).toContain(`DA:${lineOf('"Deposit"')},5\n`);
-  expect(stdout).toContain(`unreached: ${lineOf('only GAS')}`);
+  expect(lcov).toContain(`DA:${lineOf('"Deposit"')},6\n`);
+  expect(stdout).toMatch(new RegExp(`vault.go .* 7/8 .* ${lineOf('only GAS')}, 45->46\n`));
+  expect(stdout).toMatch(/^Vault +onNEP17Payment +6 /m);
+  expect(stdout).toContain('└─ GasToken.transfer(');
+  const page = await readFile(join(cwd, 'coverage/contracts/html/vault.go.html'), 'utf8');
+  expect(page).toMatch(/cstat-no[^\n]*only GAS is accepted/);
 });
