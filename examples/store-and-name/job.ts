@@ -29,6 +29,8 @@ export async function storeAndName(network: Network, file: LocalFile, signal: Ab
     fs.objects.patch(original, { edits, onProgress, signal }),
   );
   detail(`object ${formatObjectAddress(patched)}`);
+  await fs.objects.delete(original, { signal });
+  detail('deleted the original');
   const offset = Math.max(0, replacement.offset - 5);
   const range = await buffer(fs.objects.range(patched, { offset, length: 20, signal }));
   detail(`20 bytes at ${offset}: ${showBytes(range)}`);

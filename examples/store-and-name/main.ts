@@ -7,7 +7,7 @@ import { type Network, connectTo, startEmbedded } from './network.js';
 
 const USAGE = `Usage: npm start -- [FILE] [--rpc URL --neofs URL]
 
-Stores FILE in NeoFS, patches it, names it on chain and reads it back by name.
+Stores FILE in NeoFS, patches it, deletes the original, names the new object on chain and reads it back by name.
 With --rpc and --neofs it uses that network, and the key in the NEO_SDK_WIF environment variable.`;
 
 const DEFAULT_FILE = fileURLToPath(new URL('../../README.md', import.meta.url));
@@ -42,7 +42,7 @@ async function main(): Promise<void> {
   const size = await sizeOf(path);
   const network = await openNetwork(values.rpc, values.neofs);
   const interruption = new AbortController();
-  process.once('SIGINT', () => interruption.abort());
+  for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.once(name, () => interruption.abort());
   try {
     await storeAndName(network, { path, size }, interruption.signal);
   } finally {

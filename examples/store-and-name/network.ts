@@ -18,12 +18,12 @@ export async function startEmbedded(): Promise<Network> {
   const { MockChain } = await import('@org/neo-sdk/testing');
   const path = await mkdtemp(join(tmpdir(), 'neo-sdk-example-'));
   const chain = await MockChain.create();
-  const node = await LocalNode.open({ path });
+  const node = await LocalNode.open({ path, strict: true });
   const [account] = chain.accounts;
   const rpc = new RpcClient(chain.transport);
   const fs = await NeoFsClient.connect({ transport: node.transport, signer: account });
   return {
-    description: `Started the mock chain, and a local NeoFS node in ${path}`,
+    description: `Started the mock chain, and a strict local NeoFS node in ${path}`,
     account,
     rpc,
     fs,

@@ -63,10 +63,17 @@ export class Call {
     return session === undefined || allowsVerb(session, verb, container) ? this : this.withSession(undefined);
   }
 
-  /** Runs work that can be aborted without ending this call. */
+  /** Runs work whose failure ends all that it started, and does not end this call. */
   async nested<Result>(work: (call: Call) => Promise<Result>): Promise<Result> {
     const deadline = new Deadline({ signal: this.deadline });
-    return work(new Call(this.context, deadline, this.credentials, this.unsettled)).finally(deadline.release);
+    try {
+      return await work(new Call(this.context, deadline, this.credentials, this.unsettled));
+    } catch (error) {
+      deadline.abort(error);
+      throw error;
+    } finally {
+      deadline.release();
+    }
   }
 
   /** Runs a step of clearing up, which goes on after this call was aborted. */

@@ -1,6 +1,6 @@
 import { v4 as uuidV4 } from 'uuid';
 import type { AccountId } from '../../core/address.js';
-import { InvalidInputError, NetworkError, TimeoutError, messageOf, quote } from '../../core/errors.js';
+import { AbortError, InvalidInputError, NetworkError, TimeoutError, messageOf, quote } from '../../core/errors.js';
 import { type BasicAcl, basicAclBits } from '../model/acl/basic.js';
 import type { EaclTable } from '../model/acl/eacl.js';
 import { type Attributes, toAttributeMap } from '../model/attributes.js';
@@ -92,7 +92,7 @@ async function create(context: Context, options: CreateContainerOptions): Promis
       return createContainer(call, container, options.eacl);
     });
   } catch (cause) {
-    const Kind = [TimeoutError, NetworkError].find((each) => cause instanceof each);
+    const Kind = [TimeoutError, NetworkError, AbortError].find((each) => cause instanceof each);
     if (id === undefined || Kind === undefined) throw cause;
     throw new Kind(`${messageOf(cause)} Look for container ${id} before creating another.`, { cause });
   }

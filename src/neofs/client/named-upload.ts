@@ -46,7 +46,7 @@ export async function putNamed(
       ...given,
     ]);
     try {
-      return await call.nested((attempt) => upload(attempt, container, file.open(), { ...options, attributes }));
+      return await upload(call, container, file.open(), { ...options, attributes });
     } catch (error) {
       // The same file was put and deleted within this second, and its tombstone holds that ID.
       const mayHelp = hasStatus(error, 'OBJECT_REMOVED') && file.isRepeatable && !given.has('Timestamp');

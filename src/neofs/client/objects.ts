@@ -59,7 +59,7 @@ export interface RemoveUnfinishedOptions extends CallOptions {
 export interface NeoFsObjects {
   /** Stores a payload of any size, known or not. A stream is read once, as fast as the node takes it. */
   put(container: ContainerId, source: ByteSource, options?: PutOptions): Promise<StoredObject>;
-  /** Stores a file, with `FileName`, `Content-Type` and `Timestamp` attributes unless others are given. */
+  /** Stores a file, with `FileName`, `Content-Type` and the upload's `Timestamp` unless others are given. */
   putFile(container: ContainerId, path: string, options?: Omit<PutOptions, 'size'>): Promise<StoredObject>;
   /** Stores the files under a folder, each with its `FilePath`. A file that the container has already is not sent. */
   putFolder(container: ContainerId, folder: string, options?: PutFolderOptions): Promise<StoredFolder>;

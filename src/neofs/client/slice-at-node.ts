@@ -1,5 +1,5 @@
 import { createSha256 } from '#crypto';
-import { bytesToHex, concatBytes, equalBytes, isBytes } from '../../core/bytes.js';
+import { NO_BYTES, bytesToHex, concatBytes, equalBytes, isBytes } from '../../core/bytes.js';
 import { VerificationError } from '../../core/errors.js';
 import { untilAborted } from '../../core/wait.js';
 import { withoutNodeAttributes } from '../model/attributes.js';
@@ -57,19 +57,22 @@ async function* inBlocks(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint
   if (size > 0) yield concatBytes(pending);
 }
 
+const tokenOf = (header: Partial<HeaderTemplate>): Uint8Array =>
+  header.sessionTokenV2 ?? header.sessionToken ?? NO_BYTES;
+
 function differenceOf(
   found: SignedHeader,
   { header }: NodeUpload,
   sent: Pick<Attempt, 'size' | 'payloadHash'>,
 ): string | undefined {
   if (found.size !== sent.size) return `has ${found.size} bytes, and ${sent.size} were sent`;
-  if (!equalBytes(found.payloadHash ?? new Uint8Array(0), sent.payloadHash!)) return 'has other bytes than were sent';
+  if (!equalBytes(found.payloadHash ?? NO_BYTES, sent.payloadHash!)) return 'has other bytes than were sent';
   const describe = ({ type, owner, attributes }: HeaderTemplate): string =>
     JSON.stringify([type, owner, ...withoutNodeAttributes(attributes)]);
   return describe(found) === describe(header) ? undefined : 'has another type, owner or attributes than were sent';
 }
 
-/** An object of this epoch or a later one with this very header and payload. */
+/** An object that the node made from this very header and payload, in the call's session. */
 async function findStored(
   call: Call,
   upload: NodeUpload,
@@ -83,7 +86,8 @@ async function findStored(
   ] as const;
   for await (const hit of search(call.toDo('object.search', container), container, filters)) {
     const found = await head(call.toDo('object.head', container), hit);
-    if (differenceOf(found, upload, sent) === undefined) return found.id;
+    const isInSession = equalBytes(tokenOf(found), tokenOf(sessionHeaderOf(call)));
+    if (isInSession && differenceOf(found, upload, sent) === undefined) return found.id;
   }
   return undefined;
 }
@@ -153,7 +157,7 @@ async function send(call: Call, upload: NodeUpload, attempts: Attempt[]): Promis
   }
 
   async function tryOnce(signing: Call, node: Connection): Promise<Receipt> {
-    const attempt: Attempt = { call: signing, node, seed: await seedFor(call, upload), size: 0 };
+    const attempt: Attempt = { call: signing, node, seed: await seedFor(signing, upload), size: 0 };
     attempts.push(attempt);
     // A node reads a size of 0 as unknown too. The protocol's own mark, 2^64 - 1, it would count against the quota.
     // It copies this header into the first part, and replaces the hash in the finished one.
@@ -162,7 +166,7 @@ async function send(call: Call, upload: NodeUpload, attempts: Attempt[]): Promis
       return await putStream(signing, node, init, payloadOf(attempt), report);
     } catch (error) {
       const isAnswerLost = attempt.payloadHash !== undefined && isNodeFailure(error) && !call.deadline.aborted;
-      const id = isAnswerLost ? await orNothing(findStored(call, upload, attempt)) : undefined;
+      const id = isAnswerLost ? await orNothing(findStored(signing, upload, attempt)) : undefined;
       if (id === undefined) throw error;
       return { id, incomplete: false };
     }

@@ -60,7 +60,7 @@ class SlicedUpload {
       throw call.deadline.reason;
     }
     if (this.#isStoredAlready) {
-      await discardParts(call, header, this.#stored);
+      if (!this.#arePartsNeeded) await discardParts(call, header, this.#stored);
       this.report(whole.size);
     }
     return { id: whole.id, incomplete: this.#incomplete };
@@ -84,7 +84,7 @@ class SlicedUpload {
 
   async #store(part: SignedHeader, payload: readonly Uint8Array[]): Promise<void> {
     const whole = parentOf(part);
-    if (whole !== undefined && part.type !== 'LINK') this.#isStoredAlready = await this.#hasOtherChain(whole);
+    if (whole !== undefined && part.type !== 'LINK') this.#isStoredAlready = await this.#isStored(whole);
     if (this.#isStoredAlready) return;
     if (part.id === this.#earlierFirst) this.#arePartsNeeded = true;
     const sending = { part, isWhole: false };
@@ -100,11 +100,12 @@ class SlicedUpload {
     if (part.split !== undefined) this.#stored.push({ id: part.id, size: part.size });
   }
 
-  /** Whether an earlier put stored this object from other parts. If that put lost its link, the link is made now. */
-  async #hasOtherChain(whole: SignedHeader): Promise<boolean> {
+  /** Whether an earlier put stored this object. If that put lost its link, the link is made now. */
+  async #isStored(whole: SignedHeader): Promise<boolean> {
     const { call, header } = this;
     const chain = await chainOf(call, { container: whole.container, object: whole.id });
-    if (chain === undefined || chain.first === this.#stored[0]!.id) return false;
+    if (chain === undefined) return false;
+    if (chain.first === this.#stored[0]!.id) this.#arePartsNeeded = true;
     if (chain.hasLink) return true;
     const layout = await orNothing(layoutOf(call.toDo('object.head', whole.container), whole));
     if (layout === undefined) return false;

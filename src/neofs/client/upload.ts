@@ -118,7 +118,6 @@ export async function upload(
   }
   const ownSize = knownSize(requireByteSource(given, 'The payload'));
   const size = options.size === undefined ? ownSize : requireWholeNumber(options.size, 'size');
-  const source = ownSize !== undefined && size === ownSize ? given : guarded(given, size, call.deadline);
   const report = progressOf(options, size);
   // Counted from an epoch that has just ended, a date would come too soon.
   const network = await (options.expiresAt instanceof Date ? fetchInfo(call) : recentInfo(call));
@@ -128,18 +127,19 @@ export async function upload(
     (session !== undefined && !isSessionFor(session, call.context.signer.address)) ||
     (type === 'REGULAR' && needsNodeSlicing(call, container));
 
-  async function send(): Promise<Receipt> {
+  async function send(own: Call): Promise<Receipt> {
+    const source = ownSize !== undefined && size === ownSize ? given : guarded(given, size, own.deadline);
     if (slicing === undefined ? await isForNode() : slicing === 'node') {
       encodeObjectHeader({ ...header, size: Infinity });
-      return sliceAtNode(call, { header, source, size, partSize: network.maxObjectSize, report });
+      return sliceAtNode(own, { header, source, size, partSize: network.maxObjectSize, report });
     }
     const { partSize = defaultPartSize(network) } = options;
     requireWholeNumber(partSize, 'partSize', 1, network.maxObjectSize || MIB);
-    return sliceHere(call, await signableHeader(call, header), source, partSize, report);
+    return sliceHere(own, await signableHeader(own, header), source, partSize, report);
   }
 
   try {
-    const receipt = await send();
+    const receipt = await call.nested(send);
     report(0);
     return storedIn(container, receipt);
   } catch (error) {

@@ -2,11 +2,16 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { NeoFsClient, collectBytes } from '@org/neo-sdk/neofs';
 import { LocalNode } from '@org/neo-sdk/storage';
+import { openRequest } from '../../../src/neofs/model/envelope.js';
+import { Object as WireObject } from '../../../src/neofs/model/generated/object.js';
+import { METHODS } from '../../../src/neofs/model/methods.js';
 import { decodeObject, encodeObject, verifyObjectHeader } from '../../../src/neofs/model/object.js';
+import { encodeMessage } from '../../../src/neofs/model/protobuf.js';
 import { verifyData } from '../../../src/neofs/model/signature.js';
 import { sliceObject } from '../../../src/neofs/model/slicer.js';
 import { key } from '../../support/keys.js';
 import { digestOf, payloadOf, streamOf } from '../../unit/neofs/payloads.js';
+import { spyOn } from '../../unit/neofs/transports.js';
 import { fromBase64, startGoSdk } from './go-sdk.js';
 
 const alice = key(1);
@@ -114,7 +119,7 @@ test.each([
   expectPayload(fromBase64((await run('get', { object })).payload), payload.subarray(PART));
 });
 
-test("our slicer makes the same parts and link as the Go SDK's, byte for byte", async () => {
+test("our slicer makes the same parts and link as the Go SDK's, byte for byte, but for its seed", async () => {
   const object = await run('put', { scheme: 1, data: payload, attributes });
   const theirs = (await run('getParts', { object })).map(fromBase64);
   const headers = theirs.map((bytes) => decodeObject(bytes).header);
@@ -138,7 +143,30 @@ test("our slicer makes the same parts and link as the Go SDK's, byte for byte", 
   };
   const ours = [];
   const store = async (part, chunks) => void ours.push(encodeObject({ header: part, payload: Buffer.concat(chunks) }));
-  const whole = await sliceObject({ header, source: payload, signer, partSize: PART, store });
+  const whole = await sliceObject({ header, source: payload, signer, partSize: PART, store, seed: null });
   expect(whole.id).toBe(object);
   expect(ours.map(digestOf)).toEqual(theirs.map(digestOf));
+});
+
+test("Go's slicer gives one first part to payloads that start alike, unless the header is one that we send to a node", async () => {
+  const firstPartOf = async (object) => decodeObject(fromBase64((await run('getParts', { object }))[0])).header.id;
+  const { transport, sent } = spyOn(node.transport);
+  await using ours = await NeoFsClient.connect({ transport, signer: alice });
+  const [plain, seeded] = [new Set(), new Set()];
+  for (const data of [payload.subarray(0, PART + 1), payload.subarray(0, PART + 2)]) {
+    plain.add(await firstPartOf(await run('put', { data, attributes: [['Slicer', 'plain']] })));
+
+    const before = sent(METHODS.putObject).length;
+    await ours.objects.put(container, data, { attributes: { Slicer: 'seeded' }, slicing: 'node' });
+    const { init } = openRequest(METHODS.putObject, sent(METHODS.putObject)[before]).body;
+    // The size is left out, as for a stream: it would tell the two apart by itself.
+    const header = encodeMessage(WireObject, {
+      header: { ...init.header, payloadLength: 0n },
+      payload: new Uint8Array(0),
+    });
+    const object = await run('sliceAsNode', { header, data });
+    seeded.add(await firstPartOf(object));
+    expectPayload(await fs.objects.getBytes({ container, object }), data);
+  }
+  expect([plain.size, seeded.size]).toEqual([1, 2]);
 });

@@ -151,6 +151,34 @@ describe.each(ROUTES)('a dishonest node %s', (route) => {
     });
   });
 
+  test('that points to the link of another object of the same owner and size is caught', async () => {
+    const other = await fs.objects.put(container, payloadOf(250, 9));
+    const filters = [
+      { key: '$Object:split.parent', equals: other.object },
+      { key: '$Object:objectType', equals: 'LINK' },
+    ];
+    const [{ id }] = await toArray(fs.objects.search(container, filters));
+    const point = (body) => (body.splitInfo ? { splitInfo: { ...body.splitInfo, link: objectIdToWire(id) } } : body);
+    const objects = await lying(METHODS.headObject, eachBody(point));
+    await expect(collectBytes(objects.range(split, { offset: 0, length: 5, verify: true }))).rejects.toMatchObject({
+      code: 'PARTS_MISMATCH',
+      message: expect.stringContaining('belongs to another object'),
+    });
+  });
+
+  test('that answers for one container with an object of another is caught', async () => {
+    const elsewhere = { ...small, container: await fs.containers.create({ policy: 'REP 1' }) };
+    const header = signedHeaderToWire(await fs.objects.head(small));
+    const honest = tampering(node.transport, {}, undefined);
+    const unary = async (path, ...rest) =>
+      path === METHODS.headObject.path ? encodeResponse(METHODS.headObject, { header }) : honest.unary(path, ...rest);
+    const { objects } = await connect({ through: { ...honest, unary } });
+    await expect(objects.head(elsewhere)).rejects.toMatchObject({
+      code: 'HEADER_MISMATCH',
+      message: expect.stringContaining(`from container ${container}`),
+    });
+  });
+
   test('whose search cursor stands still is caught', async () => {
     const page = encodeResponse(METHODS.searchObjects, { result: [], cursor: 'AAAA' });
     const honest = tampering(node.transport, {}, undefined);

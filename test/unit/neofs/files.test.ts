@@ -1,14 +1,16 @@
+import { execFileSync } from 'node:child_process';
 import { appendFileSync, createReadStream } from 'node:fs';
-import { readFile, readdir, rm, stat, utimes, writeFile } from 'node:fs/promises';
+import { lstat, readFile, readdir, rm, stat, symlink, utimes, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { PassThrough } from 'node:stream';
-import { beforeAll, beforeEach, expect, test } from 'vitest';
+import { beforeAll, beforeEach, expect, onTestFinished, test, vi } from 'vitest';
+import { openRequest } from '../../../src/neofs/model/envelope.js';
 import { METHODS } from '../../../src/neofs/model/methods.js';
 import { eventually } from '../../support/eventually.js';
 import { scratchFolder } from '../../support/scratch-folder.js';
 import { startNetwork } from './network.js';
 import { digestOf, payloadOf } from './payloads.js';
-import { eachBody, tampering } from './transports.js';
+import { eachBody, spyOn, tampering } from './transports.js';
 
 const content = payloadOf(3_500_000);
 let node, fs, connect, container, folder;
@@ -116,4 +118,61 @@ test('a file that is there is replaced only when asked, and only by a whole veri
 
   await fs.objects.getFile(address, path, { overwrite: true });
   expect([await readdir(folder), digestOf(await readFile(path))]).toEqual([['kept'], digestOf(content)]);
+});
+
+test('a file that was just deleted can be put again, and the later of two puts is the newest', async () => {
+  const path = join(folder, 'again');
+  await writeFile(path, 'one');
+  vi.useFakeTimers({ toFake: ['Date'] });
+  onTestFinished(() => void vi.useRealTimers());
+  await fs.objects.delete(await fs.objects.putFile(container, path));
+  const { objects } = await connect();
+  expect(await objects.getBytes(await objects.putFile(container, path))).toHaveLength(3);
+  for (const text of ['two', 'six', 'ten']) {
+    await writeFile(path, text);
+    const stored = await objects.putFile(container, path);
+    expect(await objects.findNewest(container, 'again')).toMatchObject(stored);
+  }
+});
+
+test('overwriting keeps a mode and a link, and refuses a pipe and a link that the network named', async () => {
+  const address = await fs.objects.put(container, payloadOf(9), { attributes: { FileName: 'link' } });
+  const [file, link, pipe] = ['file', 'link', 'pipe'].map((name) => join(folder, name));
+  await writeFile(file, 'old', { mode: 0o600 });
+  await symlink(file, link);
+  execFileSync('mkfifo', [pipe]);
+  for (const path of [pipe, folder]) {
+    await expect(fs.objects.getFile(address, path, { overwrite: true })).rejects.toMatchObject({ code: 'FILE_ERROR' });
+  }
+  expect(await readFile(file, 'utf8')).toBe('old');
+  await fs.objects.getFile(address, link, { overwrite: true });
+  expect([(await lstat(link)).isSymbolicLink(), (await lstat(pipe)).isFIFO()]).toEqual([true, true]);
+  expect([(await stat(file)).mode & 0o777, await readFile(file)]).toEqual([0o600, Buffer.from(payloadOf(9))]);
+});
+
+test.each([
+  ['goes on from its byte', (bytes) => bytes, 1],
+  ['starts again if what was kept is damaged', (bytes) => bytes.with(7, bytes[7] ^ 1), 2],
+  ['starts again if what was kept is too long', () => Buffer.concat([content, content]), 1],
+])('a download that was cut short %s', async (name, change, reads) => {
+  const address = await fs.objects.put(container, content);
+  const path = join(folder, 'large');
+  const controller = new AbortController();
+  const onProgress = ({ bytes }) => bytes > 2_000_000 && controller.abort();
+  await expect(
+    fs.objects.getFile(address, path, { keepPartial: true, signal: controller.signal, onProgress }),
+  ).rejects.toThrow();
+  const partial = join(folder, (await readdir(folder))[0]);
+  const kept = await readFile(partial);
+  await writeFile(partial, change(kept));
+
+  const { transport, sent } = spyOn(node.transport);
+  await (await connect({ through: transport })).objects.getFile(address, path);
+  expect([await readdir(folder), digestOf(await readFile(path))]).toEqual([['large'], digestOf(content)]);
+  // The first request is left after its header.
+  const offsets = sent(METHODS.getObject)
+    .slice(1)
+    .map((bytes) => openRequest(METHODS.getObject, bytes).body.range?.offset);
+  expect(offsets).toHaveLength(reads);
+  expect(offsets.at(-1)).toBe(name.startsWith('goes on') ? BigInt(kept.length) : undefined);
 });

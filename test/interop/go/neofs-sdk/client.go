@@ -69,6 +69,20 @@ func put(c command) any {
 	return must(cutter.Put(ctx, bytes.NewReader(c.Data), c.attributes())).String()
 }
 
+// sliceAsNode hands a client's unfinished header to the slicer as a storage node does, and stores the parts.
+func sliceAsNode(c command) any {
+	var header object.Object
+	check(header.Unmarshal(c.Header))
+	info := must(c.client().NetworkInfo(ctx, client.PrmNetworkInfo{}))
+	var options slicer.Options
+	options.SetObjectPayloadLimit(info.MaxObjectSize())
+	options.SetCurrentNeoFSEpoch(info.CurrentEpoch())
+	writer := must(slicer.InitPut(ctx, c.client(), header, c.signer(), options))
+	must(writer.Write(c.Data))
+	check(writer.Close())
+	return writer.ID().String()
+}
+
 // putInSession leaves the cutting and signing to the node.
 func putInSession(c command) any {
 	signer := c.signer()

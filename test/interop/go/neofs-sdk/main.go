@@ -20,6 +20,7 @@ type command struct {
 	Scheme     neofscrypto.Scheme
 	Kind       string
 	Data       []byte
+	Header     []byte
 	Signature  []byte
 	Method     string
 	Endpoint   string
@@ -44,6 +45,7 @@ var operations = map[string]func(command) any{
 	"describeNetwork": describeNetwork,
 	"createContainer": createContainer,
 	"put":             put,
+	"sliceAsNode":     sliceAsNode,
 	"putInSession":    putInSession,
 	"get":             get,
 	"getParts":        getParts,
