@@ -1,14 +1,16 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { afterAll, beforeAll, expect, test } from 'vitest';
 import { NeoFsClient, collectBytes } from '@org/neo-sdk/neofs';
 import { LocalNode } from '@org/neo-sdk/storage';
+import { afterAll, beforeAll, expect, test } from 'vitest';
 import { openRequest } from '../../../src/neofs/model/envelope.js';
 import { Object as WireObject } from '../../../src/neofs/model/generated/object.js';
+import { headerToWire } from '../../../src/neofs/model/header.js';
 import { METHODS } from '../../../src/neofs/model/methods.js';
 import { decodeObject, encodeObject, verifyObjectHeader } from '../../../src/neofs/model/object.js';
 import { encodeMessage } from '../../../src/neofs/model/protobuf.js';
 import { verifyData } from '../../../src/neofs/model/signature.js';
 import { sliceObject } from '../../../src/neofs/model/slicer.js';
+import { API_VERSION } from '../../../src/neofs/model/version.js';
 import { key } from '../../support/keys.js';
 import { digestOf, payloadOf, streamOf } from '../../unit/neofs/payloads.js';
 import { spyOn } from '../../unit/neofs/transports.js';
@@ -119,8 +121,21 @@ test.each([
   expectPayload(fromBase64((await run('get', { object })).payload), payload.subarray(PART));
 });
 
-test("our slicer makes the same parts and link as the Go SDK's, byte for byte, but for its seed", async () => {
-  const object = await run('put', { scheme: 1, data: payload, attributes });
+test("our slicer makes the same parts and link as the Go SDK's, byte for byte", async () => {
+  const seed = payloadOf(32, 5);
+  const header = {
+    version: API_VERSION,
+    container,
+    owner: alice.address,
+    creationEpoch: node.epoch,
+    type: 'REGULAR',
+    attributes: new Map([['Slicer', '两个']]),
+  };
+  const blank = encodeMessage(WireObject, {
+    header: headerToWire({ ...header, size: 0, payloadHash: seed }),
+    payload: new Uint8Array(0),
+  });
+  const object = await run('sliceAsNode', { scheme: 1, header: blank, data: payload });
   const theirs = (await run('getParts', { object })).map(fromBase64);
   const headers = theirs.map((bytes) => decodeObject(bytes).header);
   for (const header of headers) verifyObjectHeader(header);
@@ -132,18 +147,9 @@ test("our slicer makes the same parts and link as the Go SDK's, byte for byte, b
     scheme: 'ECDSA_RFC6979_SHA256',
     signData: async (data) => signatures.find((signature) => verifyData(data, signature)) ?? signatures[0],
   };
-  const { version, creationEpoch } = headers[0];
-  const header = {
-    version,
-    container,
-    owner: alice.address,
-    creationEpoch,
-    type: 'REGULAR',
-    attributes: new Map(attributes),
-  };
   const ours = [];
   const store = async (part, chunks) => void ours.push(encodeObject({ header: part, payload: Buffer.concat(chunks) }));
-  const whole = await sliceObject({ header, source: payload, signer, partSize: PART, store, seed: null });
+  const whole = await sliceObject({ header, source: payload, signer, partSize: PART, store, seed });
   expect(whole.id).toBe(object);
   expect(ours.map(digestOf)).toEqual(theirs.map(digestOf));
 });
