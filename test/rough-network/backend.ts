@@ -7,7 +7,7 @@ import { type CsharpOptions, csharpNode } from './csharp-node.js';
 import { type Handler, jsonRpc } from './gateway.js';
 
 export interface BackendTraits {
-  /** How many blocks it stays behind. */
+  /** How many blocks it stays behind. With `Infinity` it is stuck for good. */
   lag: number;
   /** Speaks as the C# node, with these settings. */
   csharp?: CsharpOptions;

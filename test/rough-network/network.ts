@@ -29,7 +29,8 @@ const TROUBLES: ((id) => HttpReply | undefined | typeof HANG)[] = [
 ];
 
 function drawTraits(dice: Dice, isComplete: boolean): BackendTraits {
-  const lag = dice.pick([0, 0, 0, 1, 1, 3, 6]);
+  // What is prepared by a node 6 behind has expired already, so nothing could be paid if all were.
+  const lag = dice.pick(isComplete ? [0, 0, 1, 3] : [0, 0, 0, 1, 1, 3, 6, Infinity]);
   if (dice.chance(0.5)) return { lag, prunes: !isComplete && dice.chance(0.6) };
   const plugins = (['ApplicationLogs', 'TokensTracker', 'StateService'] as const).filter(
     (name) => (isComplete && name === 'ApplicationLogs') || dice.chance(0.6),
@@ -129,7 +130,8 @@ export class RoughNetwork {
     if (!isRough || !dice.chance(isSending ? this.#weather.sendTrouble : this.#weather.trouble))
       return backend.answer(body);
     // The request may reach the node at once, long after the gateway has given up, or never.
-    if (dice.chance(0.5)) await backend.answer(body);
+    const arrives = dice.chance(0.5);
+    if (arrives) await backend.answer(body);
     else if (isSending && dice.chance(0.5)) setTimeout(() => backend.answer(body), dice.between(500, 4000));
     return dice.pick(TROUBLES)(JSON.parse(body).id ?? null);
   }

@@ -5,7 +5,7 @@ import { Dice } from './dice.js';
 import { RoughNetwork } from './network.js';
 import { CURRENT, FIRST_RELEASE } from './recipes.js';
 import { type Stage, supervise } from './service.js';
-import { inVirtualTime, pause } from './virtual-time.js';
+import { inVirtualTime, pause, replacing } from './virtual-time.js';
 
 const ROUGH_TIME = 16_000;
 /** By then the services must have finished, or they count as stuck. */
@@ -121,14 +121,14 @@ async function tell(stage: Stage, list) {
 export async function playStory(sdk, seed: number, count: Stage['count']) {
   const { ledger, list } = await startingChain();
   const dice = new Dice(seed);
-  const { fetch } = globalThis;
+  let restoreFetch;
   try {
     return await inVirtualTime(ledger.block.timestamp + 1, dice, () => {
       const network = new RoughNetwork(ledger, dice);
-      globalThis.fetch = network.fetch as typeof fetch;
+      restoreFetch = replacing(globalThis, { fetch: network.fetch });
       return tell({ sdk, network, dice, count }, list);
     });
   } finally {
-    globalThis.fetch = fetch;
+    restoreFetch();
   }
 }

@@ -7,9 +7,11 @@ import { mayHaveArrived } from '../transport/verdict.js';
 /** The error for a transaction that may be on its way. `doubt` goes on from "Transaction 0x...". */
 export function unconfirmed(transaction: Transaction, doubt: string, cause: unknown): TransactionError {
   const hash = hashTransaction(transaction);
-  const advice = 'Wait for it with settle or waitForTransaction before sending another, or both may be mined.';
+  const advice = 'Wait for it with waitForTransaction before sending another, or both may be mined.';
   const message = `Transaction ${hash} ${doubt}. ${advice} ${messageOf(cause)}`;
   const error = new TransactionError('SEND_UNCONFIRMED', message, hash, transaction.validUntilBlock, { cause });
+  // Only the notary service can complete such a transaction, so it is of no use to `settle`.
+  if (transaction.attributes.some(({ type }) => type === 'NotaryAssisted')) return error;
   // Not enumerable, so that a logged error stays short.
   return Object.defineProperty(error, 'transaction', { value: transaction });
 }

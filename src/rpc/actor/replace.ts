@@ -1,11 +1,11 @@
 import { toAddress } from '../../core/address.js';
-import { backoff } from '../../core/backoff.js';
 import { InvalidInputError } from '../../core/errors.js';
 import type { Hash256 } from '../../core/hash.js';
 import type { TransactionSigner } from '../../core/transaction/signer.js';
 import { type Transaction, hashTransaction } from '../../core/transaction/transaction.js';
-import { sleep, untilAborted } from '../../core/wait.js';
+import { untilAborted } from '../../core/wait.js';
 import { ExecutionError, OutcomeUnknownError, ignoreUnknown, isUnknown } from '../errors.js';
+import { isNotOffered } from '../outcome/ask-around.js';
 import { Inquiry } from '../outcome/inquiry.js';
 import {
   type Attempts,
@@ -20,7 +20,6 @@ import type { ActorRpc } from './actor-rpc.js';
 
 const MAX_POOL_READS = 512;
 const POOL_READS_AT_ONCE = 8;
-const SEARCH_ATTEMPTS = 6;
 
 /** What makes a transaction the replacement of others. */
 export interface ReplacementTerms {
@@ -53,7 +52,10 @@ export function inTurn<Result>(
 
 /** Adds the replacements that another process has sent, and that the node still holds. */
 async function learnFromPool(rpc: ActorRpc, old: Transaction, attempts: Attempts, signal: AbortSignal): Promise<void> {
-  const { verified, unverified } = await rpc.getRawMempool({ signal });
+  const { verified, unverified } = await rpc.getRawMempool({ signal }).catch((error: unknown) => {
+    if (isNotOffered(error)) return { verified: [], unverified: [] };
+    throw error;
+  });
   const others = [...verified, ...unverified].filter((hash) => !attempts.has(hash)).slice(0, MAX_POOL_READS);
   for (let start = 0; start < others.length; start += POOL_READS_AT_ONCE) {
     const hashes = others.slice(start, start + POOL_READS_AT_ONCE);
@@ -70,16 +72,10 @@ async function findMinedRival(
 ): Promise<Hash256 | undefined> {
   const { protocol } = await rpc.getCachedVersion({ signal });
   const search = new RivalSearch(rpc, old, Math.max(1, old.validUntilBlock + 1 - protocol.maxValidUntilBlockIncrement));
-  for (let attempt = 0; ; attempt++) {
-    try {
-      const rival = await search.upTo(height, signal);
-      return rival && hashTransaction(rival);
-    } catch (cause) {
-      if (!(cause instanceof ExecutionError || isUnknown(cause))) throw cause;
-      if (attempt === SEARCH_ATTEMPTS) throw cannotTell(old, cause);
-      await sleep(backoff(attempt, { first: 50 }), signal);
-    }
-  }
+  const rival = await search.upTo(height, signal).catch((cause: unknown) => {
+    throw cause instanceof ExecutionError || isUnknown(cause) ? cannotTell(old, cause) : cause;
+  });
+  return rival && hashTransaction(rival);
 }
 
 function cannotTell(old: Transaction, cause?: unknown): OutcomeUnknownError {

@@ -27,7 +27,9 @@ export interface SentTransaction {
 }
 
 /** Faults of the transaction itself, for which a node at any height refuses it. */
-const DEFECTS = ['RPC_INVALID_SCRIPT', 'RPC_INVALID_SIZE', 'RPC_INSUFFICIENT_NETWORK_FEE'];
+const DEFECTS = ['RPC_INVALID_SCRIPT', 'RPC_INVALID_SIZE'];
+/** These hold until the committee votes otherwise, so waiting is of no use to what was never sent before. */
+const POLICY_REFUSALS = ['RPC_INSUFFICIENT_NETWORK_FEE', 'RPC_POLICY_FAILED'];
 /** The next look may reach a node that is further on. */
 const LOOKS_AFTER_REFUSAL = 3;
 
@@ -98,12 +100,14 @@ export async function submitTransaction(
   try {
     const madeAfter = takeUnsent(transaction);
     const isFirst = madeAfter !== undefined;
-    const refusal = await relay(transaction, rpc.sendRawTransaction(transaction, { signal }));
+    const refusal = await relay(transaction, rpc.sendRawTransaction(transaction, { signal, timeout: options.timeout }));
     const sent = sentTransaction(rpc, transaction, madeAfter);
     if (refusal === undefined) return sent;
     const standing = await lookUp(rpc, transaction, isFirst ? 1 : LOOKS_AFTER_REFUSAL, signal);
     if (standing?.kind === 'mined') return sent;
     if (DEFECTS.includes(refusal.code)) throw refusal;
+    // A fee that does not even cover the transaction's size is too low on every node that has the same prices.
+    if (refusal.code === 'RPC_INSUFFICIENT_NETWORK_FEE') throw refusal;
     const isOutOfTime = refusal.code === 'RPC_EXPIRED_TRANSACTION';
     if (await hasBadSignature(rpc, transaction, signal).catch(ignoreTrouble)) {
       throw isOutOfTime ? signedForAnother(transaction, refusal) : refusal;
@@ -134,7 +138,7 @@ export async function settleTransaction(
     const refusal = await relay(transaction, rpc.sendRawTransaction(transaction, { signal }));
     if (refusal !== undefined && (await lookUp(rpc, transaction, 1, signal))?.kind !== 'mined') {
       const isFirst = madeAfter !== undefined;
-      if (DEFECTS.includes(refusal.code) || (isFirst && refusal.code === 'RPC_POLICY_FAILED')) throw refusal;
+      if (DEFECTS.includes(refusal.code) || (isFirst && POLICY_REFUSALS.includes(refusal.code))) throw refusal;
       if (await hasBadSignature(rpc, transaction, signal).catch(ignoreTrouble)) {
         throw isFirst ? refusal : signedForAnother(transaction, refusal);
       }

@@ -21,7 +21,7 @@ import {
 } from '../actor/prepare.js';
 import { type ActorSigner, type Party, partiesOf } from '../actor/signers.js';
 import type { ProtocolSettings } from '../client/version.js';
-import { ignoreUnknown } from '../errors.js';
+import { TransactionError, ignoreUnknown } from '../errors.js';
 import { NOTARY, type NotaryDeposit, type Terms, depositError, readTerms, requireDepositBeyond } from './deposit.js';
 import { chooseFallbackHeight, draftFallback, notaryPlaceholder, signRequest } from './fallback.js';
 import { checkMain, isCollectable, keyCountOf, keysOf, signMain, withoutSignatures } from './main-transaction.js';
@@ -45,6 +45,15 @@ export interface CosignOptions extends NotaryRequestOptions {
   readonly approve: (main: Transaction) => boolean | Promise<boolean>;
 }
 
+/** A main transaction that this actor has signed. */
+interface Signed {
+  readonly lastBlock: number;
+  /** Absent after an attempt whose outcome is unknown. */
+  sent?: Promise<SentNotaryRequest> | undefined;
+  /** Those of such an attempt. The next sends them again. */
+  unconfirmed?: readonly NotaryRequest[];
+}
+
 /**
  * Has neo-go's notary service collect the signatures of a transaction. Each party signs with the keys that it holds.
  *
@@ -62,7 +71,7 @@ export class NotaryActor {
   readonly #payer: Signer;
   readonly #payerActor: Actor<NotaryRpc>;
   /** What has been signed, until it expires: signing again would only add a fallback to pay for. */
-  readonly #signed = new Map<Hash256, { lastBlock: number; sent: Promise<SentNotaryRequest> }>();
+  readonly #signed = new Map<Hash256, Signed>();
 
   constructor(rpc: NotaryRpc, signers: ActorSigner | readonly ActorSigner[], options: NotaryActorOptions = {}) {
     const { payer, ...fees } = options;
@@ -190,14 +199,22 @@ export class NotaryActor {
 
   #submitOnce(main: Transaction, fallbackHeight: number | undefined, signal: AbortSignal): Promise<SentNotaryRequest> {
     const hash = hashTransaction(main);
-    const earlier = this.#signed.get(hash);
-    if (earlier !== undefined) return untilAborted(earlier.sent, signal);
-    const sent = this.#sign(main, fallbackHeight, signal).then((requests) =>
-      submitRequests(this.#rpc, requests, signal),
-    );
-    this.#signed.set(hash, { lastBlock: main.validUntilBlock, sent });
-    sent.catch(() => this.#signed.delete(hash));
-    return sent;
+    const signed = this.#signed.get(hash) ?? { lastBlock: main.validUntilBlock };
+    if (signed.sent !== undefined) return untilAborted(signed.sent, signal);
+    const submit = async (): Promise<SentNotaryRequest> => {
+      const requests = signed.unconfirmed ?? (await this.#sign(main, fallbackHeight, signal));
+      return submitRequests(this.#rpc, requests, signed.unconfirmed !== undefined, signal).catch((error: unknown) => {
+        if (error instanceof TransactionError) signed.unconfirmed = requests;
+        throw error;
+      });
+    };
+    this.#signed.set(hash, signed);
+    signed.sent = submit().catch((error: unknown) => {
+      signed.sent = undefined;
+      if (signed.unconfirmed === undefined) this.#signed.delete(hash);
+      throw error;
+    });
+    return signed.sent;
   }
 
   async #sign(main: Transaction, fallbackHeight: number | undefined, signal: AbortSignal): Promise<NotaryRequest[]> {

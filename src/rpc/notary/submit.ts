@@ -6,7 +6,7 @@ import type { ActorRpc } from '../actor/actor-rpc.js';
 import { relay, unconfirmed } from '../actor/relay.js';
 import { takeUnsent } from '../actor/unsent.js';
 import type { RpcClient } from '../client/client.js';
-import { type Receipt, ignoreUnknown } from '../errors.js';
+import { type Receipt, TransactionError, ignoreUnknown } from '../errors.js';
 import { type OutcomeOptions, follow } from '../outcome/follow.js';
 import { requireHalt } from '../outcome/receipt.js';
 
@@ -41,9 +41,11 @@ async function resendLost(rpc: NotaryRpc, requests: readonly NotaryRequest[], si
   }
 }
 
+/** `isRepeat` says that an earlier attempt to submit the same requests may have arrived. */
 export async function submitRequests(
   rpc: NotaryRpc,
   requests: readonly NotaryRequest[],
+  isRepeat: boolean,
   signal: AbortSignal,
 ): Promise<SentNotaryRequest> {
   const { main } = requests[0]!;
@@ -55,8 +57,8 @@ export async function submitRequests(
     if (failure === undefined) continue;
     // The node refuses a request that others have completed meanwhile, which is no failure.
     if ((await rpc.getTransactionHeight(hash, { signal }).catch(() => undefined)) !== undefined) break;
-    if (index === 0) throw failure;
-    throw unconfirmed(main, 'has some of its signatures at the notary service, where others may complete it', failure);
+    if (failure instanceof TransactionError || (index === 0 && !isRepeat)) throw failure;
+    throw unconfirmed(main, 'may have signatures at the notary service, where others may complete it', failure);
   }
   const fallbacks = requests.map(({ fallback }) => hashTransaction(fallback));
   const resend = (waiting: AbortSignal): Promise<void> => resendLost(rpc, requests, waiting);

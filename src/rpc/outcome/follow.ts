@@ -3,9 +3,10 @@ import { throwIfAborted } from '../../core/deadline.js';
 import { AbortError, ClosedError, InvalidInputError, NeoError, TimeoutError } from '../../core/errors.js';
 import { type WaitOptions, sleep, withDeadline } from '../../core/wait.js';
 import { HttpError, OutcomeUnknownError, type Receipt, TransactionError } from '../errors.js';
+import { QUICK_PAUSES } from './ask-around.js';
 import { BlockTicker } from './block-ticker.js';
 import type { ChainReader } from './chain-reader.js';
-import { Inquiry, type Pending } from './inquiry.js';
+import { Inquiry, type Pending, type Standing } from './inquiry.js';
 import type { Mined } from './ledger-view.js';
 import { receiptOf } from './receipt.js';
 
@@ -13,7 +14,8 @@ import { receiptOf } from './receipt.js';
 const OUTAGE_LIMIT = 60_000;
 /** How often a node may say that it cannot tell before the wait ends: the next call may reach one that can. */
 const BLIND_ATTEMPTS = 8;
-const QUICK_PAUSES = { first: 50, longest: 800 };
+/** A node that is behind is asked past at once: where nodes take turns, a pause can lead back to it. */
+const LOOKS_IN_A_ROW = 3;
 const LONGEST_PAUSE = 30_000;
 
 const ADVICE = 'Do not send another in its place: wait for it again.';
@@ -85,7 +87,7 @@ class Follower {
     this.#looks++;
     if (this.#mined === undefined) {
       const { readDownTo } = this.#inquiry;
-      const standing = await this.#inquiry.standing(signal, this.#ticker.height);
+      const standing = await this.#look();
       if (this.#inquiry.readDownTo !== readDownTo) this.#blindAnswers = 0;
       if (standing.kind === 'never') throw standing.error;
       if (standing.kind === 'blind') return this.#countBlind('Ask a node that keeps old blocks.');
@@ -103,18 +105,23 @@ class Follower {
     return undefined;
   }
 
+  async #look(): Promise<Standing> {
+    for (let looks = 1; ; looks++) {
+      const { height } = this.#ticker;
+      const standing = await this.#inquiry.standing(this.signal, height);
+      if (standing.kind !== 'open' || standing.height >= height || looks === LOOKS_IN_A_ROW) return standing;
+    }
+  }
+
   async #stayPending(height: number): Promise<undefined> {
-    if (this.#looks > 1) await this.#keepInPool(height);
     const { protocol } = await this.rpc.getCachedVersion({ signal: this.signal });
     this.#lateAnswers = height < this.#ticker.height ? this.#lateAnswers + 1 : 0;
+    if (this.#lateAnswers === 0) this.#blindAnswers = 0;
+    if (this.#looks > 1) await this.#keepInPool(height);
     // With no new block it looks all the same, since a chain may be waiting for this very transaction.
+    const quiet = { first: Math.max(500, 2 * protocol.millisecondsPerBlock), longest: LONGEST_PAUSE };
     const pause =
-      this.#lateAnswers > 0
-        ? backoff(this.#lateAnswers, { longest: LONGEST_PAUSE })
-        : backoff(this.#quietPauses, {
-            first: Math.max(500, 2 * protocol.millisecondsPerBlock),
-            longest: LONGEST_PAUSE,
-          });
+      this.#lateAnswers > 0 ? backoff(this.#lateAnswers, { first: 250 }) : backoff(this.#quietPauses, quiet);
     let sawBlock = await this.#ticker.pause(pause);
     // The first height that a watch tells is no news, unless it is above the one just seen.
     if (this.#looks === 1 && sawBlock && this.#ticker.height <= height) sawBlock = await this.#ticker.pause(pause);

@@ -3,9 +3,9 @@ import type { Hash256 } from '../../core/hash.js';
 import { type Transaction, hashTransaction } from '../../core/transaction/transaction.js';
 import { ExecutionError, TransactionError, ignoreUnknown } from '../errors.js';
 import { isTransient } from '../transport/verdict.js';
+import { isNotOffered } from './ask-around.js';
 import type { ChainReader } from './chain-reader.js';
 import { type LedgerView, type Mined, earliestBlock, viewLedger } from './ledger-view.js';
-import { isNotOffered } from './receipt.js';
 import { RivalSearch, attemptsWith, conflictsOf, isRival } from './replacements.js';
 import { WindowReading } from './window-reading.js';
 
@@ -54,17 +54,26 @@ export class Inquiry {
 
   /** Whether this process has sent something in its place. */
   get isSuperseded(): boolean {
-    return this.#attempts.some((attempt) => conflictsOf(attempt).includes(this.hash));
+    return this.#successors.length > 0;
   }
 
   get #attempts(): Transaction[] {
     return [...(attemptsWith(this.hash)?.values() ?? [])];
   }
 
-  get #hashes(): Hash256[] {
+  get #successors(): Hash256[] {
+    return this.#attempts.filter((attempt) => conflictsOf(attempt).includes(this.hash)).map(hashTransaction);
+  }
+
+  /** The transaction, and those that shut it out once they are mined. */
+  get #decisive(): Hash256[] {
     const named = this.#transaction === undefined ? [] : conflictsOf(this.#transaction);
-    const rivals = [...named, ...(attemptsWith(this.hash)?.keys() ?? [])];
-    return [...new Set([this.hash, ...(this.pending.fallbacks ?? []), ...rivals])];
+    return [this.hash, ...(this.pending.fallbacks ?? []), ...named, ...this.#successors];
+  }
+
+  /** Those, and then other replacements of the same original, beside which it could still be mined. */
+  get #hashes(): Hash256[] {
+    return [...new Set([...this.#decisive, ...(attemptsWith(this.hash)?.keys() ?? [])])];
   }
 
   /** The cheapest question. A node that has the block answers it at any age, but its silence proves nothing. */
@@ -90,10 +99,11 @@ export class Inquiry {
     const lastBlock = Math.max(this.validUntilBlock ?? Infinity, ...this.#attempts.map((it) => it.validUntilBlock));
     const view = await this.#view(signal);
     const mined = view?.mined ?? (view?.seesAll ? undefined : await this.findMined(signal, this.#hashes));
-    if (mined !== undefined) return this.#standingAfter(mined);
+    if (mined !== undefined && this.#decisive.includes(mined.hash)) return this.#standingAfter(mined);
     const height = view?.height ?? knownHeight;
     if (height < lastBlock) return { kind: 'open', height };
     if (!view?.seesAll) return this.#readWindow(lastBlock, signal);
+    if (mined !== undefined) return this.#replacedBy(mined.hash);
     const rival = await this.#findRival(lastBlock, signal);
     return rival === undefined ? this.#expired() : this.#replacedBy(hashTransaction(rival));
   }
@@ -121,7 +131,8 @@ export class Inquiry {
       isWanted,
     ));
     await reading.advance(signal);
-    const { sighting } = reading;
+    const sighting =
+      reading.sightings.find((it) => hashTransaction(it.transaction) === this.hash) ?? reading.sightings[0];
     const mined = sighting && { hash: hashTransaction(sighting.transaction), blockIndex: sighting.blockIndex };
     if (mined?.hash === this.hash) return { kind: 'mined', mined };
     if (!reading.isComplete) return { kind: 'blind' };

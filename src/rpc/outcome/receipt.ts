@@ -1,30 +1,19 @@
-import { backoff } from '../../core/backoff.js';
 import { DecodeError } from '../../core/errors.js';
 import type { Execution } from '../../core/rpc/application-log.js';
-import { RpcError } from '../../core/rpc/errors.js';
-import { sleep } from '../../core/wait.js';
 import { type Receipt, faultOf, isUnknown } from '../errors.js';
+import { askAround, isNotOffered } from './ask-around.js';
 import type { ChainReader } from './chain-reader.js';
 import type { Mined } from './ledger-view.js';
 
-/** The next call may reach a node that has the block, or that keeps logs. */
-const LOG_ATTEMPTS = 7;
-
-export const isNotOffered = (error: unknown): boolean =>
-  error instanceof RpcError && (error.code === 'RPC_METHOD_NOT_FOUND' || error.code === 'RPC_ACCESS_DENIED');
-
 async function executionOf(rpc: ChainReader, { hash }: Mined, signal: AbortSignal): Promise<Execution | undefined> {
-  for (let attempt = 0; attempt < LOG_ATTEMPTS; attempt++) {
-    try {
-      const [execution] = (await rpc.getApplicationLog(hash, { signal })).executions;
-      if (execution === undefined) throw new DecodeError(`The node's log of transaction ${hash} is empty.`);
-      return execution;
-    } catch (error) {
-      if (isUnknown(error)) await sleep(backoff(attempt, { first: 50, longest: 800 }), signal);
-      else if (!isNotOffered(error)) throw error;
-    }
+  try {
+    const [execution] = (await askAround(() => rpc.getApplicationLog(hash, { signal }), signal)).executions;
+    if (execution === undefined) throw new DecodeError(`The node's log of transaction ${hash} is empty.`);
+    return execution;
+  } catch (error) {
+    if (isUnknown(error) || isNotOffered(error)) return undefined;
+    throw error;
   }
-  return undefined;
 }
 
 /** The receipt of a mined transaction, or `undefined` when neither a log nor the ledger says how it ended. */
@@ -32,9 +21,9 @@ export async function receiptOf(rpc: ChainReader, mined: Mined, signal: AbortSig
   const { hash, blockIndex } = mined;
   const execution = await executionOf(rpc, mined, signal);
   if (execution !== undefined) return { ...execution, hash, blockIndex };
-  const state = mined.state ?? (await rpc.getTransactionStatus(hash, { signal })).state;
+  const state = mined.state ?? (await askAround(() => rpc.getTransactionStatus(hash, { signal }), signal)).state;
   if (state === undefined) return undefined;
-  const { systemFee: gasConsumed } = await rpc.getRawTransaction(hash, { signal });
+  const { systemFee: gasConsumed } = await askAround(() => rpc.getRawTransaction(hash, { signal }), signal);
   return { trigger: 'Application', state, gasConsumed, notifications: [], hash, blockIndex, logUnavailable: true };
 }
 

@@ -4,6 +4,7 @@ import { Opcode } from '../../core/script/opcodes.js';
 import { asHash256 } from '../../core/stack-item/convert.js';
 import { type Transaction, hashTransaction } from '../../core/transaction/transaction.js';
 import { ExecutionError, isOutOfGas } from '../errors.js';
+import { askAround } from './ask-around.js';
 import type { ChainReader } from './chain-reader.js';
 import { askLedger, callLedger } from './ledger-view.js';
 
@@ -98,8 +99,13 @@ export class RivalSearch {
   async #candidates(last: number, signal: AbortSignal | undefined): Promise<readonly Transaction[]> {
     const { rpc, nextBlock, transaction } = this;
     // One full block can cost more than a node lets a dry run spend.
-    if (this.#span === 1) return (await rpc.getBlock(nextBlock, { signal })).transactions;
-    const hashes = await askLedger(rpc, nonceSearchScript(transaction.nonce, nextBlock, last), signal);
-    return Promise.all(hashes.map((hash) => rpc.getRawTransaction(asHash256(hash), { signal })));
+    if (this.#span === 1) return (await askAround(() => rpc.getBlock(nextBlock, { signal }), signal)).transactions;
+    const script = nonceSearchScript(transaction.nonce, nextBlock, last);
+    const lacksBlock = (error: unknown): boolean => error instanceof ExecutionError && !isOutOfGas(error.exception);
+    const found: Transaction[] = [];
+    for (const hash of await askAround(() => askLedger(rpc, script, signal), signal, lacksBlock)) {
+      found.push(await askAround(() => rpc.getRawTransaction(asHash256(hash), { signal }), signal));
+    }
+    return found;
   }
 }

@@ -19,8 +19,8 @@ export interface Sighting {
  * is the same on every node that keeps it, so each may come from another. It goes on where it stopped.
  */
 export class WindowReading {
-  /** Of the transactions that `isWanted` accepts, the oldest so far. */
-  sighting: Sighting | undefined;
+  /** The transactions so far that `isWanted` accepts. */
+  readonly sightings: Sighting[] = [];
   #expectedHash: Hash256 | undefined;
   readonly #fetched = new Map<number, Block>();
 
@@ -44,8 +44,9 @@ export class WindowReading {
       this.#fetched.delete(this.next);
       // A block that its successor does not name is another network's.
       if (block === undefined || (this.#expectedHash ?? hashBlock(block)) !== hashBlock(block)) break;
-      const transaction = block.transactions.find(this.isWanted);
-      if (transaction !== undefined) this.sighting = { transaction, blockIndex: this.next };
+      for (const transaction of block.transactions.filter(this.isWanted)) {
+        this.sightings.push({ transaction, blockIndex: this.next });
+      }
       this.#expectedHash = block.previousHash;
       this.next--;
     }

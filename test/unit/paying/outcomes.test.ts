@@ -130,6 +130,15 @@ describe('waiting', () => {
     expect(await sent.wait()).toMatchObject({ blockIndex: 2, notifications: [{ eventName: 'Transfer' }] });
   });
 
+  test.each([0, 1])('two nodes take turns, and one is stuck: an expiry is still proven (turn %i)', async (turn) => {
+    const { chain, actor, signPayment, gateway, healthy, stuckNode } = await scene();
+    const stuck = stuckNode();
+    const lost = await signPayment({ validUntilBlock: 3 });
+    await chain.mine(5);
+    gateway.route = turn === 0 ? inTurns(stuck, healthy) : inTurns(healthy, stuck);
+    expect((await failure(actor.settle(lost, { timeout: 20_000 }))).code).toBe('TRANSACTION_EXPIRED');
+  });
+
   test.each([[{ blockInterval: 20 }], [{}]])('what the node has lost is sent again: %j', async (mining) => {
     const { actor, payment, gateway, healthy, received } = await scene(mining);
     gateway.route = onMethod('sendrawtransaction', swallowing, healthy);

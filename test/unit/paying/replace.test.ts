@@ -1,6 +1,6 @@
 import { Actor, decodeTransaction, encodeTransaction, hashTransaction } from '@org/neo-sdk';
-import { expect, test } from 'vitest';
-import { failure, range, transfer } from '../../backends/rpc/fixtures.js';
+import { expect, test, vi } from 'vitest';
+import { ONE_GAS, failure, range, transfer } from '../../backends/rpc/fixtures.js';
 import { payee, scene } from './scene.js';
 
 async function pendingScene(chainOptions = {}) {
@@ -88,13 +88,34 @@ test("a stranger's transaction with the same nonce is no replacement", async () 
 });
 
 test('an original has not expired while its replacement can still be mined', async () => {
-  const { chain, actor, signPayment, payment } = await scene({ autoMine: false });
+  const { chain, actor, signPayment, payment, gateway } = await scene({ autoMine: false });
   const sent = await actor.submit(await signPayment({ validUntilBlock: 3 }));
-  const empty = chain.snapshot();
+  const before = chain.snapshot();
   const replacement = await actor.replace(sent, payment, { validUntilBlock: 50 });
-  chain.revert(empty);
-  await actor.submit(replacement.transaction);
+  chain.revert(before);
   await chain.setBalance(actor.sender, 0n);
   await chain.mine(5);
-  expect((await failure(sent.wait({ timeout: 200 }))).code).toBe('TIMEOUT');
+  await chain.setBalance(actor.sender, ONE_GAS);
+  gateway.methods.length = 0;
+  const ending = failure(sent.wait());
+  await Promise.race([ending, vi.waitUntil(() => gateway.methods.includes('getblockcount'), 30_000)]);
+  await actor.submit(replacement.transaction);
+  await chain.mine();
+  expect(await ending).toMatchObject({ code: 'TRANSACTION_REPLACED', replacedBy: replacement.hash });
+});
+
+test('a replacement is not given up for another of the same original, beside which it can still be mined', async () => {
+  const { chain, actor, pay, copy, anotherProcess } = await pendingScene();
+  const before = chain.snapshot();
+  const first = await actor.replace(copy(), pay(20n));
+  chain.revert(before);
+  const second = await (await anotherProcess()).replace(copy(), pay(3n));
+  // This attempt fails, but only after it has seen the second in the pool.
+  await failure(actor.replace(copy(), pay(4000n), { maxFee: 1n }));
+  await chain.mine();
+  expect((await second.wait()).state).toBe('HALT');
+  const waiting = first.wait();
+  await vi.waitUntil(async () => (await actor.rpc.getRawMempool()).verified.includes(first.hash), 30_000);
+  await chain.mine();
+  expect((await waiting).state).toBe('HALT');
 });
