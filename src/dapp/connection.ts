@@ -17,7 +17,7 @@ import { WalletError, walletFailure } from './errors.js';
 import type { MessageForm } from './message-forms.js';
 import { MAINNET_MAGIC, TESTNET_MAGIC } from './networks.js';
 import { type Sender, sendThrough } from './send.js';
-import type { WalletDriver, WalletProtocol, WalletState } from './wallets/driver.js';
+import type { WalletDriver, WalletProtocol, WalletState } from './driver.js';
 
 /** A user's wallet. It is a signer: give it to an `Actor` as you would a key. Its fields follow the wallet. */
 export interface WalletConnection extends WitnessSigner {

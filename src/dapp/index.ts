@@ -11,7 +11,7 @@ export { type WalletNeoFsSigner, neoFsSigner } from './neofs-signer.js';
 export { MAINNET, type NetworkPreset, TESTNET } from './networks.js';
 export { type PaymentUri, formatPaymentUri, parsePaymentUri } from './payment-uri.js';
 export { fromJson, toJson } from './result-json.js';
-export type { WalletProtocol } from './wallets/driver.js';
+export type { WalletProtocol } from './driver.js';
 export { type FindWalletsOptions, type FoundWallet, findWallets } from './wallets/find.js';
 export type { WalletWindow } from './wallets/neoline.js';
 export { type WalletConnectClient, type WalletConnectSession, connectNeon } from './wallets/neon.js';

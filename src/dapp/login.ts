@@ -14,7 +14,7 @@ import {
 } from './login-payloads.js';
 import { signMessage } from './messages.js';
 import { MAINNET_MAGIC, TESTNET_MAGIC } from './networks.js';
-import { readReply } from './wallets/replies.js';
+import { readReply } from './replies.js';
 
 function requireOwnDomain(domain: string): void {
   if (!isHostName(domain)) throw new InvalidInputError(`A challenge's domain must be a host, not ${quote(domain)}.`);

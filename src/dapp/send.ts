@@ -18,8 +18,8 @@ import { sentTransaction } from '../rpc/actor/submit.js';
 import type { RpcClient } from '../rpc/client/client.js';
 import { TransactionError } from '../rpc/errors.js';
 import { WalletError, provesNothingSent, walletFailure, wordsOf } from './errors.js';
-import type { SystemFee, WalletDriver } from './wallets/driver.js';
-import { invocationsOf, sameInvocations } from './wallets/invocations.js';
+import type { SystemFee, WalletDriver } from './driver.js';
+import { invocationsOf, sameInvocations } from './invocations.js';
 
 /** How long our node gets to hear of a transaction that the wallet gave to its own. */
 const PROPAGATION_LIMIT = 60_000;

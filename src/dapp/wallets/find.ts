@@ -3,7 +3,7 @@ import { InvalidInputError, NetworkError, quote } from '../../core/errors.js';
 import { requireKnownOptions } from '../../core/options.js';
 import { type WaitOptions, sleep, withDeadline } from '../../core/wait.js';
 import type { WalletConnection } from '../connection.js';
-import type { WalletProtocol } from './driver.js';
+import type { WalletProtocol } from '../driver.js';
 import type { NeoLineApi, WalletWindow } from './neoline.js';
 import type { Nep21Provider } from './nep21.js';
 

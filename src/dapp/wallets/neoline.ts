@@ -5,9 +5,9 @@ import type { Witness } from '../../core/transaction/witness.js';
 import { formatUnits } from '../../core/units.js';
 import { type MessageForm, messageText } from '../message-forms.js';
 import { MAINNET_MAGIC, TESTNET_MAGIC } from '../networks.js';
-import type { WalletDriver, WalletState } from './driver.js';
-import { NEON_JS_DIALECT, argumentJson, signerJson } from './invocations.js';
-import { currentAccount, lacks, readHexSignature, readReply, requireNoAttributes } from './replies.js';
+import type { WalletDriver, WalletState } from '../driver.js';
+import { NEON_JS_DIALECT, argumentJson, signerJson } from '../invocations.js';
+import { currentAccount, lacks, readHexSignature, readReply, requireNoAttributes } from '../replies.js';
 
 /** The part of `window` in which wallets make themselves known. */
 export interface WalletWindow {

@@ -8,9 +8,9 @@ import type { WaitOptions } from '../../core/wait.js';
 import { type WalletConnection, connect } from '../connection.js';
 import { type MessageForm, messageBytes } from '../message-forms.js';
 import { MAINNET_MAGIC, TESTNET_MAGIC } from '../networks.js';
-import type { WalletDriver, WalletState } from './driver.js';
-import { type Invocation, NEON_JS_DIALECT, argumentJson, invocationsOf, signerJson } from './invocations.js';
-import { currentAccount, lacks, readHexSignature, readReply, requireNoAttributes } from './replies.js';
+import type { WalletDriver, WalletState } from '../driver.js';
+import { type Invocation, NEON_JS_DIALECT, argumentJson, invocationsOf, signerJson } from '../invocations.js';
+import { currentAccount, lacks, readHexSignature, readReply, requireNoAttributes } from '../replies.js';
 
 /** The part of WalletConnect's `SignClient` that is used. */
 export interface WalletConnectClient {

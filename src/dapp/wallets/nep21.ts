@@ -7,9 +7,9 @@ import { attributeJson } from '../../core/transaction/attribute.js';
 import { type Transaction, hashTransaction, unsignedTransactionCodec } from '../../core/transaction/transaction.js';
 import type { Witness } from '../../core/transaction/witness.js';
 import { messageBytes } from '../message-forms.js';
-import type { WalletDriver, WalletState } from './driver.js';
-import { NEON_JS_DIALECT, NODE_DIALECT, argumentJson, signerJson } from './invocations.js';
-import { currentAccount, lacks, readReply } from './replies.js';
+import type { WalletDriver, WalletState } from '../driver.js';
+import { NEON_JS_DIALECT, NODE_DIALECT, argumentJson, signerJson } from '../invocations.js';
+import { currentAccount, lacks, readReply } from '../replies.js';
 
 type Listener = (event: unknown) => void;
 

@@ -15,7 +15,7 @@ import {
   toAddress,
   toJson,
 } from '@org/neo-sdk';
-import { invocationsOf } from '../../../src/dapp/wallets/invocations.js';
+import { invocationsOf } from '../../../src/dapp/invocations.js';
 import { fuzz } from '../../support/fuzz.js';
 import { key } from '../../support/keys.js';
 import { network, withCode } from './scene.js';

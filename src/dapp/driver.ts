@@ -1,7 +1,7 @@
-import type { Hash160 } from '../../core/hash.js';
-import type { Transaction } from '../../core/transaction/transaction.js';
-import type { Witness } from '../../core/transaction/witness.js';
-import type { MessageForm, MessageSignature } from '../message-forms.js';
+import type { Hash160 } from '../core/hash.js';
+import type { Transaction } from '../core/transaction/transaction.js';
+import type { Witness } from '../core/transaction/witness.js';
+import type { MessageForm, MessageSignature } from './message-forms.js';
 import type { Invocation } from './invocations.js';
 
 /** How a wallet is spoken to: NEP-21, NeoLine's older API, or Neon's methods over WalletConnect. */

@@ -1,13 +1,13 @@
-import { bytesToBase64, bytesToHex, bytesToLatin1 } from '../../core/bytes.js';
-import { UnsupportedError } from '../../core/errors.js';
-import { type Hash160, hash160FromBytes } from '../../core/hash.js';
-import { bytesToInteger } from '../../core/integer.js';
-import type { Json, JsonObject } from '../../core/json/text.js';
-import { CallFlags } from '../../core/script/call-flags.js';
-import { disassemble } from '../../core/script/disassemble.js';
-import { Opcode } from '../../core/script/opcodes.js';
-import type { ContractParameter } from '../../core/script/parameter.js';
-import { type TransactionSigner, transactionSignerJson } from '../../core/transaction/signer.js';
+import { bytesToBase64, bytesToHex, bytesToLatin1 } from '../core/bytes.js';
+import { UnsupportedError } from '../core/errors.js';
+import { type Hash160, hash160FromBytes } from '../core/hash.js';
+import { bytesToInteger } from '../core/integer.js';
+import type { Json, JsonObject } from '../core/json/text.js';
+import { CallFlags } from '../core/script/call-flags.js';
+import { disassemble } from '../core/script/disassemble.js';
+import { Opcode } from '../core/script/opcodes.js';
+import type { ContractParameter } from '../core/script/parameter.js';
+import { type TransactionSigner, transactionSignerJson } from '../core/transaction/signer.js';
 
 /** A call as wallets take it, when they build the script themselves. */
 export interface Invocation {

@@ -1,9 +1,9 @@
-import { toScriptHash } from '../../core/address.js';
-import { UnsupportedError } from '../../core/errors.js';
-import type { Hash160 } from '../../core/hash.js';
-import * as json from '../../core/json/values.js';
-import type { Transaction } from '../../core/transaction/transaction.js';
-import type { MessageSignature } from '../message-forms.js';
+import { toScriptHash } from '../core/address.js';
+import { UnsupportedError } from '../core/errors.js';
+import type { Hash160 } from '../core/hash.js';
+import * as json from '../core/json/values.js';
+import type { Transaction } from '../core/transaction/transaction.js';
+import type { MessageSignature } from './message-forms.js';
 
 export const readReply = <Value>(shape: Pick<json.Shape<Value>, 'read'>, reply: unknown): Value =>
   json.readJson(shape, reply, "the wallet's reply");
