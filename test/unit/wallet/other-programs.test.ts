@@ -13,6 +13,7 @@ import {
 } from '@org/neo-sdk';
 import { key } from '../../support/keys.js';
 import { encryptAsTyped } from './csharp-key.js';
+import { transactionOf } from './transaction-of.js';
 
 const scrypt = { n: 2, r: 1, p: 1 };
 const [alice, bob] = [key(1), key(2)];
@@ -58,17 +59,6 @@ describe("a wallet file's names are read in any letter case, as Go reads them", 
 
 describe('signing contexts and browser wallets', () => {
   const magic = 42;
-  const transactionOf = (...signers) => ({
-    version: 0,
-    nonce: 1,
-    systemFee: 1n,
-    networkFee: 2n,
-    validUntilBlock: 3,
-    signers: signers.map(({ scriptHash }) => ({ account: scriptHash, scopes: ['CalledByEntry'] })),
-    attributes: [],
-    script: Uint8Array.of(0x40),
-    witnesses: [],
-  });
   const transaction = transactionOf(alice, bob);
   const signedByBob = neon.tx.Transaction.deserialize(bytesToHex(encodeTransaction(transaction))).sign(
     bob.exportWif(),

@@ -17,6 +17,7 @@ import { parseSignaturesScript } from '../../../src/core/script/standard.js';
 import { signingData } from '../../../src/core/transaction/witness-signer.js';
 import { fuzz } from '../../support/fuzz.js';
 import { key } from '../../support/keys.js';
+import { transactionOf } from './transaction-of.js';
 
 const magic = 860833102;
 // In the order of their keys.
@@ -26,17 +27,6 @@ const payer = key(2);
 const shared = (...atHand) => multisigSigner(2, publicKeys, atHand);
 const sharedAddress = 'NfQwkD1Qtkvo5s5gWw95mdGSUmhU5Csovt';
 
-const transactionOf = (...signers) => ({
-  version: 0,
-  nonce: 1,
-  systemFee: 1n,
-  networkFee: 2n,
-  validUntilBlock: 3,
-  signers: signers.map(({ scriptHash }) => ({ account: scriptHash, scopes: ['CalledByEntry'] })),
-  attributes: [],
-  script: Uint8Array.of(0x40),
-  witnesses: [],
-});
 const transaction = transactionOf(payer, shared());
 const message = signingData(hashTransaction(transaction), magic);
 const passedOn = (context) => SigningContext.parse(context.serialize());
