@@ -6,30 +6,22 @@ import type { WaitOptions } from '../core/wait.js';
 import { ASSOCIATE_ATTRIBUTE } from '../neofs/model/attributes.js';
 import type { ByteSource } from '../neofs/model/byte-source.js';
 import type { ObjectType, SignedHeader } from '../neofs/model/header.js';
-import {
-  type ContainerId,
-  type ObjectAddress,
-  type ObjectId,
-  idFromBytes,
-  parseObjectAddress,
-} from '../neofs/model/ids.js';
+import { type ContainerId, type ObjectAddress, type ObjectId, idFromBytes } from '../neofs/model/ids.js';
 import { versionsOf } from '../neofs/model/newest.js';
 import { type ByteRange, resolveRange } from '../neofs/model/range.js';
 import type { SearchFilter, SearchHit } from '../neofs/model/search.js';
 import * as calls from './calls.js';
 import { type BackupReport, backUp } from './copy/backup.js';
 import { type CopyContainerOptions, copyContainer } from './copy/network.js';
-import { diskError } from './errors.js';
 import { Front, watchersOf } from './front.js';
-import { type Key, keyOf, rawId } from './key.js';
-import type { ObjectRecord } from './metabase/record.js';
+import { keyAt, keyOf, rawId } from './key.js';
 import type { StorageSearchPage } from './metabase/search.js';
 import { livingRecord } from './metabase/states.js';
 import { Operations, callersCallback } from './operations.js';
 import { type ShardMode, type StorageEngineOptions, flagOf, folderOf, settingsOf } from './options.js';
 import { findPage, pageSizeOf, withPauses } from './read/find.js';
 import * as inspect from './read/inspect.js';
-import { intoMemory, readableRecord } from './read/look-up.js';
+import { intoMemory } from './read/look-up.js';
 import { PayloadReader } from './read/reader.js';
 import { type ContainerStats, type StorageStats, statsOf, storeStatsOf } from './read/stats.js';
 import { openStore } from './store/open.js';
@@ -83,14 +75,15 @@ export class StorageEngine {
   /** Opens a store, or makes one. After a crash it first checks the last changes; a bad metabase is rebuilt. */
   static async open(options: StorageEngineOptions): Promise<StorageEngine> {
     const settings = settingsOf(options);
-    let store: Store | undefined;
-    try {
-      store = await openStore(settings);
-      return new StorageEngine(store, await EpochClock.start(store));
-    } catch (error) {
-      await store?.close().catch(() => undefined);
-      throw diskError(error, `open the store ${settings.path}`);
-    }
+    return new Operations().run(`open the store ${settings.path}`, options, async (signal) => {
+      const store = await openStore(settings, watchersOf(options, signal));
+      try {
+        return new StorageEngine(store, await EpochClock.start(store));
+      } catch (error) {
+        await store.close().catch(() => undefined);
+        throw error;
+      }
+    });
   }
 
   /** A container ID for a name of your choice: its SHA-256. The engine needs no container to be created. */
@@ -103,6 +96,11 @@ export class StorageEngine {
   /** The epoch by which objects, locks and tombstones expire. It starts at 0. */
   get epoch(): bigint {
     return this.#store.epoch;
+  }
+
+  /** The milliseconds that an epoch lasts, if the clock moves epochs. */
+  get epochInterval(): number | undefined {
+    return this.#clock?.interval;
   }
 
   /** Whether it was opened with `readOnly`. */
@@ -140,21 +138,19 @@ export class StorageEngine {
   /** Stores an edited copy of an object, and gives its address. The original stays. */
   async patch(address: ObjectAddress | string, patch: calls.StoragePatchOptions): Promise<ObjectAddress> {
     requireKnownOptions(patch, calls.PATCH, 'patch');
-    const record = await this.#find(address, true);
+    const record = await this.#front.find(address, 'patch');
     const { attributes, payload } = patched(record.header, this.#reader.whole(record), patch);
     return this.#create('REGULAR', record.header.container, payload, { ...patch, attributes });
   }
 
   /** An object's header, from the metabase. */
   async head(address: ObjectAddress | string): Promise<SignedHeader> {
-    this.#operations.calls.reads++;
-    return (await this.#find(address, false)).signedHeader();
+    return (await this.#front.find(address, 'header')).signedHeader();
   }
 
   /** An object's header and payload. The payload is checked against its hash before its last chunk is given. */
   async get(address: ObjectAddress | string): Promise<calls.ObjectWithPayload> {
-    this.#operations.calls.reads++;
-    const record = await this.#find(address, true);
+    const record = await this.#front.find(address, 'payload');
     return { header: record.signedHeader(), payload: { [Symbol.asyncIterator]: () => this.#reader.whole(record) } };
   }
 
@@ -167,8 +163,7 @@ export class StorageEngine {
 
   /** Some bytes of a payload. No others are read, so they are not checked against the hash. */
   async *range(address: ObjectAddress | string, range: ByteRange = {}): AsyncIterable<Uint8Array> {
-    this.#operations.calls.reads++;
-    const record = await this.#find(address, true);
+    const record = await this.#front.find(address, 'payload');
     const { offset, length } = resolveRange(requireKnownOptions(range, calls.RANGE, 'A range'), record.header.size);
     if (length === record.header.size) yield* this.#reader.whole(record);
     else if (length > 0) yield* this.#reader.range(record, offset, length);
@@ -176,12 +171,12 @@ export class StorageEngine {
 
   /** Whether the object can be read. */
   async exists(address: ObjectAddress | string): Promise<boolean> {
-    return this.#front.look(() => livingRecord(this.#store, this.#keyOf(address)) !== undefined);
+    return this.#front.look(() => livingRecord(this.#store, keyAt(address)) !== undefined);
   }
 
   /** Whether and where an object is stored, in any state. */
   async status(address: ObjectAddress | string): Promise<inspect.ObjectStatus> {
-    return this.#front.look(() => inspect.statusOf(this.#store, this.#keyOf(address)));
+    return this.#front.look(() => inspect.statusOf(this.#store, keyAt(address)));
   }
 
   /** Every object of a container that passes all the filters. `timeout` applies to each page. */
@@ -235,21 +230,17 @@ export class StorageEngine {
   /** Deletes an object with its parts, unless it is locked. Deleting what is not there does nothing. */
   delete(address: ObjectAddress | string): Promise<void> {
     this.#operations.calls.deletes++;
-    return this.#front.change('delete the object', {}, () =>
-      lifecycle.deleteObject(this.#services, this.#keyOf(address)),
-    );
+    return this.#front.change('delete the object', {}, () => lifecycle.deleteObject(this.#services, keyAt(address)));
   }
 
   /** Undoes `delete`, and says whether it could: it cannot once the collector has begun on the object. */
   revive(address: ObjectAddress | string): Promise<boolean> {
-    return this.#front.change('revive the object', {}, () =>
-      lifecycle.reviveObject(this.#services, this.#keyOf(address)),
-    );
+    return this.#front.change('revive the object', {}, () => lifecycle.reviveObject(this.#services, keyAt(address)));
   }
 
   /** Keeps an object from expiring and from being deleted, through the epoch `expiresAt`. It cannot be undone. */
   async lock(address: ObjectAddress | string, options: calls.StorageLockOptions): Promise<ObjectAddress> {
-    const { container, object } = (await this.#find(address, false)).address;
+    const { container, object } = (await this.#front.find(address, 'lock')).address;
     requireKnownOptions(options, { expiresAt: true }, 'lock');
     const expiresAt = lifecycle.requireEpoch(
       lastEpochOf(this.#clock, options.expiresAt),
@@ -332,7 +323,7 @@ export class StorageEngine {
   /** Makes the metabase anew from the files. Reads go on meanwhile, and writes wait. */
   rebuild(options: calls.ScanOptions = {}): Promise<ScanReport> {
     return this.#front.read('rebuild the metabase', options, async (signal) => {
-      await refreshVolumes(this.#store);
+      await refreshVolumes(this.#store, signal);
       return rebuild(this.#store, watchersOf(options, signal));
     });
   }
@@ -361,14 +352,6 @@ export class StorageEngine {
     for (const chore of this.#chores) chore.stop();
     await this.#operations.close();
     await closeStore(this.#store).finally(() => this.#store.settings.files.releaseDescriptors());
-  }
-
-  #find(address: ObjectAddress | string, forPayload: boolean): Promise<ObjectRecord> {
-    return this.#front.look(() => readableRecord(this.#store, parseObjectAddress(address), forPayload));
-  }
-
-  #keyOf(address: ObjectAddress | string): Key {
-    return keyOf(parseObjectAddress(address));
   }
 
   #create(

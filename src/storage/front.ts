@@ -1,8 +1,11 @@
 import type { Deadline } from '../core/deadline.js';
 import type { WaitOptions } from '../core/wait.js';
+import { type ObjectAddress, parseObjectAddress } from '../neofs/model/ids.js';
 import type { ScanOptions } from './calls.js';
+import type { ObjectRecord } from './metabase/record.js';
 import { callersCallback } from './operations.js';
 import { IndexDamage } from './pages/page-file.js';
+import { readableRecord } from './read/look-up.js';
 import type { ScanWatchers } from './store/scan.js';
 import type { Services } from './upkeep/services.js';
 
@@ -26,6 +29,13 @@ export class Front {
       if (error instanceof IndexDamage) return this.read('read the metabase', {}, async () => ask());
       throw operations.failed(error, 'read the metabase');
     }
+  }
+
+  /** An object that can be read. `use` says what for. */
+  find(address: ObjectAddress | string, use: 'header' | 'payload' | 'patch' | 'lock'): Promise<ObjectRecord> {
+    const { operations, store } = this.#services;
+    if (use === 'header' || use === 'payload') operations.calls.reads++;
+    return this.look(() => readableRecord(store, parseObjectAddress(address), use === 'payload' || use === 'patch'));
   }
 
   /** The work starts again if the metabase has had to be rebuilt. */

@@ -1,5 +1,5 @@
 import { latin1ToBytes } from '../core/bytes.js';
-import { type ObjectAddress, formatObjectAddress, idFromBytes, rawId } from '../neofs/model/ids.js';
+import { type ObjectAddress, formatObjectAddress, idFromBytes, parseObjectAddress, rawId } from '../neofs/model/ids.js';
 
 /** An ID's 32 bytes, one character each: it sorts as the bytes do, and serves as the key of a `Map`. */
 export type RawId = string;
@@ -17,6 +17,9 @@ export const objectOf = (key: Key): RawId => key.slice(ID_LENGTH);
 export function keyOf({ container, object }: ObjectAddress): Key {
   return rawId(container, 'The container ID') + rawId(object, 'The object ID');
 }
+
+/** For an address in either form, as callers give it. */
+export const keyAt = (address: ObjectAddress | string): Key => keyOf(parseObjectAddress(address));
 
 /** The key of another object of the same container. */
 export function siblingKey(key: Key, object: string): Key {

@@ -3,6 +3,7 @@ import { MAX_TIMER_DELAY } from '../core/deadline.js';
 import { InvalidInputError, quote } from '../core/errors.js';
 import { requireWholeNumber } from '../core/integer.js';
 import { type OptionNames, requireKnownOptions } from '../core/options.js';
+import type { WaitOptions } from '../core/wait.js';
 import { type ErasureRule, MAX_ERASURE_PARTS } from './erasure/parts.js';
 import type { FileSystem } from './files/file-system.js';
 import { createNodeFiles } from './files/node-files.js';
@@ -47,7 +48,7 @@ export interface StorageLogger {
 }
 
 /** How to open a store. It remembers its shards and its erasure rule, so `path` alone opens it again. */
-export interface StorageEngineOptions {
+export interface StorageEngineOptions extends WaitOptions {
   /** The store's folder. It holds the metabase and, unless `shards` says otherwise, the objects. */
   readonly path: string;
   /** `false` refuses a folder that is not a store yet. */
@@ -76,6 +77,8 @@ export interface StorageEngineOptions {
   /** The FS chain's magic, without which `putObject` cannot check a signature in the N3 scheme. */
   readonly magic?: number | undefined;
   readonly logger?: StorageLogger | undefined;
+  /** Called while opening has to rebuild the metabase. `signal` and `timeout` call such a rebuild off. */
+  readonly onProgress?: ((progress: { readonly objects: number; readonly bytes: number }) => void) | undefined;
 }
 
 /** The key of options that are not public: tests replace the disk, and bring rare events forward. */
@@ -137,6 +140,9 @@ const ENGINE_OPTIONS: OptionNames<StorageEngineOptions> = {
   maxClockJump: true,
   magic: true,
   logger: true,
+  onProgress: true,
+  signal: true,
+  timeout: true,
 };
 
 export function folderOf(path: unknown, what: string): string {

@@ -143,10 +143,10 @@ export async function backUp(source: Services, path: string, watchers: ScanWatch
   const { store, operations } = source;
   const { epoch } = store;
   await requireBackupFolder(store, path);
-  await source.guard.run(() => refreshVolumes(store));
+  await source.guard.run(() => refreshVolumes(store, watchers.signal));
   const plain = { shards: [], writeCache: undefined, erasure: null, epochInterval: undefined, depth: 1 };
   const settings = { ...store.settings, ...plain, path, create: true, readOnly: false, backupOf: store.manifest.id };
-  const target = servicesOf(await openStore(settings), operations);
+  const target = servicesOf(await openStore(settings, { signal: watchers.signal }), operations);
   try {
     requireBackupOf(store, path, target.store.manifest);
     const run = new Mirroring(source, target, epoch, watchers);

@@ -66,8 +66,18 @@ async function writeAt(descriptor: number, position: number, chunks: readonly Ui
   }
 }
 
+/** In a copy that was made of hard links, a write in place would change the original too. */
+async function unshare(path: string): Promise<void> {
+  if ((fs.statSync(path, { throwIfNoEntry: false })?.nlink ?? 1) < 2) return;
+  await fs.promises.copyFile(path, `${path}.tmp`);
+  const copy = await open(`${path}.tmp`, 'r+');
+  await fdatasync(copy).finally(() => close(copy));
+  await fs.promises.rename(`${path}.tmp`, path);
+}
+
 export async function holdFile(pool: DescriptorPool, path: string, mode: 'read' | 'update'): Promise<HeldFile> {
   const flags = mode === 'read' ? 'r' : fs.constants.O_RDWR | fs.constants.O_CREAT;
+  if (mode === 'update') await unshare(path);
   let descriptor = await patiently(pool, () => open(path, flags, FILE_MODE));
   return {
     read: (position, length) => readAt(descriptor, position, length),

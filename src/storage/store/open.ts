@@ -1,5 +1,5 @@
 import { ignoreFailure, settleAll } from '../concurrency/settle.js';
-import { StorageError, hasCode, isShortage } from '../errors.js';
+import { StorageError, diskError, hasCode, isShortage } from '../errors.js';
 import { makeDirectoryDurably, unlessMissing } from '../files/durable.js';
 import { ID_LENGTH } from '../key.js';
 import { randomToken } from '../metabase/journal.js';
@@ -10,7 +10,7 @@ import { FORMAT_VERSION } from './manifest.js';
 import { readEpoch } from './marks.js';
 import { admitVolumes, wantedMode } from './presence.js';
 import { recover } from './recovery.js';
-import { rebuild } from './scan.js';
+import { type ScanWatchers, rebuild } from './scan.js';
 import { Store } from './store.js';
 
 /** One that cannot be opened is set aside, and the others serve. */
@@ -28,7 +28,8 @@ async function enterVolumes(store: Store): Promise<void> {
     }
   }
   if (store.volumes.some(({ isPresent, isCache }) => isPresent && !isCache)) return;
-  throw failure ?? new StorageError('NOT_A_STORE', `The manifest of ${store.settings.path} lists no shard.`);
+  if (failure !== undefined) throw diskError(failure, `open the store ${store.settings.path}`);
+  throw new StorageError('NOT_A_STORE', `The manifest of ${store.settings.path} lists no shard.`);
 }
 
 async function loadOwnFolder(store: Store): Promise<void> {
@@ -47,7 +48,7 @@ async function loadOwnFolder(store: Store): Promise<void> {
 }
 
 /** `version` is that of the manifest that was found. */
-async function load(store: Store, version: number | undefined): Promise<void> {
+async function load(store: Store, version: number | undefined, watchers: ScanWatchers): Promise<void> {
   const { log, path } = store.settings;
   await enterVolumes(store);
   await loadOwnFolder(store);
@@ -56,18 +57,18 @@ async function load(store: Store, version: number | undefined): Promise<void> {
     if (version === FORMAT_VERSION) log('warn', `The metabase of ${path} cannot be used: ${fault}; rebuilding it.`);
     else if (version !== undefined) log('info', `${path} is of format version ${version}; rebuilding its metabase.`);
     await store.index.discard();
-    await rebuild(store, {});
+    await rebuild(store, watchers);
   }
-  await admitVolumes(store).catch(async (error: unknown) => {
+  await admitVolumes(store, watchers).catch(async (error: unknown) => {
     if (!(error instanceof IndexDamage)) throw error;
-    await rebuild(store, {});
-    await admitVolumes(store);
+    await rebuild(store, watchers);
+    await admitVolumes(store, watchers);
   });
   // A full disk must not keep the store from opening. The journal has the changes.
   await store.index.checkpoint().catch(ignoreFailure);
 }
 
-export async function openStore(settings: Settings): Promise<Store> {
+export async function openStore(settings: Settings, watchers: ScanWatchers): Promise<Store> {
   const { files, path, readOnly } = settings;
   let layout = await inspectLayout(settings);
   if (readOnly) await unlessMissing(files.requireUnlocked(path));
@@ -78,7 +79,7 @@ export async function openStore(settings: Settings): Promise<Store> {
     // Again, now that no other process can change it.
     if (!readOnly) layout = await inspectLayout(settings);
     store = new Store(settings, await applyLayout(settings, layout), lock);
-    await load(store, layout.found?.version);
+    await load(store, layout.found?.version, watchers);
     return store;
   } catch (error) {
     await (store?.close() ?? lock?.release())?.catch(ignoreFailure);

@@ -1,9 +1,10 @@
+import type { Cancellation } from '../../core/deadline.js';
 import { messageOf } from '../../core/errors.js';
 import { ignoreFailure } from '../concurrency/settle.js';
 import { writeSynced } from '../files/durable.js';
 import { KEY_LENGTH } from '../key.js';
 import type { ShardMode } from '../options.js';
-import { rebuild } from './scan.js';
+import { type ScanWatchers, rebuild } from './scan.js';
 import type { Store } from './store.js';
 import type { Volume } from './volume.js';
 
@@ -44,7 +45,7 @@ async function dropStaleMarks(store: Store): Promise<void> {
 }
 
 /** Brings in the trees that are new, or were away when the metabase was made, or have changed behind its back. */
-export async function admitVolumes(store: Store): Promise<void> {
+export async function admitVolumes(store: Store, watchers: ScanWatchers = {}): Promise<void> {
   const needsRebuild = await store.index.gate.exclusive(async () => {
     await dropStaleMarks(store);
     const { trees } = store.metabase.summary;
@@ -55,7 +56,8 @@ export async function admitVolumes(store: Store): Promise<void> {
     }
     return false;
   });
-  if (needsRebuild) await rebuild(store, {});
+  if (needsRebuild) await rebuild(store, watchers);
+  store.restamp();
 }
 
 /** Enters a volume of a store that is serving. Call it alone inside the gate, and `admitVolumes` after. */
@@ -70,6 +72,7 @@ export async function reenter(store: Store, volume: Volume, mode: ShardMode, rep
     summary.surveyed = '';
   } else if (state.token !== volume.found.token) {
     store.settings.log('warn', `${volume.listing.path} is from another time than the metabase; rebuilding that.`);
+    volume.isOutOfStep = state.isKnown;
     state.isKnown = false;
   }
   state.token = volume.stamp.value.token;
@@ -114,7 +117,7 @@ async function refreshVolume(store: Store, volume: Volume): Promise<void> {
 }
 
 /** Notices the trees that have gone or been swapped, and tries those that were set aside again. */
-export async function refreshVolumes(store: Store): Promise<void> {
+export async function refreshVolumes(store: Store, signal: Cancellation | undefined): Promise<void> {
   for (const volume of store.volumes) {
     // Most often nothing has changed, and writers need not wait for a look at that.
     const { token } = volume.stamp.value;
@@ -130,6 +133,6 @@ export async function refreshVolumes(store: Store): Promise<void> {
   }
   const isBehind = (volume: Volume): boolean =>
     volume.found.lifts > store.lifts || (volume.isPresent && !store.knows(volume));
-  if (store.volumes.some(isBehind)) await admitVolumes(store);
+  if (store.volumes.some(isBehind)) await admitVolumes(store, { signal });
   if (store.volumes.some(({ lacksPapers }) => lacksPapers)) await store.writeMissingPapers();
 }

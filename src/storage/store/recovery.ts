@@ -36,7 +36,7 @@ async function reconcile(store: Store, file: FileName, directories: Set<string>)
     if (!isMissing(error)) throw error;
     const state = metabase.summary.trees[file.slot];
     // The note that its combined file could not be rewritten may have been lost in the crash.
-    if (state && metabase.hasFile(file)) state.needsPacking = true;
+    if (state) state.needsPacking = true;
     metabase.removeFile(file);
   }
 }
@@ -80,11 +80,11 @@ function mismatchOf({ metabase, volumes }: Store, entries: readonly JournalEntry
   for (const [slot, state] of Object.entries(metabase.summary.trees)) {
     const volume = volumes.find((each) => each.slot === Number(slot));
     if (volume?.listing.id !== state.id) return 'it has a tree that the store does not';
-    if (!volume.isPresent || !state.isKnown) continue;
     const { token } = volume.found;
-    if (token !== state.token && !tokens.has(token)) return `it or ${volume.listing.path} is from another time`;
+    volume.isOutOfStep = volume.isPresent && state.isKnown && token !== state.token && !tokens.has(token);
   }
-  return undefined;
+  const odd = volumes.find(({ isOutOfStep }) => isOutOfStep);
+  return odd && `it or ${odd.listing.path} is from another time`;
 }
 
 /** Brings the metabase up to date with the files. If that takes a rebuild, says why. */

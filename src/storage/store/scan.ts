@@ -3,13 +3,14 @@ import { NeoError, messageOf } from '../../core/errors.js';
 import { type ObjectAddress, formatObjectAddress } from '../../neofs/model/ids.js';
 import { ignoreFailure, visitAll } from '../concurrency/settle.js';
 import { servedBy } from '../erasure/parts.js';
-import { corruptObject, isShortage, systemCodeOf } from '../errors.js';
+import { corruptObject, isMissing, isShortage, systemCodeOf } from '../errors.js';
 import { unlessMissing } from '../files/durable.js';
-import { KEY_LENGTH, keyOf, objectOf } from '../key.js';
-import type { Metabase } from '../metabase/metabase.js';
-import { fileAddress } from '../metabase/record.js';
+import { KEY_LENGTH, type Key, type RawId, containerOf, keyOf, objectOf } from '../key.js';
+import { type Metabase, epochKey } from '../metabase/metabase.js';
+import { fileAddress, fileOf } from '../metabase/record.js';
 import { Table } from '../metabase/tables.js';
 import { IndexDamage } from '../pages/page-file.js';
+import { targetOf } from '../stored-object.js';
 import type { TreeEntry } from '../tree/tree-paths.js';
 import type { Store } from './store.js';
 import type { Volume } from './volume.js';
@@ -85,18 +86,29 @@ async function noteDamaged(metabase: Metabase, { slot, tree }: Volume, entry: Tr
   metabase.setDamaged({ key: served ?? own, slot, id: objectOf(own) }, true);
 }
 
-/** A file that could not be read may have failed for a reason that has passed, and may be a lock. */
-export async function rereadDamaged(store: Store): Promise<void> {
+/**
+ * A file that could not be read may have failed for a reason that has passed. Gives the containers in which the disk
+ * still refuses one: that may be a lock.
+ */
+export async function rereadDamaged(store: Store): Promise<Set<RawId>> {
+  const unsure = new Set<RawId>();
   for (const file of store.metabase.damaged()) {
     const volume = store.volume(file.slot);
     const address = fileAddress(file);
     const entry = { ...address, path: volume.tree.paths.pathOf(address) };
-    if (!volume.isPresent || (await volume.tree.identify(entry).catch(ignoreFailure)) === undefined) continue;
+    try {
+      await volume.tree.identify(entry);
+    } catch (error) {
+      if (!(error instanceof NeoError) && !isMissing(error)) unsure.add(containerOf(file.key));
+      continue;
+    }
     await store.index.gate.exclusive(async () => {
-      if (typeof (await unlessMissing(indexFile(store.metabase, volume, entry))) !== 'number') return;
-      store.metabase.setDamaged(file, false);
+      if (!volume.isPresent) return;
+      const outcome = await unlessMissing(indexFile(store.metabase, volume, entry));
+      if (typeof outcome === 'number') store.metabase.setDamaged(file, false);
     });
   }
+  return unsure;
 }
 
 /** Notes every file of these volumes. One that cannot be listed is set aside, and scanned when it is back. */
@@ -166,6 +178,25 @@ async function carryOver(store: Store, metabase: Metabase, relieve: () => Promis
   }
 }
 
+/**
+ * A restored tree can bring back a tombstone that has expired and been collected since. If its object is on a tree that
+ * kept in step, that has been put again, and the tombstone is left to the collector.
+ */
+function disownOldTombstones(store: Store, metabase: Metabase): void {
+  if (!store.volumes.some(({ isOutOfStep }) => isOutOfStep)) return;
+  const isInStep = (key: Key): boolean =>
+    metabase.record(key)?.copies.some(({ slot }) => !store.volume(slot).isOutOfStep) ?? false;
+  for (const entry of [...metabase.store.keys(Table.expirations, Table.expirations + epochKey(store.epoch))]) {
+    const record = metabase.record(entry.slice(-KEY_LENGTH))!;
+    const target = record.header.type === 'TOMBSTONE' && !isInStep(record.key) ? targetOf(record) : undefined;
+    if (target === undefined || ![target, ...metabase.children(target)].some(isInStep)) continue;
+    for (const copy of record.copies) {
+      metabase.removeFile(fileOf(record.key, copy));
+      metabase.setStray(fileOf(record.key, copy), true);
+    }
+  }
+}
+
 /** Makes the metabase anew from the files. */
 export function rebuild(store: Store, watchers: ScanWatchers): Promise<ScanReport> {
   return store.index.replace(async (metabase, relieve) => {
@@ -176,6 +207,8 @@ export function rebuild(store: Store, watchers: ScanWatchers): Promise<ScanRepor
     const present = store.volumes.filter(({ isPresent }) => isPresent);
     const report = await scanVolumes(store, present, metabase, relieve, watchers);
     await carryOver(store, metabase, relieve);
+    disownOldTombstones(store, metabase);
+    for (const volume of present) volume.isOutOfStep = false;
     const absent = store.volumes.filter(({ isPresent }) => !isPresent).map(absenceOf);
     return { ...report, problems: [...absent, ...report.problems] };
   });

@@ -153,7 +153,7 @@ export class Store implements StoreView {
     this.stamp.write({ ...this.stamp.value, lifts });
     await this.stamp.sync();
     this.lifts = lifts;
-    for (const volume of this.volumes) this.#stampTree(volume, volume.stamp.value.token);
+    this.restamp();
   }
 
   /** Call it alone inside the gate. */
@@ -165,7 +165,15 @@ export class Store implements StoreView {
     this.stamp.write({ ...this.stamp.value, epoch });
     await this.stamp.sync();
     this.epoch = epoch;
-    for (const volume of this.volumes) this.#stampTree(volume, volume.stamp.value.token);
+    this.restamp();
+  }
+
+  /** Tells the trees that lack it of the count of lifted marks, and of the epoch. */
+  restamp(): void {
+    for (const volume of this.volumes) {
+      const { token, lifts, epoch } = volume.stamp.value;
+      if (lifts < this.lifts || epoch !== this.epoch) this.#stampTree(volume, token);
+    }
   }
 
   /** Writes the manifest, and then each tree's copy of it. */

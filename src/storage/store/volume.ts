@@ -37,6 +37,8 @@ export class Volume {
   isPresent = false;
   /** Degraded by a failure and not by the operator, so it is tried again. */
   isSetAside = false;
+  /** Its stamp was not what the metabase expected, and no rebuild has followed yet. */
+  isOutOfStep = false;
   /** A full disk has kept it from getting its stamp, or its copy of the manifest. */
   lacksPapers = false;
   /** Since the engine opened. */

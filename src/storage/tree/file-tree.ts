@@ -65,7 +65,7 @@ export class FileTree {
   /** The object with which a damaged file starts, however much of its payload is missing. */
   leadingObject({ path }: TreeEntry): Promise<StoredObject> {
     return withFile(this.files, path, 'read', async (file) => {
-      const head = parseHead(await file.read(0, MAX_HEAD_LENGTH), Number.MAX_SAFE_INTEGER);
+      const head = parseHead(await file.read(0, MAX_HEAD_LENGTH), Infinity);
       if (typeof head === 'number') throw new DecodeError('its file ends too early');
       return storedObjectFrom(head);
     });

@@ -43,7 +43,7 @@ export function leadingId(bytes: Uint8Array): Uint8Array | undefined {
 
 /**
  * Reads the head from the first bytes of an object of `size` bytes. When they end before the head does, gives how many
- * to read instead.
+ * to read instead. With a `size` of `Infinity`, the head is believed.
  */
 export function parseHead(bytes: Uint8Array, size: number): ParsedHead | number {
   let position = ID_FIELD_LENGTH;
@@ -74,6 +74,7 @@ export function parseHead(bytes: Uint8Array, size: number): ParsedHead | number 
   const [signature, header] = fields;
   if (header === undefined) throw new DecodeError('its file holds no header');
   const payloadLength = isNext(PAYLOAD_FIELD) ? readLength() : 0;
-  if (position + payloadLength !== size) throw new DecodeError('its file goes on after the payload');
+  if (size !== Infinity && position + payloadLength !== size)
+    throw new DecodeError('its file goes on after the payload');
   return { id, signature, header, payloadLength, length: position };
 }

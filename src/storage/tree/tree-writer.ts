@@ -1,3 +1,4 @@
+import { randomInt } from 'node:crypto';
 import { dirname, join, sep } from 'node:path';
 import type { ObjectAddress } from '../../neofs/model/ids.js';
 import { GroupCommit } from '../concurrency/group-commit.js';
@@ -39,7 +40,8 @@ export class TreeWriter {
     ...BATCH_LIMITS,
     weigh: ({ size }) => size,
   });
-  #temporaries = 0;
+  /** A leftover may be a link to a combined file, so its name must never be given out again. */
+  #temporaries = randomInt(2 ** 47);
   #refusedLinks = 0;
   #batchesUntilLinks = 0;
   /** Temporary files that could not be removed. */
@@ -67,9 +69,7 @@ export class TreeWriter {
   }
 
   temporaryPath(): string {
-    // A leftover may be a link to a combined file, which must not be written to.
-    const path = `${this.scratch}${sep}${this.#temporaries++}`;
-    return this.#leftovers.has(path) ? this.temporaryPath() : path;
+    return `${this.scratch}${sep}${this.#temporaries++}`;
   }
 
   async discard(temporary: string): Promise<void> {

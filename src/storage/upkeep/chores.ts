@@ -36,7 +36,7 @@ export function startChores(services: Services, clock: EpochClock | undefined): 
         .catch((error: unknown) => (error instanceof ClosedError ? undefined : log('error', messageOf(error)))),
     );
   const ticks = clock ? [every(Math.min(clock.interval, LONGEST_TICK), 'move the epoch', () => clock.tick())] : [];
-  if (readOnly) return [...ticks, every(healInterval, 'look at the shards', () => refreshVolumes(store))];
+  if (readOnly) return [...ticks, every(healInterval, 'look at the shards', (signal) => refreshVolumes(store, signal))];
   const hasCache = store.volumes.some(({ isCache }) => isCache);
   const flushInterval = hasCache ? (writeCache ?? CACHE_DEFAULTS).flushInterval : Infinity;
   return [

@@ -29,6 +29,8 @@ interface Run {
   bytes: number;
   readonly failures: unknown[];
   readonly signal?: Cancellation | undefined;
+  /** Containers in which a lock may be unreadable for now, so that nothing expires there. */
+  readonly unsure?: ReadonlySet<RawId>;
 }
 
 const MAX_REMEMBERED_CHAINS = 4096;
@@ -52,9 +54,8 @@ export class Collector {
   /** Goes on past what cannot be removed, and then fails with the first reason. */
   async collect(signal?: Cancellation): Promise<CollectedGarbage> {
     const store = this.#store;
-    const run: Run = { objects: 0, bytes: 0, failures: [], signal };
+    const run: Run = { objects: 0, bytes: 0, failures: [], signal, unsure: await rereadDamaged(store) };
     for (const volume of store.volumes) if (volume.isWritable) await volume.tree.writer.discardLeftovers();
-    await rereadDamaged(store);
     if (store.metabase.strays().length > 0) await this.#batch(run, () => this.#removeStrays(run));
     if (this.#deadDamaged().length > 0) await this.#batch(run, () => this.#removeDamaged(run));
     for (const container of [...store.deletedContainers]) await this.#collectContainer(run, container);
@@ -130,7 +131,7 @@ export class Collector {
     const store = this.#store;
     for (let isDone: boolean | undefined = false; isDone === false;) {
       isDone = await this.#batch(run, async () => {
-        const doomed = [...new Set(keys.flatMap((key) => this.#nextToRemove(key)))];
+        const doomed = [...new Set(keys.flatMap((key) => this.#nextToRemove(run, key)))];
         if (doomed.length > 0 && (await this.#remove(run, doomed.slice(0, store.settings.gcBatchSize)))) return false;
         await settleAll(keys.map((key) => this.#retire(key).catch((error: unknown) => run.failures.push(error))));
         return true;
@@ -139,11 +140,12 @@ export class Collector {
   }
 
   /** The objects of a dead family's first unfinished step. */
-  #nextToRemove(key: Key): Key[] {
+  #nextToRemove({ unsure }: Run, key: Key): Key[] {
     const store = this.#store;
     const { metabase } = store;
     const header = metabase.record(key)?.header;
-    if (header === undefined || !isDead(stateOf(store, key, header))) return [];
+    const state = stateOf(store, key, header);
+    if (header === undefined || !isDead(state) || (state === 'expired' && unsure?.has(containerOf(key)))) return [];
     if (header.type === 'TOMBSTONE' && !this.#isGone(targetOf({ key, header }))) return [];
     const steps = removalSteps(store, key);
     if (steps.flat().some((member) => isLocked(store, member))) return [];

@@ -72,7 +72,7 @@ export class Healer {
 
   async #heal({ signal, onProgress }: ScanWatchers): Promise<ScanReport> {
     const store = this.#store;
-    await refreshVolumes(store);
+    await refreshVolumes(store, signal);
     await rereadDamaged(store);
     await this.#survey(signal);
     let [objects, bytes] = [0, 0];

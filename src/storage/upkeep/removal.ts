@@ -153,7 +153,7 @@ export function removeVolume(
     // A removal that was resumed in the background has got there first.
     if (!store.volumes.includes(volume)) return { objects: 0, bytes: 0, lost: [] };
     try {
-      await guard.run(() => refreshVolumes(store));
+      await guard.run(() => refreshVolumes(store, watchers.signal));
       requireEnoughShards(store, volume);
       if (!force) await guard.run(() => requireNoLoss(store, volume, watchers.signal));
       // Alone in the gate, so that no put is still on its way into the tree.

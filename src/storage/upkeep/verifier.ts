@@ -42,7 +42,7 @@ export class Verifier {
 
   async verify({ signal, onProgress }: ScanWatchers, repair: boolean): Promise<ScanReport> {
     const store = this.#store;
-    await refreshVolumes(store);
+    await refreshVolumes(store, signal);
     await store.index.check(signal);
     const problems = store.volumes.filter(({ isPresent }) => !isPresent).map(absenceOf);
     let [objects, bytes] = [0, 0];

@@ -11,11 +11,11 @@ import {
 } from 'node:fs';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
-import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { describe, expect, test, vi } from 'vitest';
 import { verifyObjectHeader } from '../../../src/neofs/model/object.js';
 import { StorageEngine } from '../../../src/storage/index.js';
+import { bundled } from './support/bundled.js';
 import { FakeDisk, systemError } from './support/fake-disk.js';
 import {
   alice,
@@ -27,6 +27,7 @@ import {
   filesOf,
   objectFiles,
   openEngine,
+  putMany,
   putSplit,
   read,
   readRange,
@@ -42,9 +43,6 @@ async function onFakeDisk(traits = {}, options = {}) {
     engine: await openEngine({ path: disk.root, ...options, internals: { files: disk, spoolSize: 200_000 } }),
   };
 }
-
-const putMany = (engine, count, size) =>
-  Promise.all(Array.from({ length: count }, (_, seed) => engine.put(container, bytesOf(seed, size))));
 
 describe('put and get', () => {
   function* reusing(bytes) {
@@ -299,10 +297,9 @@ describe('bad input', () => {
 
 test('a metabase that cannot grow rejects puts, and the store still opens and reads', async () => {
   const path = tempFolder();
-  const script = fileURLToPath(new URL('support/cramped-writer.ts', import.meta.url));
   // A limit on the size of files is the one way to make the index's writes fail on the real disk.
-  const args = ['-c', 'ulimit -f 400; exec "$@"', 'sh', process.execPath, '--import', 'tsx', script, path];
-  const { stdout } = await promisify(execFile)('sh', args, { env: { ...process.env, TSX_DISABLE_CACHE: '1' } });
+  const args = ['-c', 'ulimit -f 400; exec "$@"', 'sh', process.execPath, await bundled('cramped-writer'), path];
+  const { stdout } = await promisify(execFile)('sh', args);
   const { acknowledged, code, reopened } = JSON.parse(stdout);
   expect(code).toMatch(/IO_ERROR|DISK_FULL/);
   expect(reopened).toEqual({ objects: acknowledged, bytes: acknowledged * 10, problems: [] });

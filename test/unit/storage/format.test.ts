@@ -133,10 +133,10 @@ describe('what the engine writes', () => {
   });
 });
 
-describe('the store of format version 1 in the fixtures', () => {
+describe.each([1, 2])('the store of format version %i in the fixtures', (version) => {
   test.each(['with', 'without'])('opens whole, %s its metabase', async (how) => {
     const path = tempFolder();
-    cpSync(new URL('../../fixtures/store-v1', import.meta.url), path, { recursive: true });
+    cpSync(new URL(`../../fixtures/store-v${version}`, import.meta.url), path, { recursive: true });
     if (how === 'without') rmSync(join(path, 'index'), { recursive: true });
     const engine = await openEngine({ path });
     const named = async (name) => {
@@ -227,7 +227,9 @@ fuzz('tree descriptor', ['{"version":3,"depth":4,"shard_id":"a","subtype":"blobs
 );
 fuzz(
   'store manifest',
-  [readFileSync(new URL('../../fixtures/store-v1/neo-sdk-store.json', import.meta.url))],
+  [1, 2].map((version) =>
+    readFileSync(new URL(`../../fixtures/store-v${version}/neo-sdk-store.json`, import.meta.url)),
+  ),
   (bytes) => parseManifest(bytes, '/store'),
 );
 fuzz('epoch file', ['12\n'], (bytes) => parseEpoch(bytes, 'file'));

@@ -13,6 +13,7 @@ import {
   filesOf,
   objectFiles,
   openEngine,
+  putMany,
   putSplit,
   read,
   readRange,
@@ -20,8 +21,6 @@ import {
   tempFolder,
 } from './support/setup.js';
 
-const putMany = (engine, count) =>
-  Promise.all(Array.from({ length: count }, (_, seed) => engine.put(container, bytesOf(seed, 20))));
 const shardOf = async (engine, address, shards) => {
   const [file] = await filesOf(engine, address);
   return shards.find((shard) => file.startsWith(shard + sep));

@@ -2,7 +2,17 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { eventually } from '../../support/eventually.js';
 import { FakeDisk, systemError } from './support/fake-disk.js';
-import { bytesOf, codeOf, container, digest, objectFiles, openEngine, read, tempFolder } from './support/setup.js';
+import {
+  bytesOf,
+  codeOf,
+  container,
+  digest,
+  objectFiles,
+  openEngine,
+  putMany,
+  read,
+  tempFolder,
+} from './support/setup.js';
 
 async function cached(limits = {}, disk = new FakeDisk(tempFolder())) {
   const writeCache = { path: join(disk.root, 'cache'), flushInterval: Infinity, ...limits };
@@ -12,8 +22,6 @@ async function cached(limits = {}, disk = new FakeDisk(tempFolder())) {
   };
 }
 
-const putMany = (engine, count, size) =>
-  Promise.all(Array.from({ length: count }, (_, seed) => engine.put(container, bytesOf(seed, size))));
 const held = async (engine) => (await engine.stats()).writeCache;
 const isInShard = (path) => path.includes(join('objects', '.tmp'));
 

@@ -1,4 +1,5 @@
-import { basename, dirname, relative, sep } from 'node:path';
+import { readFileSync, readdirSync } from 'node:fs';
+import { basename, dirname, join, relative, sep } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { StorageError } from '../../../../src/storage/errors.js';
 import type { FileSystem } from '../../../../src/storage/files/file-system.js';
@@ -33,6 +34,17 @@ export class FakeDisk implements FileSystem {
 
   constructor(root: string) {
     this.root = root;
+  }
+
+  /** Takes in a real folder, as if it had always been here. */
+  async load(folder: string, path = this.root) {
+    for (const entry of readdirSync(folder, { withFileTypes: true })) {
+      const [from, to] = [join(folder, entry.name), join(path, entry.name)];
+      const bytes = entry.isFile() && new Uint8Array(readFileSync(from));
+      this.#name(to, bytes ? Object.assign(new File(), { bytes, synced: bytes }) : new Directory());
+      if (!bytes) await this.load(from, to);
+    }
+    await this.syncDirectory(path);
   }
 
   /** What is left if the power goes now. `keeps` decides for each unsynced name and file whether it was lucky. */

@@ -4,7 +4,7 @@ import { StorageEngine } from '../../../../src/storage/index.js';
 import { INTERNALS } from '../../../../src/storage/options.js';
 import { bytesOf, seeded } from './bytes.js';
 
-const { options, round } = JSON.parse(process.argv[2]);
+const { options, round, operator } = JSON.parse(process.argv[2]);
 const engine = await StorageEngine.open({ ...options, [INTERNALS]: { checkpointSize: 150, spoolSize: 100_000 } });
 const container = StorageEngine.containerId('test');
 const say = (...words) => writeSync(1, `${words.join(' ')}\n`);
@@ -28,4 +28,35 @@ async function work(writer: number) {
   }
 }
 
-await Promise.all(Array.from({ length: 12 }, (_, writer) => work(writer)));
+/** Swaps a shard for the spare one that the store was opened with, heals, and backs up, again and again. */
+async function operate({ backup, leaving }) {
+  const step = async (name, call) => {
+    say('begins', name);
+    await call();
+    say('ends', name);
+  };
+  const steps = [
+    () => step('backup', () => engine.backup(backup)),
+    async () => {
+      const isListed = (await engine.stats()).shards.some(({ path }) => path === leaving);
+      if (isListed) await step('removal', () => engine.removeShard(leaving));
+    },
+    async () => {
+      // What is put while shards are out is stored as whole copies, and has to be healed.
+      const paths = (await engine.stats()).shards.map(({ path }) => path);
+      const flapping = paths.slice(2);
+      for (const path of flapping) await engine.setShardMode(path, 'read-only');
+      await Promise.all(
+        Array.from({ length: 40 }, (_, seed) => engine.put(container, bytesOf(`${round} ${seed}`, 300))),
+      );
+      for (const path of flapping) await engine.setShardMode(path, 'read-write');
+      await step('healing', () => engine.heal());
+    },
+  ];
+  for (let count = round; ; count++) await steps[count % steps.length]();
+}
+
+await Promise.all([
+  ...Array.from({ length: operator ? 4 : 12 }, (_, writer) => work(writer)),
+  operator && operate(operator),
+]);

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { mkdtempSync, readdirSync, rmSync, statSync } from 'node:fs';
+import { cpSync, mkdtempSync, readFileSync, readdirSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
@@ -40,6 +40,31 @@ export const codeOf = (promise) =>
     () => 'ok',
     (error) => error.code ?? error,
   );
+
+export const putMany = (engine, count, size = 20, options = {}) =>
+  Promise.all(Array.from({ length: count }, (_, seed) => engine.put(container, bytesOf(seed, size), options)));
+
+/** How many of the objects that `putMany` made read back right. */
+export async function soundCount(engine, addresses, size = 20) {
+  const isSound = async (address, seed) =>
+    digest(await engine.getBytes(address).catch(() => new Uint8Array())) === digest(bytesOf(seed, size));
+  return (await Promise.all(addresses.map(isSound))).filter(Boolean).length;
+}
+
+export function copyFolder(from: string, to = join(tempFolder(), 'copy')) {
+  rmSync(to, { recursive: true, force: true });
+  cpSync(from, to, { recursive: true });
+  return to;
+}
+
+/** Every name under a folder, with its contents and the time of its last change. */
+export const snapshotOf = (path: string) =>
+  readdirSync(path, { recursive: true, encoding: 'utf8' })
+    .sort()
+    .map((name) => {
+      const stats = statSync(join(path, name));
+      return `${name} ${stats.mtimeMs} ${stats.isFile() ? digest(readFileSync(join(path, name))) : ''}`;
+    });
 
 /** The part of `stats()` that follows from what is stored. */
 export async function contentsOf(engine) {
