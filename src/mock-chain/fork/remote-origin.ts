@@ -17,6 +17,7 @@ import { type Source, lie, stateUnavailable } from './source.js';
 import { type Start, stateRootAt } from './start.js';
 
 const DECODED_BLOCKS = 256;
+const REMEMBERED_OWN_TRANSACTIONS = 100_000;
 const VM_STATES: Readonly<Record<number, 'HALT' | 'FAULT'>> = { 1: 'HALT', 2: 'FAULT' };
 
 const vmStateJson = json.object({ stack: json.array(json.object({ value: json.integer })) });
@@ -27,6 +28,7 @@ export class RemoteOrigin implements Origin {
   readonly height: number;
   readonly storage: Trie;
   readonly #blocks = new RecentMap<number | Hash256, HashedBlock>(DECODED_BLOCKS);
+  readonly #own = new Set<Hash256>();
   readonly #shield = new Shield(() => this.requireNothingMissed());
   #missed: NotFetched | undefined;
   /** Whether the source is known to be on the chain that the cache was made from. */
@@ -80,8 +82,14 @@ export class RemoteOrigin implements Origin {
     return reply === null ? undefined : this.#blocks.obtain(heightOrHash, () => blockIn(reply, heightOrHash));
   }
 
+  noteOwn(hash: Hash256): void {
+    if (this.#own.add(hash).size > REMEMBERED_OWN_TRANSACTIONS) this.#own.delete(this.#own.values().next().value!);
+  }
+
   transaction(hash: Hash256): MinedTransaction | undefined {
-    const height = this.#answer(`height of ${hash}`, () => this.#fetchHeightOf(hash)) as number | null;
+    const name = `height of ${hash}`;
+    if (this.#own.has(hash) && this.cache.answer(name) === undefined) return undefined;
+    const height = this.#answer(name, () => this.#fetchHeightOf(hash)) as number | null;
     const transaction = height === null ? undefined : this.#transactionIn(this.block(height), hash);
     if (transaction === undefined) return undefined;
     const state = (): 'HALT' | 'FAULT' => this.#answer(`state of ${hash}`, () => this.#fetchStateOf(hash)) as 'HALT';

@@ -31,6 +31,8 @@ export interface Origin {
   readonly height: number;
   block(heightOrHash: number | Hash256): HashedBlock | undefined;
   transaction(hash: Hash256): MinedTransaction | undefined;
+  /** Says that a transaction was sent to the fork. The source is not asked about it, or no cache would ever be warm. */
+  noteOwn(hash: Hash256): void;
   /** The source's own reply, for what cannot be worked out here. It is `null` when the source lacks the method. */
   reply(method: ForwardedMethod, params: readonly Json[]): Json;
   /** Throws the `NotFetched` that the VM or a stand-in has caught in this attempt, if there is one. */

@@ -3,17 +3,9 @@ import type { Block } from '../../core/block/block.js';
 import type { Hash256 } from '../../core/hash.js';
 import { RpcError } from '../../core/rpc/errors.js';
 import type { NotaryRequest } from '../../core/transaction/notary-request.js';
-import type { Transaction } from '../../core/transaction/transaction.js';
+import { type Transaction, hashTransaction } from '../../core/transaction/transaction.js';
 import type { Inspector } from '../debug/inspector.js';
-import {
-  type Ledger,
-  type MinedTransaction,
-  NotFetched,
-  findTransaction,
-  type Observers,
-  type Origin,
-  type VerifyOptions,
-} from '../ledger/index.js';
+import { type Ledger, NotFetched, type Observers, type Origin, type VerifyOptions } from '../ledger/index.js';
 import { fittingTransactions, sealBlock } from './blocks.js';
 import { Impersonation } from './impersonation.js';
 import { Mempool, type PoolChange, type PoolEntry, poolEntry } from './mempool.js';
@@ -134,11 +126,6 @@ export class ChainNode {
     this.notary.pool.retain(({ transaction }) => isValid(transaction, { partial: true }), ledger);
   }
 
-  /** A fork asks its source about a transaction that is neither mined nor waiting here. */
-  minedTransaction(hash: Hash256): MinedTransaction | undefined {
-    return this.mempool.get(hash) === undefined ? findTransaction(this.#ledger, hash) : undefined;
-  }
-
   networkFee(transaction: Transaction): bigint {
     const impersonated = this.impersonation.accountsIn(transaction);
     return this.inspector.observeDryRun((observers) =>
@@ -153,6 +140,7 @@ export class ChainNode {
   }
 
   submitNotaryRequest(request: NotaryRequest): Hash256 {
+    for (const own of [request.main, request.fallback]) this.#ledger.origin?.noteOwn(hashTransaction(own));
     const { hash, mainHash } = this.inspector.observe((observers) =>
       this.notary.accept(request, this.#ledger, observers),
     );
@@ -242,6 +230,7 @@ export class ChainNode {
   }
 
   #pool(transaction: Transaction): Hash256 {
+    this.#ledger.origin?.noteOwn(hashTransaction(transaction));
     const impersonated = this.impersonation.accountsIn(transaction);
     this.inspector.observe((observers) => this.#ledger.verifyTransaction(transaction, { impersonated, ...observers }));
     const entry = poolEntry(transaction);

@@ -1,7 +1,8 @@
 import { mkdir, readFile, readdir, truncate, utimes, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { hexToBytes } from '@org/neo-sdk';
+import { Actor, asInteger, hash256, hexToBytes } from '@org/neo-sdk';
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { NATIVE_HASHES } from '../../../src/core/contract/native-hashes.js';
 import { ForkCache } from '../../../src/mock-chain/fork/cache.js';
 import { CACHE_HEADER, MAX_CACHE_BYTES, decodeCache, encodeRecord } from '../../../src/mock-chain/fork/cache-format.js';
 import { jsonRpc, serve } from '../../rough-network/gateway.js';
@@ -47,6 +48,32 @@ test('a second run at that height needs no network, and the cache holds nothing 
   const [name, ...others] = await readdir(cache);
   expect(others).toEqual([]);
   expect(name + (await readFile(join(cache, name), 'utf8'))).not.toMatch(/hush|127\.0\.0\.1/);
+});
+
+test('a warm run asks nothing about its own transactions, be they waiting, expired or refused', async () => {
+  const { options, transport } = await warmed();
+  async function use() {
+    const { chain, rpc } = await startFork(transport, { ...options, autoMine: false });
+    const [alice] = chain.accounts;
+    const actor = new Actor(rpc, alice);
+    const snapshot = chain.snapshot();
+    const sent = await actor.send(transfer(alice, stranger, 1n), { validUntilBlock: chain.height + 1 });
+    const height = await rpc.read({
+      contract: NATIVE_HASHES.LedgerContract,
+      method: 'getTransactionHeight',
+      args: [hash256(sent.hash)],
+    });
+    expect(asInteger(height)).toBe(-1n);
+    chain.revert(snapshot);
+    await chain.mine(2);
+    await expect(sent.wait()).rejects.toMatchObject({ code: 'TRANSACTION_EXPIRED' });
+    await expect(actor.send(transfer(alice, stranger, 1n), { networkFee: 1n })).rejects.toThrow(/network fee/);
+    await chain.close();
+  }
+  await use();
+  transport.asked.length = 0;
+  await use();
+  expect(transport.asked).toEqual([]);
 });
 
 test('a URL has a cache in the current folder, where the least recently used files make room', async () => {

@@ -51,7 +51,7 @@ export const blockMethods: Methods = {
     return Number(total);
   },
 
-  getapplicationlog([hashParam, triggerParam = 'All'], { node, ledger }) {
+  getapplicationlog([hashParam, triggerParam = 'All'], { ledger }) {
     const hash = read.hash256(hashParam);
     const wanted = read.text(triggerParam).toLowerCase();
     if (!TRIGGERS.includes(wanted)) throw read.invalidParams(`${quote(triggerParam)} is not a trigger`);
@@ -60,7 +60,7 @@ export const blockMethods: Methods = {
       receipt === undefined ? (ledger.at(hash)?.log.executions ?? []) : [receipt.execution];
     if (executions.length === 0) {
       const { origin } = ledger;
-      if (origin !== undefined && (node.minedTransaction(hash) ?? origin.block(hash)) !== undefined) {
+      if (origin !== undefined && (origin.transaction(hash) ?? origin.block(hash)) !== undefined) {
         return forward(origin, 'getapplicationlog', wanted === 'all' ? [hash] : [hash, triggerParam]);
       }
       throw standardRpcError('RPC_UNKNOWN_SCRIPT_CONTAINER', 'failed to locate application log: key not found');

@@ -10,7 +10,7 @@ import {
   encodeTransaction,
   transactionCodec,
 } from '../../../core/transaction/transaction.js';
-import { findBlock } from '../../ledger/index.js';
+import { findBlock, findTransaction } from '../../ledger/index.js';
 import * as read from '../params.js';
 import type { Methods } from './method.js';
 
@@ -39,7 +39,7 @@ export const transactionMethods: Methods = {
 
   getrawtransaction([hashParam, verbose], { node, ledger }) {
     const hash = read.hash256(hashParam);
-    const receipt = node.minedTransaction(hash);
+    const receipt = findTransaction(ledger, hash);
     if (receipt === undefined || !read.flag(verbose)) {
       return transactionWire((receipt ?? node.mempool.get(hash))?.transaction, verbose);
     }
@@ -53,8 +53,8 @@ export const transactionMethods: Methods = {
     };
   },
 
-  gettransactionheight([hash], { node }) {
-    const receipt = node.minedTransaction(read.hash256(hash));
+  gettransactionheight([hash], { ledger }) {
+    const receipt = findTransaction(ledger, read.hash256(hash));
     if (receipt === undefined) throw standardRpcError('RPC_UNKNOWN_TRANSACTION');
     return receipt.height;
   },
