@@ -28,6 +28,7 @@ const PAGES = [
   { page: 'address', purpose: '`toAddress`', peer: 'sign-with-neon', limit: 8 },
   { page: 'units', purpose: '`parseUnits`', peer: 'sign-with-neon', limit: 8 },
   { page: 'read', purpose: 'a page that reads a token', peer: 'transfer-with-neon', limit: 35 },
+  { page: 'read-with-wallet', purpose: 'that page with a browser wallet', peer: 'transfer-with-neon', limit: 40 },
   { page: 'sign', purpose: 'a page that signs a transfer', peer: 'sign-with-neon', limit: 40 },
   { page: 'transfer', purpose: 'a page that sends with its own key', peer: 'transfer-with-neon', limit: 45 },
 ];

@@ -1,3 +1,4 @@
+import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { bytesToHex, hexToBytes, utf8ToBytes } from '@org/neo-sdk';
 import * as node from '../../../src/core/crypto/node.js';
@@ -18,6 +19,31 @@ const point = hexToBytes(`04${x}${y}`);
 
 test('both paths offer the same functions', () => {
   expect(Object.keys(portable).sort()).toEqual(Object.keys(node).sort());
+});
+
+test('the portable path takes exactly the points that OpenSSL takes', () => {
+  const outcome = (crypto, key) => {
+    try {
+      return bytesToHex(crypto.uncompressPoint(key));
+    } catch {
+      return 'refused';
+    }
+  };
+  const prime = 2n ** 256n - 2n ** 224n + 2n ** 192n + 2n ** 96n - 1n;
+  const coordinate = fc
+    .oneof(fc.bigInt(0n, 20n), fc.bigInt(prime - 20n, prime + 20n), fc.bigInt(0n, 2n ** 256n - 1n))
+    .map((value) => value.toString(16).padStart(64, '0'));
+  const seen = new Set();
+  fc.assert(
+    fc.property(fc.constantFrom('02', '03'), coordinate, coordinate, (prefix, x, y) => {
+      const whole = outcome(node, hexToBytes(prefix + x));
+      seen.add(whole === 'refused');
+      const keys = [prefix + x, `04${x}${y}`, ...(whole === 'refused' ? [] : [whole])].map(hexToBytes);
+      for (const key of keys) expect(outcome(portable, key)).toBe(outcome(node, key));
+    }),
+    { numRuns: 300 },
+  );
+  expect(seen.size).toBe(2);
 });
 
 describe.each([
