@@ -5,7 +5,10 @@ import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { NATIVE_HASHES } from '../../../src/core/contract/native-hashes.js';
 import { encodeNef, nefChecksum } from '../../../src/core/contract/nef.js';
 import { deployedHash } from '../../../src/core/contract/state.js';
+import { proxyTo, serve } from '../../rough-network/gateway.js';
 import { eventually } from '../../support/eventually.js';
+import { scratchFolder } from '../../support/scratch-folder.js';
+import { runDev } from '../../unit/cli/dev-scene.js';
 import { table } from '../../unit/fork/scene.js';
 import { at, code, drain } from '../../unit/ledger/scripts.js';
 import { expectForkToRepeatBlock } from '../ledger/forks.js';
@@ -86,6 +89,19 @@ test('answers about the time before the fork as the node does', async () => {
   const [owner] = node.accounts;
   await (await new Actor(rpc, owner).send({ contract, method: 'put', args: ['new', 1] })).wait();
   expect(fork.height).toBe(height + 1);
+});
+
+test('neo-sdk dev serves a fork of the node, and serves it again without the node', async () => {
+  const [cwd, gateway] = [await scratchFolder(), await serve(proxyTo(node.url))];
+  onTestFinished(gateway.close);
+  const script = bytesToBase64(drain(at(contract).find(Uint8Array.of(0x10), 1)).bytes);
+  const { stack } = await node.call('invokescripthistoric', height, script);
+  for (let run = 0; run < 2; run++) {
+    const { rpc, stop } = await runDev(['--fork', gateway.url, '--height', String(height)], { cwd });
+    expect(await rpc.request('invokescript', [script])).toMatchObject({ stack });
+    await stop();
+    await gateway.close();
+  }
 });
 
 async function startedWith(settings, blocks: number) {
