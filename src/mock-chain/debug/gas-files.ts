@@ -97,6 +97,9 @@ export async function checkGasReport(
   const path = typeof baseline === 'string' ? resolve(baseline) : fileURLToPath(baseline);
   if (update) return writeBaseline(path, report);
   const earlier = new Map((await readBaseline(path)).map((entry) => [keyOfMethod(entry), entry]));
+  if (!report.some((entry) => earlier.has(keyOfMethod(entry)))) {
+    throw new InvalidInputError(`The gas baseline ${path} has none of the methods that were called.`);
+  }
   const increases = report.flatMap((entry) => {
     const before = earlier.get(keyOfMethod(entry));
     return before === undefined ? [] : growthOf(entry, before, tolerance);

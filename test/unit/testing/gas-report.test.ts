@@ -82,6 +82,7 @@ describe('a baseline', async () => {
   afterAll(remove);
   const baseline = join(folder, 'costs', 'gas.json');
   const known = entry(3, 100n, 300n, 600n);
+  const added = { ...entry(1, 900n, 900n, 900n), method: 'new' };
   await checkGasReport([known], baseline, { update: true });
 
   test.each([
@@ -89,9 +90,8 @@ describe('a baseline', async () => {
     ['lower costs', entry(3, 90n, 290n, 570n), 0],
     ['growth within the tolerance', entry(3, 110n, 330n, 660n), 10],
     ['a run without the cheapest test', entry(2, 200n, 300n, 500n), 0],
-    ['a new method', { ...entry(1, 900n, 900n, 900n), method: 'new' }, 0],
-  ])('lets pass %s', async (_name, now, tolerance) => {
-    await expect(checkGasReport([now], baseline, { tolerance })).resolves.toBeUndefined();
+  ])('lets pass a new method, and %s', async (_name, now, tolerance) => {
+    await expect(checkGasReport([now, added], baseline, { tolerance })).resolves.toBeUndefined();
   });
 
   test.each([
@@ -106,6 +106,7 @@ describe('a baseline', async () => {
 
   test('is never passed for want of something to compare', async () => {
     await expect(checkGasReport([known], join(folder, 'absent.json'))).rejects.toThrow('The option update writes it');
+    await expect(checkGasReport([added], baseline)).rejects.toThrow('has none of the methods');
     await expect(checkGasReport([], baseline)).rejects.toThrow('The gas report is empty');
     await expect(checkGasReport([known], baseline, { tolerance: NaN })).rejects.toThrow('tolerance must be');
     await expect(checkGasReport([known], baseline, { tolerence: 5 } as never)).rejects.toThrow('no option');
