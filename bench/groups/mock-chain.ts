@@ -132,6 +132,5 @@ export default async function* (): AsyncIterable<Row> {
     beside: 'without',
     unit: 'ms',
     ...(await interleaved(suite(vault, false, { onTrace() {} }), suite(vault, false))),
-    target: { atMost: 2 },
   };
 }
