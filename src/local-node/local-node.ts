@@ -3,7 +3,8 @@ import { requireWholeNumber } from '../core/integer.js';
 import { MAX_HEADER_BYTES } from '../neofs/model/header.js';
 import type { NeoFsTransport } from '../neofs/model/transport.js';
 import { KeyedMutex } from '../storage/concurrency/keyed-mutex.js';
-import { StorageEngine } from '../storage/index.js';
+import { type BackupReport, type ScanOptions, StorageEngine } from '../storage/index.js';
+import { folderOf } from '../storage/options.js';
 import { SessionKeys } from './access/session-keys.js';
 import { TokenVerifier } from './access/token-verifier.js';
 import { Dispatcher } from './calls/dispatcher.js';
@@ -13,6 +14,7 @@ import { routesOf } from './calls/routes.js';
 import type { NodeContext } from './node-context.js';
 import { UnfinishedParts } from './objects/unfinished-parts.js';
 import { type LocalNodeOptions, settingsOf } from './options.js';
+import { backUpNode } from './state/backup.js';
 import { ContainerStore } from './state/container-store.js';
 import { NodeFolder } from './state/folder.js';
 import { type AccessOverrides, OverrideStore } from './state/overrides.js';
@@ -84,13 +86,13 @@ export class LocalNode implements AsyncDisposable {
     try {
       if (settings.strictSettings) await readLedger(folder.ledger);
       engine = await StorageEngine.open({ ...options.storage, path: folder.objects, magic: settings.magic });
-      const account = await folder.prepare();
-      if (engine.epoch < FIRST_EPOCH) await engine.setEpoch(FIRST_EPOCH);
+      const account = await folder.prepare(engine.readOnly);
+      if (engine.epoch < FIRST_EPOCH && !engine.readOnly) await engine.setEpoch(FIRST_EPOCH);
       const parts = { ...settings, engine, account, containers: await ContainerStore.open(folder.containers, engine) };
       const warn = (message: string): void => options.storage?.logger?.warn(message);
       const context: NodeContext = {
         ...parts,
-        overrides: await OverrideStore.open(folder.overrides),
+        overrides: await OverrideStore.open(folder.overrides, engine.readOnly),
         sessionKeys: new SessionKeys(),
         tokens: new TokenVerifier(settings),
         unfinishedParts: new UnfinishedParts(engine),
@@ -109,7 +111,7 @@ export class LocalNode implements AsyncDisposable {
     return this.#context.url;
   }
 
-  /** The current epoch. It starts at 1, and moves only by `advanceEpoch`. */
+  /** The current epoch. It starts at 1, and moves by `advanceEpoch`, or by the clock with `storage.epochInterval`. */
   get epoch(): bigint {
     return this.#context.engine.epoch;
   }
@@ -124,8 +126,12 @@ export class LocalNode implements AsyncDisposable {
     return 'LocalNode';
   }
 
-  #inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
+  #requireOpen(): void {
     if (this.#closing) throw new ClosedError('The local node is closed.');
+  }
+
+  #inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
+    this.#requireOpen();
     return this.#mutex.run('', work);
   }
 
@@ -166,6 +172,18 @@ export class LocalNode implements AsyncDisposable {
     return this.#dispatcher.faults.add(fault);
   }
 
+  /**
+   * Makes `path` a node's folder of its own, with the objects, containers, rules and key of this one, while calls go on.
+   * Run again, it copies only what has changed.
+   */
+  async backup(path: string, options: ScanOptions = {}): Promise<BackupReport> {
+    const target = folderOf(path, "A backup's path");
+    return this.#mutex.run('backup', () => {
+      this.#requireOpen();
+      return backUpNode(this.#context, target, options);
+    });
+  }
+
   /** Forgets the keys of all sessions, as a restart does. */
   dropSessions(): void {
     this.#context.sessionKeys.clear();
@@ -182,7 +200,7 @@ export class LocalNode implements AsyncDisposable {
       try {
         await this.#context.engine.close();
       } finally {
-        await this.#folder.release();
+        await this.#mutex.run('backup', () => this.#folder.release());
       }
     }));
   }

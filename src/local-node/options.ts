@@ -61,12 +61,26 @@ function versionOf(text: string | undefined): ApiVersion {
   );
 }
 
+function checkStorageOptions({ strict, storage }: LocalNodeOptions): void {
+  const { readOnly, epochInterval } = storage ?? {};
+  if (strict && (readOnly || epochInterval)) {
+    throw new InvalidInputError(
+      'A strict node keeps books and bills in advanceEpoch, so it takes neither storage.readOnly nor storage.epochInterval.',
+    );
+  }
+  // Clients learn an epoch's length in seconds.
+  if (typeof epochInterval === 'number' && epochInterval % 1000 !== 0) {
+    throw new InvalidInputError(`A node's storage.epochInterval must be whole seconds, not ${epochInterval} ms.`);
+  }
+}
+
 export function settingsOf(options: LocalNodeOptions): Settings {
   requireKnownOptions(options, OPTIONS, 'LocalNode.open');
   const { path, maxObjectSize = DEFAULT_MAX_OBJECT_SIZE, magic = DEFAULT_MAGIC, names = {} } = options;
   if (path !== undefined && (typeof path !== 'string' || path === '')) {
     throw new InvalidInputError(`path must name a folder, or be left out for a temporary node. It is ${quote(path)}.`);
   }
+  checkStorageOptions(options);
   const version = versionOf(options.apiVersion);
   return {
     maxObjectSize: requireWholeNumber(maxObjectSize, 'maxObjectSize', 1, LARGEST_MAX_OBJECT_SIZE),

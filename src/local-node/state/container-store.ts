@@ -12,7 +12,7 @@ import { listNames } from '../../storage/files/durable.js';
 import { nodeFiles } from '../../storage/files/node-files.js';
 import type { StorageEngine } from '../../storage/index.js';
 import { domainOf } from '../containers/attributes.js';
-import { readStateFile, writeStateFile } from './files.js';
+import { readStateFile, requireWritable, updateStateFile, writeStateFile } from './files.js';
 
 export interface StoredContainer {
   readonly container: Container;
@@ -56,14 +56,14 @@ export class ContainerStore {
       const { container, eacl, removal } = (await readStateFile(store.#pathOf(id), fileShape)) ?? {};
       if (removal !== undefined) store.#removed.add(id);
       else if (container !== undefined) store.#live.set(id, { container, eacl });
-      if (removal === 'started') await store.#finishRemoval(id);
+      if (removal === 'started' && !engine.readOnly) await store.#finishRemoval(id);
     }
     return store;
   }
 
   // Hex, because base58 needs a file system that tells letter cases apart.
-  #pathOf(id: ContainerId): string {
-    return join(this.#folder, `${bytesToHex(idToBytes(id))}.json`);
+  #pathOf(id: ContainerId, folder = this.#folder): string {
+    return join(folder, `${bytesToHex(idToBytes(id))}.json`);
   }
 
   get(id: ContainerId): StoredContainer {
@@ -91,6 +91,7 @@ export class ContainerStore {
   /** `change` sees every earlier change, to any container. What it gives is on disk before any request sees it. */
   save(id: ContainerId, change: () => StoredContainer): Promise<void> {
     return this.#mutex.run('', async () => {
+      requireWritable(this.#engine.readOnly);
       const stored = change();
       await writeStateFile(this.#pathOf(id), fileShape, stored);
       this.#live.set(id, stored);
@@ -99,12 +100,23 @@ export class ContainerStore {
 
   remove(id: ContainerId, check: () => void): Promise<void> {
     return this.#mutex.run('', async () => {
+      requireWritable(this.#engine.readOnly);
       check();
       await writeStateFile(this.#pathOf(id), fileShape, { removal: 'started' });
       this.#live.delete(id);
       this.#removed.add(id);
       await this.#finishRemoval(id);
     });
+  }
+
+  /** Gives a function that writes the containers, as they are now, into another node's folder. */
+  snapshot(): (folder: string) => Promise<void> {
+    // That folder may have objects of a removed container, so the removal is finished when it is opened.
+    const removed = [...this.#removed].map((id): [ContainerId, ContainerFile] => [id, { removal: 'started' }]);
+    const files = [...removed, ...this.#live];
+    return async (folder) => {
+      for (const [id, file] of files) await updateStateFile(this.#pathOf(id, folder), fileShape, file);
+    };
   }
 
   async #finishRemoval(id: ContainerId): Promise<void> {

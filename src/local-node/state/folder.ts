@@ -2,14 +2,15 @@ import { existsSync, rmSync } from 'node:fs';
 import { chmod, mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
+import { NO_BYTES } from '../../core/bytes.js';
 import { InvalidInputError, quote } from '../../core/errors.js';
 import { converted, hex, integer, object } from '../../core/json/values.js';
 import { Account } from '../../core/keys/account.js';
-import { diskError, tooNew } from '../../storage/errors.js';
-import { makeDirectoryDurably } from '../../storage/files/durable.js';
+import { StorageError, diskError, tooNew } from '../../storage/errors.js';
+import { makeDirectoryDurably, writeFileDurably } from '../../storage/files/durable.js';
 import { nodeFiles } from '../../storage/files/node-files.js';
 import { MANIFEST_FILE } from '../../storage/store/manifest.js';
-import { readStateFile, writeStateFile } from './files.js';
+import { readStateFile, updateStateFile, writeStateFile } from './files.js';
 
 const FORMAT = 1;
 
@@ -38,11 +39,13 @@ export class NodeFolder {
   readonly #root: string;
   readonly #state: string;
   readonly #identity: string;
+  readonly #backupMark: string;
 
   private constructor(root: string) {
     this.#root = root;
     this.#state = join(root, 'node');
     this.#identity = join(this.#state, 'node.json');
+    this.#backupMark = join(this.#state, 'backup');
     this.objects = join(root, 'objects');
     this.containers = join(this.#state, 'containers');
     this.overrides = join(this.#state, 'overrides.json');
@@ -71,20 +74,48 @@ export class NodeFolder {
     return new NodeFolder(root);
   }
 
+  /** Whether it was made by `backup`, and has not been opened for writing since. */
+  get isBackup(): boolean {
+    return existsSync(this.#backupMark);
+  }
+
+  async readKey(): Promise<Account | undefined> {
+    return (await readStateFile(this.#identity, identityShape))?.key;
+  }
+
   /** Makes what is missing, and gives the node's key. The engine must hold the folder's lock by now. */
-  async prepare(): Promise<Account> {
-    const identity = await readStateFile(this.#identity, identityShape);
-    try {
-      await makeDirectoryDurably(nodeFiles, this.containers);
-      // The key is about to be written here.
-      if (identity === undefined) await chmod(this.#state, 0o700);
-    } catch (cause) {
-      throw diskError(cause, `make ${this.containers}`);
+  async prepare(readOnly: boolean): Promise<Account> {
+    const stored = await this.readKey();
+    if (readOnly) {
+      if (stored !== undefined) return stored;
+      throw new StorageError('STATE_CORRUPT', `${this.#identity} is missing. Restore the file from a backup.`);
     }
-    if (identity !== undefined) return identity.key;
+    await this.#makeFolders(stored === undefined, async () => {
+      if (!this.isBackup) return;
+      await rm(this.#backupMark);
+      await nodeFiles.syncDirectory(this.#state);
+    });
+    if (stored !== undefined) return stored;
     const key = Account.generate();
     await writeStateFile(this.#identity, identityShape, { format: FORMAT, key });
     return key;
+  }
+
+  async prepareAsBackup(key: Account): Promise<void> {
+    await this.#makeFolders(true, async () => {
+      if (!this.isBackup) await writeFileDurably(nodeFiles, this.#backupMark, NO_BYTES);
+    });
+    await updateStateFile(this.#identity, identityShape, { format: FORMAT, key });
+  }
+
+  async #makeFolders(willGetKey: boolean, updateMark: () => Promise<void>): Promise<void> {
+    try {
+      await makeDirectoryDurably(nodeFiles, this.containers);
+      if (willGetKey) await chmod(this.#state, 0o700);
+      await updateMark();
+    } catch (cause) {
+      throw diskError(cause, `make ${this.containers}`);
+    }
   }
 
   /** Removes a temporary folder, and leaves any other. */

@@ -8,7 +8,7 @@ import type { AccessAction, AccessRule } from '../../neofs/model/ape/rule.js';
 import { NeoFsError } from '../../neofs/model/status.js';
 import { KeyedMutex } from '../../storage/concurrency/keyed-mutex.js';
 import { denied } from '../refusals.js';
-import { readStateFile, writeStateFile } from './files.js';
+import { readStateFile, requireWritable, updateStateFile, writeStateFile } from './files.js';
 
 /** Access policy rules under a name. */
 export interface AccessChain {
@@ -32,17 +32,19 @@ const fileShape = array(object<AccessChain>({ id: string, rules: rulesShape }));
 
 export class OverrideStore implements AccessOverrides {
   readonly #path: string;
+  readonly #readOnly: boolean;
   readonly #mutex = new KeyedMutex();
   #chains: readonly AccessChain[] = [];
   #actions = new Set<AccessAction>();
   #closed = false;
 
-  private constructor(path: string) {
+  private constructor(path: string, readOnly: boolean) {
     this.#path = path;
+    this.#readOnly = readOnly;
   }
 
-  static async open(path: string): Promise<OverrideStore> {
-    const store = new OverrideStore(path);
+  static async open(path: string, readOnly: boolean): Promise<OverrideStore> {
+    const store = new OverrideStore(path, readOnly);
     store.#use((await readStateFile(path, fileShape)) ?? []);
     return store;
   }
@@ -59,6 +61,7 @@ export class OverrideStore implements AccessOverrides {
   /** Gives whether the chain was there before. */
   #replace(id: string, replacement: AccessChain[]): Promise<boolean> {
     if (this.#closed) throw new ClosedError('The local node is closed.');
+    requireWritable(this.#readOnly);
     return this.#mutex.run('', async () => {
       const index = this.#chains.findIndex((chain) => chain.id === id);
       const chains = index < 0 ? [...this.#chains, ...replacement] : this.#chains.toSpliced(index, 1, ...replacement);
@@ -110,6 +113,10 @@ export class OverrideStore implements AccessOverrides {
       }
     }
     return allowed;
+  }
+
+  copyTo(path: string): Promise<void> {
+    return updateStateFile(path, fileShape, this.#chains);
   }
 
   /** Waits for the changes under way. */

@@ -1,0 +1,48 @@
+import { existsSync } from 'node:fs';
+import { equalBytes } from '../../core/bytes.js';
+import { StorageError, hasCode } from '../../storage/errors.js';
+import type { BackupReport, ScanOptions } from '../../storage/index.js';
+import type { NodeContext } from '../node-context.js';
+import { writeLedger } from '../strict/ledger.js';
+import { NodeFolder } from './folder.js';
+
+async function requireRoomForBackup({ account }: NodeContext, target: NodeFolder, path: string): Promise<void> {
+  const key = await target.readKey();
+  const isEmpty = key === undefined && !existsSync(target.objects);
+  const isOwnBackup = target.isBackup && (key === undefined || equalBytes(key.publicKey, account.publicKey));
+  if (isEmpty || isOwnBackup) return;
+  throw new StorageError(
+    'STORE_MISMATCH',
+    `${path} holds ${target.isBackup ? "another node's backup" : 'a node, or objects'}. A backup needs a new folder, ` +
+      'or an earlier backup of this node that has since been opened only with readOnly.',
+  );
+}
+
+async function copyState({ account, containers, overrides, strict }: NodeContext, target: NodeFolder): Promise<void> {
+  // A fee and its container are taken together.
+  const [copyContainers, ledger] = strict
+    ? await strict.chain.inTurn(async () => [containers.snapshot(), strict.chain.state] as const)
+    : [containers.snapshot()];
+  await target.prepareAsBackup(account);
+  // The rules go first, so that no container is ever there without them.
+  await overrides.copyTo(target.overrides);
+  if (ledger) await writeLedger(target.ledger, ledger);
+  await copyContainers(target.containers);
+}
+
+/** Calls for one path must not overlap. */
+export async function backUpNode(node: NodeContext, path: string, options: ScanOptions): Promise<BackupReport> {
+  const target = await NodeFolder.locate(path);
+  await requireRoomForBackup(node, target, path);
+  // Before the objects, so that a first run that is killed never leaves them without their rules.
+  if (!existsSync(target.objects)) await copyState(node, target);
+  // And after them, so that each object has its container.
+  try {
+    const report = await node.engine.backup(target.objects, options);
+    await copyState(node, target);
+    return report;
+  } catch (error) {
+    if (hasCode(error, 'BACKUP_INCOMPLETE')) await copyState(node, target);
+    throw error;
+  }
+}
