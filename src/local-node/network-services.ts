@@ -39,12 +39,13 @@ export function networkMap(node: NodeContext): netmap.NetmapSnapshotResponse_Bod
 
 export function networkInfo(node: NodeContext): netmap.NetworkInfoResponse_Body {
   const strict = node.strictSettings;
+  const interval = node.engine.epochInterval;
   const hashing = { HomomorphicHashingDisabled: strict?.homomorphicHashing ? 0 : 1 };
   const settings = {
     BasicIncomeRate: strict?.storagePrice ?? 0,
     ContainerAliasFee: strict?.namedContainerFee ?? 0,
     ContainerFee: strict?.containerFee ?? 0,
-    EpochDuration: EPOCH_SECONDS,
+    EpochDuration: interval === undefined ? EPOCH_SECONDS : Math.max(1, Math.floor(interval / 1000)),
     ...(!plays(node.version, 'noHomomorphicHashes') && hashing),
     MaxObjectSize: node.maxObjectSize,
     WithdrawFee: strict ? STRICT_WITHDRAWAL_FEE : 0,

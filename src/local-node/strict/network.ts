@@ -1,6 +1,7 @@
 import { sha256 } from '#crypto';
 import { type AccountId, toAddress } from '../../core/address.js';
 import { utf8ToBytes } from '../../core/bytes.js';
+import { InvalidInputError } from '../../core/errors.js';
 import { requireWholeNumber } from '../../core/integer.js';
 import { Account } from '../../core/keys/account.js';
 import { type ContainerId, parseId } from '../../neofs/model/ids.js';
@@ -60,6 +61,11 @@ export async function openStrictness(
   ledgerPath: string,
   warn: (message: string) => void,
 ): Promise<Strictness> {
+  if (engine.epochInterval !== undefined) {
+    throw new InvalidInputError(
+      "This folder's epochs follow the clock, and a strict node bills in advanceEpoch. Pass storage.epochInterval: null.",
+    );
+  }
   const chain = await Chain.open(ledgerPath, settings, containers);
   let nodes: PlacementNode[] | undefined;
   const strictness = {
