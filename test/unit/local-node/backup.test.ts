@@ -85,7 +85,11 @@ test('a folder that holds anything but its own backup is refused untouched', asy
   await (await LocalNode.open({ path: restored })).close();
   await (await StorageEngine.open({ path: store })).close();
   await expect(node.backup(own)).rejects.toMatchObject({ code: 'STORE_MISMATCH' });
-  for (const [path, code] of [[others, 'STORE_MISMATCH'], [restored, 'STORE_MISMATCH'], [store, 'INVALID_INPUT']]) {
+  for (const [path, code] of [
+    [others, 'STORE_MISMATCH'],
+    [restored, 'STORE_MISMATCH'],
+    [store, 'INVALID_INPUT'],
+  ]) {
     const before = await contentsOf(path);
     await expect(node.backup(path)).rejects.toMatchObject({ code });
     expect(await contentsOf(path)).toEqual(before);
@@ -93,7 +97,7 @@ test('a folder that holds anything but its own backup is refused untouched', asy
   await expect(node.backup(undefined as never)).rejects.toMatchObject({ code: 'INVALID_INPUT' });
 });
 
-test("a node whose epochs follow the clock announces their length, and cannot be strict", async () => {
+test('a node whose epochs follow the clock announces their length, and cannot be strict', async () => {
   const path = await scratchFolder();
   await (await LocalNode.open({ path, storage: { epochInterval: 3_600_000 } })).close();
   await expect(LocalNode.open({ path, strict: true })).rejects.toMatchObject({ code: 'INVALID_INPUT' });
