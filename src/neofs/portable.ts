@@ -18,7 +18,7 @@ export type { LockOptions, NeoFsObjects, PatchOptions, RemoveUnfinishedOptions }
 export type { Endpoint, EndpointHealth, PoolOptions } from './client/pool.js';
 export type { ProgressOptions, TransferProgress } from './client/progress.js';
 export type { StoredObject } from './client/put-stream.js';
-export type { ObjectReader, OpenOptions, RangeOptions, VerifyOptions } from './client/reader.js';
+export type { NodeReadable, ObjectReader, OpenOptions, RangeOptions, VerifyOptions } from './client/reader.js';
 export type { Credentials } from './client/request-signer.js';
 export type { SearchOptions, SearchResultPage } from './client/search.js';
 export { isOwnerProven } from './client/session-holder.js';

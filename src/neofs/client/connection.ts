@@ -90,7 +90,10 @@ export class Connection {
 
   /** Asks the node about itself. Calls that overlap share one request. */
   probe(): Promise<void> {
-    return (this.#probing ??= this.#probe().finally(() => (this.#probing = undefined)));
+    this.#probing ??= this.#probe().finally(() => {
+      this.#probing = undefined;
+    });
+    return this.#probing;
   }
 
   async #probe(): Promise<void> {

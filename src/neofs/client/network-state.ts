@@ -27,5 +27,6 @@ export async function recentInfo(call: Call): Promise<NetworkInfo> {
 /** For what never changes in a container: its owner, policy, basic ACL and fixed attributes. */
 export async function knownContainer(call: Call, id: ContainerId): Promise<Container> {
   const slot = call.context.containers.obtain(id, () => ({}));
-  return (slot.container ??= await getContainer(call, id));
+  slot.container ??= await getContainer(call, id);
+  return slot.container;
 }

@@ -1,4 +1,3 @@
-import type { Readable } from 'node:stream';
 import { ClosedError, UnsupportedError } from '../../core/errors.js';
 import { requireWholeNumber } from '../../core/integer.js';
 import { requireKnownOptions } from '../../core/options.js';
@@ -32,6 +31,11 @@ export interface OpenOptions extends VerifyOptions, CallOptions {
   readonly readAhead?: number | undefined;
 }
 
+/** Node's `Readable`, named without an import so that a project with no types for Node compiles too. */
+export type NodeReadable = typeof globalThis extends { process: { stdin: { take(limit: number): infer Stream } } }
+  ? Stream
+  : AsyncIterable<Uint8Array>;
+
 /** Random access to one object. Reads may overlap in time. */
 export interface ObjectReader extends AsyncDisposable {
   /** Verified. */
@@ -43,7 +47,7 @@ export interface ObjectReader extends AsyncDisposable {
   /** Streams a range, or the whole payload. */
   range(options?: ByteRange & WaitOptions): AsyncIterable<Uint8Array>;
   /** The same, as a Node stream. */
-  nodeStream(options?: ByteRange & WaitOptions): Readable;
+  nodeStream(options?: ByteRange & WaitOptions): NodeReadable;
   /** The same, as a web stream. */
   webStream(options?: ByteRange & WaitOptions): ReadableStream<Uint8Array>;
   /** Ends the reads under way, and frees what was read ahead. */
@@ -135,7 +139,7 @@ export async function* readRange(
   yield* withProgress(reader.stream(call, span), progressOf(options, span.length));
 }
 
-function nodeStreamOf(chunks: AsyncIterable<Uint8Array>): Readable {
+function nodeStreamOf(chunks: AsyncIterable<Uint8Array>): NodeReadable {
   const streams = nodeStreams();
   if (streams === undefined) throw new UnsupportedError('nodeStream() needs Node. Use webStream() here.');
   return streams.Readable.from(chunks, { objectMode: false });

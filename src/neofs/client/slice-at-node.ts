@@ -8,7 +8,7 @@ import { type SignedHeader, hashObjectHeader, headerToWire } from '../model/head
 import type { ObjectId } from '../model/ids.js';
 import { ROOT_FILTER } from '../model/search.js';
 import { type HeaderTemplate, newSeed } from '../model/slicer.js';
-import { hasStatus } from '../model/status.js';
+import { NeoFsError, hasStatus } from '../model/status.js';
 import type { Call } from './call.js';
 import { type Connection, isNodeFailure } from './connection.js';
 import { head } from './download.js';
@@ -38,6 +38,8 @@ interface Attempt {
   size: number;
   /** Set once the whole payload has gone. */
   payloadHash?: Uint8Array;
+  /** The node answered with a status, and so has stopped. */
+  wasRefused?: boolean;
 }
 
 /** Joins small chunks, since each message costs a signature. Every block is a copy. */
@@ -165,6 +167,7 @@ async function send(call: Call, upload: NodeUpload, attempts: Attempt[]): Promis
     try {
       return await putStream(signing, node, init, payloadOf(attempt), report);
     } catch (error) {
+      attempt.wasRefused = error instanceof NeoFsError;
       const isAnswerLost = attempt.payloadHash !== undefined && isNodeFailure(error) && !call.deadline.aborted;
       const id = isAnswerLost ? await orNothing(findStored(signing, upload, attempt)) : undefined;
       if (id === undefined) throw error;
@@ -190,11 +193,11 @@ export function sliceAtNode(call: Call, upload: NodeUpload): Promise<Receipt> {
     try {
       return await untilAborted(send(call, upload, unfinished), call.deadline);
     } finally {
-      // A node that has had the whole payload may yet finish the object, which then needs its parts.
-      const cutShort = unfinished.filter(
-        ({ size, payloadHash }) => size > upload.partSize && payloadHash === undefined,
-      );
-      for (const { seed } of cutShort) await discardSeeded(call, upload.header, seed);
+      for (const { seed, size, payloadHash, wasRefused } of unfinished) {
+        // A node that has had the whole payload may yet finish the object, which then needs its parts.
+        const isOver = payloadHash === undefined || wasRefused;
+        if (isOver && size > upload.partSize) await discardSeeded(call, upload.header, seed);
+      }
     }
   }
   return call.waitingFor(sendAndClearUp());

@@ -1,7 +1,7 @@
 import { beforeAll, describe, expect, test } from 'vitest';
 import { NetworkError } from '@org/neo-sdk';
 import { METHODS } from '../../../src/neofs/model/methods.js';
-import { ROUTES, alice, bob, startNetwork } from './network.js';
+import { ROUTES, alice, bob, connectTo, startNetwork } from './network.js';
 import { payloadOf, streamOf, toArray } from './payloads.js';
 import { PART, payloadHolders } from './split-objects.js';
 import { spyOn } from './transports.js';
@@ -41,12 +41,13 @@ describe.each(ROUTES)('an upload that fails, %s,', (route) => {
 
   test('leaves alone the stored object that it was repeating', async () => {
     const container = await newContainer();
-    const address = await fs.objects.put(container, payloadOf(450));
+    const put = (options) => fs.objects.put(container, payloadOf(450), { expiresAt: 1000, ...options });
+    const address = await put();
     const controller = new AbortController();
     const onProgress = ({ bytes }) => bytes > 200 && controller.abort();
-    await expect(
-      fs.objects.put(container, payloadOf(450), { signal: controller.signal, onProgress }),
-    ).rejects.toThrow();
+    await expect(put({ signal: controller.signal, onProgress })).rejects.toMatchObject({ code: 'ABORTED' });
+    expect(await payloadHolders(fs, container)).toHaveLength(5);
+    await node.advanceEpoch(3);
     expect(await fs.objects.getBytes(address)).toEqual(payloadOf(450));
   });
 
@@ -125,6 +126,20 @@ test('the parts that a strict node cut from a failed upload are removed', async 
   });
   expect(await payloadHolders(fs, container)).toHaveLength(2);
   expect(await fs.objects.head(other)).toMatchObject({ owner: alice.address, size: MIB + 1 });
+});
+
+test('the parts that a strict node cut before it refused the rest are removed', async () => {
+  const { node, fs, container } = await startNetwork('in process', { strict: true, maxObjectSize: PART });
+  async function* andOneMore(requests) {
+    const all = await toArray(requests);
+    // A second header, which the node refuses once it has cut the chunks before it.
+    yield* [...all, all[0]];
+  }
+  const { transport } = spyOn(node.transport);
+  const clientStream = (path, requests, options) => transport.clientStream(path, andOneMore(requests), options);
+  const { objects } = await connectTo({ transport: { ...transport, clientStream } });
+  await expect(objects.put(container, payloadOf(450), { slicing: 'node' })).rejects.toThrow('only payload chunks');
+  expect(await payloadHolders(fs, container)).toEqual([]);
 });
 
 // neofs-node's put/validation.go loses the error of a part that it could not store, and goes on.

@@ -1,8 +1,10 @@
 import { afterEach, beforeAll, describe, expect, test, vi } from 'vitest';
 import { NetworkError } from '@org/neo-sdk';
 import { NeoFsError, buildEacl } from '@org/neo-sdk/neofs';
+import { dialGrpc } from '../../../src/neofs/client/grpc-transport.js';
 import { METHODS } from '../../../src/neofs/model/methods.js';
 import { eventually } from '../../support/eventually.js';
+import { freePort } from '../../support/free-port.js';
 import { ROUTES, alice, bob, connectTo, startNetwork } from './network.js';
 import { payloadOf, streamOf, toArray } from './payloads.js';
 import { spyOn } from './transports.js';
@@ -105,6 +107,15 @@ describe('on a strict node', () => {
     expect(waited).toBeGreaterThanOrEqual(20_000);
     const id = await creating;
     expect(await fs.containers.list()).toContain(id);
+  });
+
+  test('a creation for a node that takes no connection goes to the next without being looked for', async () => {
+    const { transport, sent } = spyOn(node.transport);
+    const down = dialGrpc(`127.0.0.1:${await freePort()}`).transport;
+    const unary = (path, ...rest) => (path === METHODS.putContainer.path ? down : transport).unary(path, ...rest);
+    const endpoints = [{ transport: { ...transport, unary } }, { transport, priority: 2 }];
+    await (await connectTo({ endpoints })).containers.create({ policy: 'REP 1' });
+    expect(sent(METHODS.getContainer)).toHaveLength(1);
   });
 
   test('a creation that times out names the container to look for', async () => {

@@ -32,6 +32,7 @@ export interface DownloadedFile {
 /** Where the bytes go, and the file that they replace. */
 interface Destination {
   readonly path: string;
+  readonly overwrite: boolean;
   readonly old?: Stats;
 }
 
@@ -49,9 +50,9 @@ const exists = (path: string): NeoError =>
 /** A link is followed only where the caller named it, and not where the network did. */
 export async function destinationOf(path: string, overwrite: boolean, followsLink: boolean): Promise<Destination> {
   const old = await entryAt(path);
-  if (old === undefined) return { path };
+  if (old === undefined) return { path, overwrite };
   if (!overwrite) throw exists(path);
-  if (old.isFile()) return { path, old };
+  if (old.isFile()) return { path, overwrite, old };
   if (old.isSymbolicLink() && followsLink) return destinationOf(await realpath(path), overwrite, false);
   const kind = old.isSymbolicLink()
     ? 'a symbolic link'
@@ -61,8 +62,8 @@ export async function destinationOf(path: string, overwrite: boolean, followsLin
   throw new NeoError('FILE_ERROR', `Cannot write ${quote(path)}: it is ${kind}, and only a regular file is replaced.`);
 }
 
-async function publish(temporary: string, { path, old }: Destination): Promise<void> {
-  if (old !== undefined) return rename(temporary, path);
+async function publish(temporary: string, { path, overwrite }: Destination): Promise<void> {
+  if (overwrite) return rename(temporary, path);
   try {
     // Unlike a rename, a link never replaces a file that appeared meanwhile.
     await link(temporary, path);
