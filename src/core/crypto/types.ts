@@ -16,6 +16,8 @@ export interface SigningKey {
   /** Compressed, 33 bytes. */
   readonly publicKey: Uint8Array;
   sign(message: Uint8Array, digest: DigestName): Uint8Array;
+  /** The faster way, where the runtime has one for callers that can wait. */
+  readonly signLater?: ((message: Uint8Array, digest: DigestName) => Promise<Uint8Array>) | undefined;
 }
 
 /** A P-256 public key, ready for use. Neo has no low-S rule, so both forms of a signature verify. */

@@ -82,7 +82,9 @@ export class Account implements Signer {
 
   /** Signs SHA-256 of the message. Gives 64 bytes: r, then s. */
   async sign(message: Uint8Array, purpose?: SigningPurpose): Promise<Uint8Array> {
-    return this.#key.sign(requireBytes(message, 'The message'), purpose?.digest ?? 'sha256');
+    const bytes = requireBytes(message, 'The message');
+    const digest = purpose?.digest ?? 'sha256';
+    return this.#key.signLater ? this.#key.signLater(bytes, digest) : this.#key.sign(bytes, digest);
   }
 
   /** A copy of the secret key. */

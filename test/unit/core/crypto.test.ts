@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { bytesToHex, hexToBytes, utf8ToBytes } from '@org/neo-sdk';
 import * as node from '../../../src/core/crypto/node.js';
 import * as portable from '../../../src/core/crypto/portable.js';
@@ -44,6 +44,23 @@ test('the portable path takes exactly the points that OpenSSL takes', () => {
     { numRuns: 300 },
   );
   expect(seen.size).toBe(2);
+});
+
+test.each(['sha256', 'sha512'] as const)('the portable path signs with %s through Web Crypto', async (digest) => {
+  const signing = vi.spyOn(globalThis.crypto.subtle, 'sign');
+  onTestFinished(() => signing.mockRestore());
+  const changing = message.slice();
+  const signature = portable.importSigningKey(privateKey).signLater(changing, digest);
+  changing.fill(0);
+  expect(node.importVerifyingKey(point).verify(message, await signature, digest)).toBe(true);
+  expect(signing).toHaveBeenCalledOnce();
+});
+
+test('the portable path signs by itself where Web Crypto refuses the key', async () => {
+  const importing = vi.spyOn(globalThis.crypto.subtle, 'importKey').mockRejectedValue(new Error('Not supported'));
+  onTestFinished(() => importing.mockRestore());
+  const signature = await portable.importSigningKey(privateKey).signLater(message, 'sha256');
+  expect(bytesToHex(signature)).toBe(signatures.sha256);
 });
 
 describe.each([

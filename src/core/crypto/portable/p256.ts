@@ -1,6 +1,7 @@
 import { p256 } from '@noble/curves/nist.js';
 import { sha256, sha512 } from '@noble/hashes/sha2.js';
 import type { DigestName, SigningKey, VerifyingKey } from '../types.js';
+import { webCryptoSigner } from './web-crypto.js';
 
 const ecdsaOptions = { prehash: false, lowS: false };
 
@@ -9,10 +10,9 @@ const digestOf = (message: Uint8Array, digest: DigestName): Uint8Array =>
 
 /** Throws for a scalar outside the curve's order. */
 export function importSigningKey(privateKey: Uint8Array): SigningKey {
-  return {
-    publicKey: p256.getPublicKey(privateKey, true),
-    sign: (message, digest) => p256.sign(digestOf(message, digest), privateKey, ecdsaOptions),
-  };
+  const publicKey = p256.getPublicKey(privateKey, true);
+  const sign: SigningKey['sign'] = (message, digest) => p256.sign(digestOf(message, digest), privateKey, ecdsaOptions);
+  return { publicKey, sign, signLater: webCryptoSigner(privateKey, publicKey, sign) };
 }
 
 export function importVerifyingKey(point: Uint8Array): VerifyingKey {
