@@ -15,7 +15,7 @@ import type { StateProof } from '../../core/trie/proof.js';
 import type { WaitOptions } from '../../core/wait.js';
 import type { Receipt } from '../errors.js';
 import type { NotificationFilter } from '../events/notifications.js';
-import { type WaitForTransactionOptions, waitForTransaction } from '../events/receipts.js';
+import type { WaitForTransactionOptions } from '../events/receipts.js';
 import type { EventStreams } from '../events/streams.js';
 import type { SubscribeOptions, Subscription } from '../events/subscription.js';
 import type {
@@ -25,6 +25,7 @@ import type {
   WatchedNotification,
 } from '../events/watch.js';
 import { Watches } from '../events/watches.js';
+import { laterParts, loadEarlyOnServers } from '../load-later.js';
 import * as blocks from './blocks.js';
 import type { BlockNotifications } from './blocks.js';
 import type { RpcClientOptions, RpcTarget } from './connection.js';
@@ -35,6 +36,7 @@ import * as network from './network.js';
 import type { PeerLists, ValidatorInfo } from './network.js';
 import { Nodes } from './nodes.js';
 import type { BlockId, ContractId } from './references.js';
+import { serversOf } from './servers.js';
 import * as storage from './storage.js';
 import type { StateHeight, StateRoot, StorageEntry } from './storage.js';
 import * as tokens from './tokens.js';
@@ -62,9 +64,10 @@ export class RpcClient implements AsyncDisposable {
   #closing: Promise<unknown> | undefined;
 
   constructor(target: RpcTarget, options: RpcClientOptions = {}) {
-    this.#nodes = new Nodes(target, options);
+    this.#nodes = new Nodes(serversOf(target, options), options);
     this.#watches = new Watches(this, this.#nodes);
     this.magic = options.magic;
+    loadEarlyOnServers();
   }
 
   get [Symbol.toStringTag](): string {
@@ -419,8 +422,8 @@ export class RpcClient implements AsyncDisposable {
   }
 
   /** The receipt of a transaction, once it is mined. It throws on FAULT, on proof of never, and when no node can tell. */
-  waitForTransaction(hash: string, options?: WaitForTransactionOptions): Promise<Receipt> {
-    return waitForTransaction(this, hash, options);
+  async waitForTransaction(hash: string, options?: WaitForTransactionOptions): Promise<Receipt> {
+    return (await laterParts()).waitForTransaction(this, hash, options);
   }
 
   /** Rejects pending calls, ends watches and subscriptions, and closes the transports. */

@@ -20,9 +20,12 @@ interface Dated {
 export type Fetch<Transfer> = (params: readonly number[]) => Promise<readonly Transfer[]>;
 
 /** Both ends are included. */
-interface Span {
+interface Ends {
   readonly since: number;
   readonly until: number;
+}
+
+interface Span extends Ends {
   /** How many transfers earlier answers showed at each time. A node that gives fewer is behind, or has cut them. */
   readonly known: ReadonlyMap<number, number>;
 }
@@ -102,46 +105,65 @@ async function readBlock<Transfer extends Dated>(fetch: Fetch<Transfer>, time: n
   throw truncated(`The block of time ${time} has more transfers than this node gives.`);
 }
 
+/**
+ * Whether a list that is all of one block is whole. Only an answer with a longer list can show that, so the block is
+ * asked for together with the later ones up to `around.until`, or with the earlier ones.
+ */
+async function isBlockWhole(fetch: Fetch<Dated>, list: readonly Dated[], around: Ends): Promise<boolean> {
+  const { direction, timestamp: time } = list[0]!;
+  for (const { since, until } of [
+    { ...around, since: time },
+    { ...around, until: time },
+  ]) {
+    const wider = going(direction, await fetch([since, pastTheEnd(until), PAGE_SIZE, 0]));
+    if (wider.length > list.length && countByTime(wider).get(time) === list.length) return true;
+  }
+  return false;
+}
+
 /** Every transfer from `since` to `until`, newest first. A span whose answer may have been cut is split in two. */
 export async function* readSpans<Transfer extends Dated>(
   fetch: Fetch<Transfer>,
-  whole: { readonly since: number; readonly until: number },
+  whole: Ends,
   signal: AbortSignal | undefined,
 ): AsyncIterable<Transfer> {
   const spans: Span[] = [{ ...whole, known: new Map() }];
-  /** The lengths at which lists have been cut. */
-  const limits = new Set<number>();
+  /** The shortest list that seemed cut. That can also be the work of a new block, or of a node that is further on. */
+  let shortestCut = PAGE_SIZE;
+  /** The time of the last transfer given in each direction. */
+  const lastGiven = { sent: Number.MAX_SAFE_INTEGER, received: Number.MAX_SAFE_INTEGER };
+  const hasWholeBlocks = async (transfers: readonly Transfer[]): Promise<boolean> => {
+    for (const direction of ['sent', 'received'] as const) {
+      const list = going(direction, transfers);
+      if (list.length < shortestCut || countByTime(list).size > 1) continue;
+      if (!(await isBlockWhole(fetch, list, { since: whole.since, until: lastGiven[direction] }))) return false;
+    }
+    return true;
+  };
   let misses = 0;
   while (spans.length > 0) {
     const span = spans.pop()!;
     const { since, until } = span;
     const answer = await fetch([since, pastTheEnd(until), PAGE_SIZE, 0]);
     const transfers = answer.filter(({ timestamp }) => timestamp >= since && timestamp <= until);
-    const longest = longerList(transfers).length;
-    const isFull = answer.length >= PAGE_SIZE || limits.has(longest);
-    const isCut = isFull || (await wasCut(fetch, transfers, span));
+    const isCut = answer.length >= PAGE_SIZE || (await wasCut(fetch, transfers, span));
     if (isCut && since < until) {
-      // More may also have come from a new block, or from a node that is further on. Settings are round numbers, so
-      // any other length is taken for a limit only when it comes twice.
-      if (!isFull && (longest % 10 === 0 || (await isCutAgain(fetch, span, longest)))) limits.add(longest);
+      if (answer.length < PAGE_SIZE) shortestCut = Math.min(shortestCut, longerList(transfers).length);
       spans.push(...halvesOf(span, transfers));
-    } else if (answer.length >= PAGE_SIZE) {
+    } else if (isCut) {
       yield* await readBlock(fetch, since);
-    } else if (isCut === false && hasAllKnown(transfers, span)) {
+    } else if (isCut === false && hasAllKnown(transfers, span) && (await hasWholeBlocks(transfers))) {
       misses = 0;
+      for (const { direction, timestamp } of transfers) lastGiven[direction] = timestamp;
       yield* transfers;
     } else if (misses < MAX_ATTEMPTS) {
       await sleep(backoff(misses, { first: 10, longest: 500 }), signal);
       misses++;
       spans.push(span);
     } else {
-      throw truncated(`The node does not give all the transfers from time ${since} to ${until}.`);
+      throw truncated(`The node may not give all the transfers from time ${since} to ${until}.`);
     }
   }
-}
-
-async function isCutAgain(fetch: Fetch<Dated>, { since, until }: Span, longest: number): Promise<boolean> {
-  return longerList(await fetch([since, pastTheEnd(until), PAGE_SIZE, 0])).length === longest;
 }
 
 /** The older half comes first. It ends with a known transfer, so a node that lags cannot pass it off as whole. */

@@ -21,10 +21,10 @@ import type { Transaction } from '../../core/transaction/transaction.js';
 import { type Witness, witnessJson } from '../../core/transaction/witness.js';
 import type { WaitOptions } from '../../core/wait.js';
 import { faultOf } from '../errors.js';
+import { laterParts } from '../load-later.js';
 import { type Connection, ask } from './connection.js';
 import { findFaultingCall } from './faulting-call.js';
 import { type InvokeResult, invokeResultJson } from './invoke-result.js';
-import { readIterator } from './iterators.js';
 import { type BlockId, blockParam, bytesParam } from './references.js';
 import { listOf } from './reply-shapes.js';
 
@@ -107,6 +107,7 @@ export async function* iterate(
   options: ReadOptions = {},
 ): AsyncIterable<StackItem> {
   const script = callScript(unasserted(call));
+  const { readIterator } = await laterParts();
   yield* readIterator(script, {
     open: () => run(rpc, script, options),
     resultOf: (result) => resultsOf(result, [call])[0]!,

@@ -1,49 +1,19 @@
 import { MAX_TIMER_DELAY } from '../../core/deadline.js';
-import { InvalidInputError, quote } from '../../core/errors.js';
+import { InvalidInputError } from '../../core/errors.js';
 import { requireWholeNumber } from '../../core/integer.js';
 import type { Json } from '../../core/json/text.js';
 import { Lifetime } from '../../core/lifetime.js';
-import { toList } from '../../core/list.js';
-import { type OptionNames, requireKnownOptions } from '../../core/options.js';
 import type { RpcError } from '../../core/rpc/errors.js';
-import type { RpcRequest, RpcTransport } from '../../core/rpc/transport.js';
+import type { RpcRequest } from '../../core/rpc/transport.js';
 import { type WaitOptions, withDeadline } from '../../core/wait.js';
 import { MAX_BATCH_SIZE } from '../transport/envelope.js';
 import { Failover, type Server } from '../transport/failover.js';
-import { httpTransport } from '../transport/http.js';
-import { MAX_HTTP_REQUESTS, Pace } from '../transport/pace.js';
 import { isolatesRequests } from '../transport/runtime.js';
-import { webSocketTransport } from '../transport/socket.js';
-import { parseEndpoint } from '../transport/url.js';
-import type { RpcClientOptions, RpcTarget } from './connection.js';
+import type { RpcClientOptions } from './connection.js';
 import type { NodeVersion } from './version.js';
 
 /** The committee can change some of the settings. */
 const VERSION_LIFETIME = 60_000;
-
-const OPTIONS: OptionNames<RpcClientOptions> = {
-  timeout: true,
-  retries: true,
-  magic: true,
-  headers: true,
-  batch: true,
-  pollInterval: true,
-  maxReplyBytes: true,
-  fetch: true,
-};
-
-function serverOf(target: string | URL | RpcTransport, options: RpcClientOptions): Server {
-  const { headers = {}, batch = false, maxReplyBytes = 32 << 20 } = options;
-  if (typeof target === 'string' || target instanceof URL) {
-    const endpoint = parseEndpoint(target, headers, requireWholeNumber(maxReplyBytes, 'maxReplyBytes', 1));
-    const isSocket = endpoint.url.startsWith('ws');
-    const transport = isSocket ? webSocketTransport(endpoint) : httpTransport(endpoint, batch, options.fetch);
-    // Calls in a batch share a connection, so there the transport counts the connections.
-    return { name: endpoint.name, transport, pace: new Pace(isSocket || batch ? Infinity : MAX_HTTP_REQUESTS) };
-  }
-  if (typeof target?.request === 'function') return { name: 'the node', transport: target, pace: new Pace(Infinity) };
-  throw new InvalidInputError(`An RpcClient needs a URL, a list of URLs or a transport, not ${typeof target}.`);
-}
 
 /** The state behind an `RpcClient`: the way to its nodes, and what it remembers of their network. */
 export class Nodes {
@@ -53,17 +23,10 @@ export class Nodes {
   #version: { readonly value: NodeVersion; readonly expiry: number } | undefined;
   #askingVersion: Promise<NodeVersion> | undefined;
 
-  constructor(target: RpcTarget, options: RpcClientOptions) {
-    requireKnownOptions(options, OPTIONS, 'An RpcClient');
-    const { timeout = 10_000, retries = 3, magic, pollInterval } = options;
-    const servers = toList(target).map((each) => serverOf(each, options));
-    if (servers.length === 0) throw new InvalidInputError('An RpcClient needs at least one URL.');
+  constructor(servers: readonly Server[], { timeout = 10_000, retries = 3, magic, pollInterval }: RpcClientOptions) {
     if (timeout !== Infinity) requireWholeNumber(timeout, 'timeout', 1);
     if (magic !== undefined) requireWholeNumber(magic, 'magic', 0, 0xffff_ffff);
     if (pollInterval !== undefined) requireWholeNumber(pollInterval, 'pollInterval', 1, MAX_TIMER_DELAY);
-    if (options.fetch !== undefined && typeof options.fetch !== 'function') {
-      throw new InvalidInputError(`fetch must be a function, not ${quote(options.fetch)}.`);
-    }
     this.pollInterval = pollInterval;
     this.failover = new Failover(servers, { timeout, retries: requireWholeNumber(retries, 'retries'), network: magic });
   }

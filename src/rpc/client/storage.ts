@@ -1,7 +1,7 @@
 import { toScriptHash } from '../../core/address.js';
 import { NO_BYTES, bytesToBase64, compareBytes } from '../../core/bytes.js';
 import { decode, encode } from '../../core/codec/codec.js';
-import { type ContractState, contractStateJson } from '../../core/contract/state.js';
+import type { ContractState } from '../../core/contract/state.js';
 import { DecodeError } from '../../core/errors.js';
 import { type Hash256, parseHash256 } from '../../core/hash.js';
 import type { Json } from '../../core/json/text.js';
@@ -9,6 +9,7 @@ import * as json from '../../core/json/values.js';
 import { type Witness, witnessJson } from '../../core/transaction/witness.js';
 import { type StateProof, stateProofCodec } from '../../core/trie/proof.js';
 import type { WaitOptions } from '../../core/wait.js';
+import { laterParts } from '../load-later.js';
 import { type Connection, ask } from './connection.js';
 import { type BlockId, type ContractId, blockParam, bytesParam, contractParam } from './references.js';
 import { binary, flag, listOf, reading } from './reply-shapes.js';
@@ -74,10 +75,12 @@ export async function getContractState(
   contract: ContractId,
   options?: WaitOptions,
 ): Promise<ContractState> {
+  const { contractStateJson } = await laterParts();
   return ask(rpc, 'getcontractstate', [contractParam(contract)], contractStateJson, options);
 }
 
-export function getNativeContracts(rpc: Connection, options?: WaitOptions): Promise<readonly ContractState[]> {
+export async function getNativeContracts(rpc: Connection, options?: WaitOptions): Promise<readonly ContractState[]> {
+  const { contractStateJson } = await laterParts();
   return ask(rpc, 'getnativecontracts', [], json.array(contractStateJson), options);
 }
 

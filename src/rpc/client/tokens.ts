@@ -7,17 +7,11 @@ import { standardRpcError } from '../../core/rpc/errors.js';
 import { hash160 } from '../../core/script/parameter.js';
 import type { WaitOptions } from '../../core/wait.js';
 import { ExecutionError } from '../errors.js';
+import { laterParts } from '../load-later.js';
 import { type Connection, ask } from './connection.js';
 import { read } from './invocations.js';
 import { fieldOf, listOf, lowerCased, mapOf } from './reply-shapes.js';
-import {
-  type Nep11TransferRecord,
-  type TransferHistoryOptions,
-  type TransferRecord,
-  nep11HistoryJson,
-  nep17HistoryJson,
-  readHistory,
-} from './transfer-history.js';
+import type { Nep11TransferRecord, TransferHistoryOptions, TransferRecord } from './transfer-history.js';
 
 /** A token that an account holds. Older nodes give only its hash. */
 export interface HeldToken {
@@ -133,29 +127,20 @@ export async function getUnclaimedGas(rpc: Connection, account: AccountId, optio
   return ask(rpc, 'getunclaimedgas', [toScriptHash(account)], fieldOf('unclaimed', json.bigint), options);
 }
 
-export function getNep17Transfers(
+export async function* getNep17Transfers(
   rpc: Connection,
-  account: AccountId,
-  options?: TransferHistoryOptions,
-): AsyncIterable<TransferRecord> {
-  return historyOf(rpc, 'getnep17transfers', nep17HistoryJson, account, options);
-}
-
-export function getNep11Transfers(
-  rpc: Connection,
-  account: AccountId,
-  options?: TransferHistoryOptions,
-): AsyncIterable<Nep11TransferRecord> {
-  return historyOf(rpc, 'getnep11transfers', nep11HistoryJson, account, options);
-}
-
-async function* historyOf<Transfer extends TransferRecord>(
-  rpc: Connection,
-  method: string,
-  shape: json.Shape<readonly Transfer[]>,
   account: AccountId,
   options: TransferHistoryOptions = {},
-): AsyncIterable<Transfer> {
-  const hash = toScriptHash(account);
-  yield* readHistory((params) => ask(rpc, method, [hash, ...params], shape, options), options);
+): AsyncIterable<TransferRecord> {
+  const { readHistory, nep17HistoryJson } = await laterParts();
+  yield* readHistory(rpc, 'getnep17transfers', nep17HistoryJson, account, options);
+}
+
+export async function* getNep11Transfers(
+  rpc: Connection,
+  account: AccountId,
+  options: TransferHistoryOptions = {},
+): AsyncIterable<Nep11TransferRecord> {
+  const { readHistory, nep11HistoryJson } = await laterParts();
+  yield* readHistory(rpc, 'getnep11transfers', nep11HistoryJson, account, options);
 }

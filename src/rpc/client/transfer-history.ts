@@ -1,8 +1,10 @@
+import { type AccountId, toScriptHash } from '../../core/address.js';
 import { decodeBase58Check } from '../../core/base58check.js';
 import { type Hash160, type Hash256, hash160FromBytes } from '../../core/hash.js';
 import { requireWholeNumber } from '../../core/integer.js';
 import * as json from '../../core/json/values.js';
 import type { WaitOptions } from '../../core/wait.js';
+import { type Connection, ask } from './connection.js';
 import { type Fetch, readSpans } from './history-spans.js';
 import { listOf, lowerCased, reading } from './reply-shapes.js';
 
@@ -66,10 +68,16 @@ export const nep17HistoryJson = historyJson<TransferRecord>({});
 export const nep11HistoryJson = historyJson<Nep11TransferRecord>({ tokenId: json.hex });
 
 export function readHistory<Transfer extends TransferRecord>(
-  fetch: Fetch<Transfer>,
-  { since = 0, until = Number.MAX_SAFE_INTEGER, signal }: TransferHistoryOptions,
+  rpc: Connection,
+  method: string,
+  shape: json.Shape<readonly Transfer[]>,
+  account: AccountId,
+  options: TransferHistoryOptions,
 ): AsyncIterable<Transfer> {
+  const { since = 0, until = Number.MAX_SAFE_INTEGER, signal } = options;
+  const hash = toScriptHash(account);
   requireWholeNumber(until, 'until', requireWholeNumber(since, 'since'));
+  const fetch: Fetch<Transfer> = (params) => ask(rpc, method, [hash, ...params], shape, options);
   // To a C# node, 0 means a week ago as the start, and now as the end.
   return readSpans(fetch, { since: since || 1, until: until || 1 }, signal);
 }

@@ -1,10 +1,10 @@
 import { abortErrorOf } from '../../core/deadline.js';
-import { ClosedError, NeoError } from '../../core/errors.js';
+import { ClosedError, NeoError, UnsupportedError } from '../../core/errors.js';
 import { requireWholeNumber } from '../../core/integer.js';
 import type { Lifetime } from '../../core/lifetime.js';
 import { type WaitOptions, withDeadline } from '../../core/wait.js';
 import type { EventHub } from './hub.js';
-import type { Source } from './streams.js';
+import { type EventStreams, sourceOf } from './streams.js';
 
 /** Settings of a subscription. `signal` ends it at any time, and `timeout` bounds the wait for it to start. */
 export interface SubscribeOptions extends WaitOptions {
@@ -19,15 +19,19 @@ export interface Subscription<Event> extends AsyncIterable<Event>, AsyncDisposab
   close(): Promise<void>;
 }
 
-export async function subscribe<Event>(
-  hub: EventHub,
+/** `hub` is absent when no node has a WebSocket. */
+export async function subscribe<Name extends keyof EventStreams>(
+  hub: EventHub | undefined,
   lifetime: Lifetime,
-  { params, eventsOf }: Source<Event>,
+  name: Name,
+  filter: EventStreams[Name]['filter'],
   { bufferSize = 10_000, onMissed, ...options }: SubscribeOptions,
-): Promise<Subscription<Event>> {
+): Promise<Subscription<EventStreams[Name]['event']>> {
+  const { params, eventsOf } = sourceOf(name, filter);
+  if (hub === undefined) throw new UnsupportedError('Subscriptions need a WebSocket URL, such as ws://HOST:PORT/ws.');
   requireWholeNumber(bufferSize, 'bufferSize', 1);
   const deadline = lifetime.start({ signal: options.signal }, 'The subscription');
-  const unread: Event[] = [];
+  const unread: EventStreams[Name]['event'][] = [];
   const readers: (() => void)[] = [];
   let started = false;
   let ending: { readonly error?: unknown } | undefined;

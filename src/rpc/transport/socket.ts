@@ -125,7 +125,7 @@ class SocketConnection implements RpcConnection {
 }
 
 /** Calls share one socket. Subscriptions get their own, so that a flood of events never delays a reply. */
-export function webSocketTransport(endpoint: Endpoint): RpcTransport {
+export function webSocketTransport(endpoint: Endpoint): Required<RpcTransport> {
   let shared: SocketConnection | undefined;
   const use = <Result>(work: (connection: SocketConnection) => Promise<Result>): Promise<Result> => {
     if (isolatesRequests()) {

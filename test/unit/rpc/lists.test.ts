@@ -96,6 +96,20 @@ describe('a transfer history', () => {
     expect(transfers.length).not.toBe(3);
   });
 
+  test('never passes off a block as whole that only one of the nodes cuts', async () => {
+    const all = history([1, 1, 1, 1, 2, 3], () => false);
+    const [cutting, whole] = [csharp(all, 3), neoGo(all)];
+    const transfers = await inFakeTime(() => read(balanced(cutting, whole, whole, whole, whole, cutting, cutting)));
+    expect(places(transfers)).toEqual(range(0, 6));
+  });
+
+  test('takes no block that comes meanwhile for a sign of a limit', async () => {
+    const all = history([1, 1, 2, 2], () => false);
+    let asked = 0;
+    const request = (...call) => neoGo(asked++ === 0 ? all.slice(0, 2) : all).request(...call);
+    expect(places(await read(balanced({ request })))).toEqual(range(0, 4));
+  });
+
   test.each([1998, 2500])('has all %i transfers of one block, when only one of the nodes has pages', async (count) => {
     const all = history(Array(count).fill(7), () => false);
     expect(places(await read(balanced(neoGo(all), csharp(all))))).toEqual(range(0, count));
