@@ -69,6 +69,7 @@ export class Deadline {
     this.#cleanUps.push(whenAborted(other, () => this.abort(abortErrorOf(other, this.#activity))));
   }
 
+  /** For `whenAborted`, which takes signals too. */
   listen(listener: () => void): () => void {
     this.#listeners.add(listener);
     return () => void this.#listeners.delete(listener);

@@ -1,5 +1,5 @@
 import type { Block } from '../../core/block/block.js';
-import { throwIfAborted } from '../../core/deadline.js';
+import { throwIfAborted, whenAborted } from '../../core/deadline.js';
 import { ClosedError, InvalidInputError, quote } from '../../core/errors.js';
 import type { Connection } from '../client/connection.js';
 import type { Nodes } from '../client/nodes.js';
@@ -85,7 +85,7 @@ export class Watches {
     const deadline = this.#nodes.lifetime.start(options, 'The watch');
     const chainTip = isolatesRequests() ? new ChainTip(this.#rpc, this.#nodes, undefined) : this.#tip;
     // The reader may be busy, or gone, when the watch is cancelled.
-    deadline.listen(chainTip.follow());
+    whenAborted(deadline, chainTip.follow());
     try {
       for await (const item of items(chainTip, { signal: deadline.signal, onError: options.onError })) {
         yield item;
