@@ -38,7 +38,8 @@ export function diskError(cause: unknown, activity: string): NeoError {
       cause,
     });
   }
-  return new StorageError('IO_ERROR', `Cannot ${activity}: ${messageOf(cause)}.`, { cause });
+  const advice = code === 'EROFS' ? ' A store on a read-only disk is opened with `readOnly: true`.' : '';
+  return new StorageError('IO_ERROR', `Cannot ${activity}: ${messageOf(cause)}.${advice}`, { cause });
 }
 
 export function corruptObject(name: string, reason: string, cause?: unknown): StorageError {

@@ -26,8 +26,19 @@ export function siblingKey(key: Key, object: string): Key {
   return containerOf(key) + rawId(object);
 }
 
+/** One container's objects tend to come together. */
+let lastContainer = { raw: '', text: '' };
+
 export function addressOf(key: Key): ObjectAddress {
-  return { container: textId(containerOf(key)), object: textId(objectOf(key)) };
+  const raw = containerOf(key);
+  if (raw !== lastContainer.raw) lastContainer = { raw, text: textId(raw) };
+  return { container: lastContainer.text, object: textId(objectOf(key)) };
+}
+
+/** Whether these are the bytes of the key's object ID. */
+export function isKeyOf(key: Key, id: Uint8Array): boolean {
+  for (let index = 0; index < ID_LENGTH; index++) if (key.charCodeAt(ID_LENGTH + index) !== id[index]) return false;
+  return true;
 }
 
 /** For messages. */

@@ -21,6 +21,8 @@ export class Operations {
   readonly calls = { puts: 0, reads: 0, searches: 0, deletes: 0 };
   readonly errors: Record<string, number> = {};
   readonly #lifetime = new Lifetime('The storage engine');
+  /** For the calls that bring no signal and no timeout, which are most. */
+  readonly #untilClosed = this.#lifetime.start({}, 'The call');
   #count = 0;
   #idle: (() => void) | undefined;
 
@@ -37,14 +39,16 @@ export class Operations {
     options: WaitOptions,
     work: (signal: Deadline) => Promise<Result>,
   ): Promise<Result> {
-    const deadline = this.#lifetime.start(options, `The attempt to ${activity}`);
+    this.requireOpen();
+    const isPlain = options.signal === undefined && options.timeout === undefined;
+    const deadline = isPlain ? this.#untilClosed : this.#lifetime.start(options, `The attempt to ${activity}`);
     this.#count++;
     try {
       return await work(deadline);
     } catch (error) {
       throw this.failed(error, activity);
     } finally {
-      deadline.release();
+      if (!isPlain) deadline.release();
       if (--this.#count === 0) this.#idle?.();
     }
   }

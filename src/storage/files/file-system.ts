@@ -12,6 +12,11 @@ export interface DirectoryEntry {
   readonly isDirectory: boolean;
 }
 
+export interface Stretch {
+  readonly offset: number;
+  readonly size: number;
+}
+
 export interface OpenFile {
   /** Shorter than `length` only at the end of the file. */
   read(position: number, length: number): Promise<Uint8Array>;
@@ -50,6 +55,8 @@ export type OpenMode = 'read' | 'create';
  */
 export interface FileSystem {
   open(path: string, mode: OpenMode): Promise<OpenFile>;
+  /** Opens a file, reads these stretches of it side by side, and closes it. Any may come back short. */
+  readOnce(path: string, stretches: readonly Stretch[]): Promise<Uint8Array[]>;
   /** `update` makes the file if it is missing, and keeps what it holds. */
   hold(path: string, mode: 'read' | 'update'): Promise<HeldFile>;
   stats(path: string): Promise<FileStats>;

@@ -2,7 +2,7 @@ import * as fs from 'node:fs';
 import { promisify } from 'node:util';
 import { systemCodeOf } from '../errors.js';
 import { DescriptorPool } from './descriptor-pool.js';
-import type { FileSystem } from './file-system.js';
+import type { FileSystem, Stretch } from './file-system.js';
 import { lockFolder, requireUnlocked } from './folder-lock.js';
 import { PooledFile, holdFile, patiently, statsOf } from './node-file.js';
 
@@ -31,11 +31,45 @@ async function syncDirectory(pool: DescriptorPool, path: string): Promise<void> 
   }
 }
 
+/** With callbacks, since this is all of a small read and each promise would show. */
+function readOnce(pool: DescriptorPool, path: string, stretches: readonly Stretch[]): Promise<Uint8Array[]> {
+  return new Promise((resolve, reject) => {
+    const readAll = (failure: Error | null, descriptor: number): void => {
+      if (failure) {
+        pool.giveBack();
+        return reject(failure);
+      }
+      const results = stretches.map(({ size }) => new Uint8Array(Buffer.allocUnsafeSlow(size).buffer));
+      let left = stretches.length;
+      stretches.forEach(({ offset, size }, index) => {
+        fs.read(descriptor, results[index]!, 0, size, offset, (error, count) => {
+          failure ??= error;
+          // A copy, so that the memory that was never filled is not handed out.
+          if (!error && count < size) results[index] = results[index]!.slice(0, count);
+          if (--left > 0) return;
+          try {
+            fs.closeSync(descriptor);
+          } catch {
+            // The descriptor is gone all the same, and nothing was written.
+          }
+          pool.giveBack();
+          return failure ? reject(failure) : resolve(results);
+        });
+      });
+    };
+    const open = (): void => fs.open(path, 'r', readAll);
+    const place = pool.take();
+    if (place === undefined) open();
+    else place.then(open).catch(reject);
+  });
+}
+
 /** The real disk, with a bound of its own on descriptors. */
 export function createNodeFiles(): FileSystem {
   const pool = new DescriptorPool();
   return {
     open: (path, mode) => PooledFile.open(pool, path, mode),
+    readOnce: (path, stretches) => readOnce(pool, path, stretches),
     hold: (path, mode) => holdFile(pool, path, mode),
     stats: async (path) => statsOf(await stat(path, { bigint: true })),
     link: promisify(fs.link),

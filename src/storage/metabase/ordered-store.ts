@@ -105,10 +105,11 @@ export class OrderedStore {
   /** A copy, which is the caller's to keep. */
   get(key: string): Buffer | undefined {
     this.#requireSound();
-    let value = this.#recent.values.get(key);
+    // A look into an empty map would still hash the key.
+    let value = this.pending > 0 ? this.#recent.values.get(key) : undefined;
     if (value === undefined) value = this.#frozen?.values.get(key);
     if (value !== undefined) return value === null ? undefined : Buffer.from(value);
-    if (this.#absent.has(key)) return undefined;
+    if (this.#absent.size > 0 && this.#absent.has(key)) return undefined;
     try {
       const written = this.#tree?.get(key);
       if (this.#absent.size >= MAX_KNOWN_ABSENT) this.#absent.clear();

@@ -5,6 +5,17 @@ export const PAGE_SIZE = 4096;
 export const NODE_HEAD = 5;
 const ENTRY_HEAD = 6;
 
+/** The last key that was looked for, as bytes: they are compared several times as fast as a string's characters. */
+const sought = { key: '', bytes: Buffer.allocUnsafeSlow(PAGE_SIZE) };
+
+function bytesOf(key: string): Buffer {
+  if (sought.key === key) return sought.bytes;
+  // No key in the tree is as long as this, so what is cut off is never compared.
+  sought.bytes.write(key, 'latin1');
+  sought.key = key;
+  return sought.bytes;
+}
+
 export class Node {
   readonly bytes: Buffer;
   readonly isLeaf: boolean;
@@ -38,16 +49,21 @@ export class Node {
   /** The place of `key`, or the complement of the place where it would go. */
   find(key: string): number {
     const { bytes, starts } = this;
+    const wanted = bytesOf(key);
+    const wantedLength = key.length;
     // Keys between two that both start as `key` does also start so, and that much need not be compared again.
-    let [low, high, lowShared, highShared] = [0, starts.length - 1, 0, 0];
+    let low = 0;
+    let high = starts.length - 1;
+    let lowShared = 0;
+    let highShared = 0;
     while (low < high) {
       const middle = (low + high) >>> 1;
       const from = starts[middle]! + ENTRY_HEAD;
       const length = this.#keyEnd(starts[middle]!) - from;
-      const limit = Math.min(length, key.length);
+      const limit = Math.min(length, wantedLength);
       let shared = Math.min(lowShared, highShared);
-      while (shared < limit && bytes[from + shared] === key.charCodeAt(shared)) shared++;
-      const order = shared < limit ? bytes[from + shared]! - key.charCodeAt(shared) : length - key.length;
+      while (shared < limit && bytes[from + shared] === wanted[shared]) shared++;
+      const order = shared < limit ? bytes[from + shared]! - wanted[shared]! : length - wantedLength;
       if (order === 0) return middle;
       if (order < 0) {
         low = middle + 1;

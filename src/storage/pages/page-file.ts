@@ -20,8 +20,11 @@ const [ROOT_AT, FREE_AT, END_AT, CHECKSUM_AT, HEAD_LENGTH] = [16, 26, 36, 40, 44
 const NOWHERE: Pointer = { page: 0, pages: 0, checksum: 0 };
 
 export function pointerAt(bytes: Buffer, start: number): Pointer {
-  const [page, pages] = [bytes.readUint32BE(start), bytes.readUint16BE(start + 4)];
-  return { page, pages, checksum: bytes.readUint32BE(start + 6) };
+  return {
+    page: bytes.readUint32BE(start),
+    pages: bytes.readUint16BE(start + 4),
+    checksum: bytes.readUint32BE(start + 6),
+  };
 }
 
 export function pointerBytes({ page, pages, checksum }: Pointer): Buffer {

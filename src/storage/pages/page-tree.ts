@@ -1,5 +1,5 @@
 import { setImmediate } from 'node:timers/promises';
-import { Node, NodeBuilder, PAGE_SIZE } from './node.js';
+import { Node, NodeBuilder } from './node.js';
 import { type PageFile, type Pointer, pointerAt, pointerBytes } from './page-file.js';
 
 /** A node, and the least key that it takes. The first of a node's replacements takes what that node took. */
@@ -22,6 +22,7 @@ interface Loaded {
 }
 
 const MAX_CACHED_BRANCHES = 1024;
+const LEAF_SLOTS = 2048;
 /** Milliseconds for which a transaction may hold the event loop. */
 const TIME_SLICE = 4;
 const childOf = (node: Node, index: number): Pointer => pointerAt(node.bytes, node.valueStart(index));
@@ -33,9 +34,8 @@ const childOf = (node: Node, index: number): Pointer => pointerAt(node.bytes, no
 export class PageTree {
   readonly #file: PageFile;
   readonly #branches = new Map<number, Loaded>();
-  readonly #scratch = Buffer.allocUnsafeSlow(PAGE_SIZE);
-  /** What `#scratch` holds. */
-  #lastLeaf: Loaded | undefined;
+  /** A page's number picks its slot, and a leaf takes over the memory of the one that was there. */
+  readonly #leaves = new Array<Loaded | undefined>(LEAF_SLOTS);
 
   constructor(file: PageFile) {
     this.#file = file;
@@ -49,9 +49,9 @@ export class PageTree {
     while (!node.isLeaf) node = this.#load(childOf(node, node.childFor(key)));
     const place = node.find(key);
     if (place < 0) return undefined;
-    const [start, end] = [node.valueStart(place), node.starts[place + 1]!];
-    const value = Buffer.allocUnsafe(end - start);
-    node.bytes.copy(value, 0, start, end);
+    const start = node.valueStart(place);
+    const value = Buffer.allocUnsafe(node.starts[place + 1]! - start);
+    node.bytes.copy(value, 0, start);
     return value;
   }
 
@@ -91,16 +91,17 @@ export class PageTree {
 
   /** A leaf is good only until the next call. */
   #load(pointer: Pointer): Node {
-    const known = this.#lastLeaf?.pointer.page === pointer.page ? this.#lastLeaf : this.#branches.get(pointer.page);
+    const slot = pointer.page % LEAF_SLOTS;
+    const leaf = this.#leaves[slot];
+    const known = leaf?.pointer.page === pointer.page ? leaf : this.#branches.get(pointer.page);
     if (known?.pointer.checksum === pointer.checksum) return known.node;
-    this.#lastLeaf = undefined;
-    const bytes = this.#file.read(pointer, this.#scratch);
-    if (bytes[0] === 0) {
-      this.#lastLeaf = { pointer, node: new Node(bytes) };
-      return this.#lastLeaf.node;
+    this.#leaves[slot] = undefined;
+    const node = new Node(this.#file.read(pointer, leaf?.node.bytes));
+    if (node.isLeaf) {
+      if (pointer.pages === 1) this.#leaves[slot] = { pointer, node };
+      return node;
     }
     if (this.#branches.size >= MAX_CACHED_BRANCHES) this.#branches.delete(this.#branches.keys().next().value!);
-    const node = new Node(Buffer.from(bytes));
     this.#branches.set(pointer.page, { pointer, node });
     return node;
   }

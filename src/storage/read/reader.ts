@@ -1,15 +1,17 @@
 import { createSha256, sha256 } from '#crypto';
+import { equalBytes } from '../../core/bytes.js';
 import type { NeoError } from '../../core/errors.js';
 import { RecentMap } from '../../core/recent-map.js';
 import { NeoFsError } from '../../neofs/model/status.js';
 import { PART_INDEX_ATTRIBUTE } from '../erasure/parts.js';
 import { hasCode, shardUnavailable } from '../errors.js';
-import { type Key, nameOf } from '../key.js';
+import { type Key, isKeyOf, nameOf } from '../key.js';
 import { chainEndingIn, childrenOf } from '../metabase/family.js';
 import type { Copy, ObjectRecord } from '../metabase/record.js';
 import { refusalFor, stateOf } from '../metabase/states.js';
 import { IndexDamage } from '../pages/page-file.js';
 import type { Store } from '../store/store.js';
+import { MAX_HEAD_LENGTH, parseHead } from '../tree/object-layout.js';
 import { readCoded } from './coded.js';
 import {
   SMALL_PAYLOAD,
@@ -42,6 +44,9 @@ export interface ReaderHooks {
   readonly failed: (error: unknown) => unknown;
 }
 
+/** Parsing a head looks a little past it. */
+const HEAD_MARGIN = 16;
+
 const sizeOf = (segments: readonly Segment[]): number => segments.reduce((sum, { size }) => sum + size, 0);
 const segmentOf = ({ key, header }: ObjectRecord): Segment => ({ key, size: header.size });
 const placesOf = ({ copies }: ObjectRecord): string => copies.map(({ slot, part }) => `${slot}${part?.id}`).join();
@@ -61,8 +66,8 @@ export class PayloadReader {
   /** The last chunk comes only once the hash is right, so a wrong payload is never whole. */
   async *whole(record: ObjectRecord): AsyncGenerator<Uint8Array> {
     const { size, payloadHash } = record.header;
-    const quick = size <= SMALL_PAYLOAD ? await this.#readSmall(record) : undefined;
-    if (quick !== undefined) {
+    const quick = size <= SMALL_PAYLOAD ? await this.#readSmall(record, 0, size) : undefined;
+    if (quick !== undefined && equalBytes(sha256(quick), payloadHash!)) {
       if (size > 0) yield quick;
       return;
     }
@@ -83,8 +88,10 @@ export class PayloadReader {
   }
 
   /** Reads no more than it must, so no hash can be checked. */
-  range(record: ObjectRecord, offset: number, length: number): AsyncGenerator<Uint8Array> {
-    return this.#readThrough(record, { offset, length, checked: false });
+  async *range(record: ObjectRecord, offset: number, length: number): AsyncGenerator<Uint8Array> {
+    const quick = length <= SMALL_PAYLOAD ? await this.#readSmall(record, offset, length) : undefined;
+    if (quick !== undefined) yield quick;
+    else yield* this.#readThrough(record, { offset, length, checked: false });
   }
 
   #forCaller(error: unknown): unknown {
@@ -109,15 +116,25 @@ export class PayloadReader {
   }
 
   /** The common case without the general machinery, which takes over if anything is amiss. */
-  async #readSmall(record: ObjectRecord): Promise<Uint8Array | undefined> {
+  async #readSmall(record: ObjectRecord, offset: number, length: number): Promise<Uint8Array | undefined> {
     const [copy] = record.copies;
     if (copy === undefined || copy.part || this.#store.volume(copy.slot).mode === 'degraded') return undefined;
-    const { size, payloadHash } = record.header;
+    const { files, paths } = this.#store.volume(copy.slot).tree;
+    const headLength = copy.size - record.header.size;
+    if (headLength <= 0 || headLength > MAX_HEAD_LENGTH) return undefined;
+    const stretches =
+      offset === 0
+        ? [{ offset: copy.offset, size: headLength + length }]
+        : [
+            { offset: copy.offset, size: Math.min(copy.size, headLength + HEAD_MARGIN) },
+            { offset: copy.offset + headLength + offset, size: length },
+          ];
     try {
-      const opened = await openCopy(this.#store, record, copy, size);
-      const payload = await opened.readPayload(0, size).finally(() => opened.close());
-      requireHash(sha256(payload), payloadHash);
-      return payload;
+      const [first, second] = await files.readOnce(paths.pathOf(record.address), stretches);
+      const head = parseHead(first!, copy.size);
+      if (typeof head === 'number' || head.length !== headLength || !isKeyOf(record.key, head.id)) return undefined;
+      const bytes = second ?? first!.subarray(headLength);
+      return bytes.length === length ? bytes : undefined;
     } catch {
       return undefined;
     }

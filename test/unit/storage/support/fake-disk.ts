@@ -117,6 +117,11 @@ export class FakeDisk implements FileSystem {
     };
   }
 
+  async readOnce(path, stretches) {
+    const file = await this.open(path, 'read');
+    return Promise.all(stretches.map(({ offset, size }) => file.read(offset, size))).finally(file.close);
+  }
+
   hold(path, mode) {
     return this.open(path, mode);
   }
