@@ -21,6 +21,7 @@ import type { PutFolderOptions, StoredFolder } from './disk/put-folder.js';
 import { download, head } from './download.js';
 import { type GetOptions, type ObjectDownload, getObject } from './get.js';
 import { removeUnfinished } from './leftovers.js';
+import { listerOf } from './listing.js';
 import { putSource } from './named-upload.js';
 import { fetchInfo } from './network-state.js';
 import { progressOf, withProgress } from './progress.js';
@@ -134,7 +135,7 @@ async function findNewest(
   container: ContainerId,
   name: string,
 ): Promise<(SignedHeader & ObjectAddress) | undefined> {
-  for (const hit of await versionsOf((filters, attributes) => search(call, container, filters, { attributes }), name)) {
+  for (const hit of await versionsOf(listerOf(call, container), name)) {
     try {
       return { ...(await head(call, hit)), object: hit.id };
     } catch (error) {

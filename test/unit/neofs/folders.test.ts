@@ -1,9 +1,10 @@
 import { mkdir, readFile, readdir, symlink, utimes, writeFile } from 'node:fs/promises';
 import { dirname, join, relative } from 'node:path';
 import { beforeAll, beforeEach, describe, expect, test } from 'vitest';
+import { buildEacl } from '@org/neo-sdk/neofs';
 import { METHODS } from '../../../src/neofs/model/methods.js';
 import { scratchFolder } from '../../support/scratch-folder.js';
-import { ROUTES, startNetwork } from './network.js';
+import { ROUTES, bob, startNetwork } from './network.js';
 import { eachBody, spyOn, tampering } from './transports.js';
 
 const SITE = {
@@ -89,6 +90,23 @@ describe.each(ROUTES)('folders %s', (route) => {
       'empty',
       'index.html',
     ]);
+  });
+
+  test('a token that shares some files is their list, and shows no others', async () => {
+    const eacl = buildEacl([{ deny: '*', for: 'others' }]);
+    const id = await fs.containers.create({ policy: 'REP 1', basicAcl: 'eacl-public-read', eacl });
+    const { files } = await fs.objects.putFolder(id, site);
+    const shared = ['a/b/报告.txt', 'index.html', 'a/empty'].map((path) => files.get(path));
+    const bearerToken = await fs.objects.share(shared, { expiresAt: node.epoch + 1n });
+    await fs.objects.delete(files.get('a/empty'));
+    const { objects } = await connect({ signer: bob, bearerToken });
+    await objects.getFolder(id, copy);
+    expect(await readAll(copy)).toEqual({ 'a/b/报告.txt': SITE['a/b/报告.txt'], 'index.html': 'home' });
+    expect((await objects.getFolder(id, copy)).written).toEqual([]);
+    expect(await objects.findNewest(id, 'index.html')).toMatchObject(files.get('index.html'));
+    expect(await objects.findNewest(id, '.hidden')).toBeUndefined();
+    await node.advanceEpoch(2);
+    await expect(objects.getFolder(id, copy)).rejects.toMatchObject({ code: 'ACCESS_DENIED' });
   });
 
   test('no path from the network leads out', async () => {

@@ -4,8 +4,8 @@ import type { ContainerId } from '../../model/ids.js';
 import { AGE_ATTRIBUTES, newestFirst, withoutLeadingSlash } from '../../model/newest.js';
 import { ROOT_FILTER, type SearchHit } from '../../model/search.js';
 import type { Call } from '../call.js';
+import { listerOf } from '../listing.js';
 import { type ProgressOptions, progressOf } from '../progress.js';
-import { search } from '../search.js';
 
 /** What `putFolder` and `getFolder` both take. Their progress counts the bytes of all the files that have to move. */
 export interface FolderOptions {
@@ -56,7 +56,7 @@ export async function versionsByPath(
   const start = withoutLeadingSlash(prefix);
   const versions = new Map<string, SearchHit[]>();
   const attributes = ['FilePath', 'FileName', HASH, SIZE, ...AGE_ATTRIBUTES];
-  for await (const hit of search(call, container, [{ key: ROOT_FILTER }], { attributes })) {
+  for await (const hit of listerOf(call, container)([{ key: ROOT_FILTER }], attributes)) {
     const path = pathOf(hit.attributes);
     if (!path?.startsWith(start)) continue;
     const hits = versions.get(path.slice(start.length)) ?? [];
