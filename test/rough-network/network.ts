@@ -11,6 +11,9 @@ import { pause } from './virtual-time.js';
 /** Never asked: the story replaces `fetch`. */
 export const NETWORK_URL = 'http://127.0.0.1:1/';
 
+/** A C# operator's setting, low enough for a few deposits to reach. */
+export const LOW_MAX_RESULTS = 3;
+
 const PAGE = '<!DOCTYPE html><html><body>Please wait while we check your browser</body></html>';
 const HANG = Symbol('no answer');
 
@@ -28,14 +31,16 @@ const TROUBLES: ((id) => HttpReply | undefined | typeof HANG)[] = [
   () => HANG,
 ];
 
-function drawTraits(dice: Dice, isComplete: boolean): BackendTraits {
-  // What is prepared by a node 6 behind has expired already, so nothing could be paid if all were.
-  const lag = dice.pick(isComplete ? [0, 0, 1, 3] : [0, 0, 0, 1, 1, 3, 6, Infinity]);
+/** What is prepared by a node 6 behind has expired already, so the first node lags less. Only the second may be stuck. */
+function drawTraits(dice: Dice, index: number): BackendTraits {
+  const isComplete = index === 0;
+  const isStuck = index === 1 && dice.chance(0.25);
+  const lag = isStuck ? Infinity : dice.pick(isComplete ? [0, 0, 1, 3] : [0, 0, 0, 1, 1, 3, 6]);
   if (dice.chance(0.5)) return { lag, prunes: !isComplete && dice.chance(0.6) };
   const plugins = (['ApplicationLogs', 'TokensTracker', 'StateService'] as const).filter(
     (name) => (isComplete && name === 'ApplicationLogs') || dice.chance(0.6),
   );
-  return { lag, csharp: { plugins, sessions: dice.chance(0.3), maxResults: dice.pick([3, 1000]) } };
+  return { lag, csharp: { plugins, sessions: dice.chance(0.3), maxResults: dice.pick([LOW_MAX_RESULTS, 1000]) } };
 }
 
 /** As much of a `Response` as a client reads. A real one would cost more than all the rest of a call. */
@@ -79,7 +84,7 @@ export class RoughNetwork {
     };
     this.backends = Array.from(
       { length: dice.between(2, 4) },
-      (_, index) => new Backend(drawTraits(dice, index === 0), ledger, relay),
+      (_, index) => new Backend(drawTraits(dice, index), ledger, relay),
     );
     setTimeout(this.#mine, BLOCK_TIME);
   }

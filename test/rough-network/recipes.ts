@@ -57,7 +57,7 @@ export const CURRENT = {
     const filter = depositFilter(sdk, exchange);
     for await (const event of rpc.watchNotifications({ ...filter, from, after: books.position, onProgress })) {
       await commit(() => {
-        books.credits.push(sdk.asInteger(event.state[2]));
+        books.credits.push({ amount: sdk.asInteger(event.state[2]) });
         books.position = event.position;
       });
     }
@@ -74,7 +74,7 @@ export const FIRST_RELEASE = {
   async watch(sdk, { rpc, commit }: Life, books, exchange, from: number) {
     for await (const event of rpc.watchNotifications({ ...depositFilter(sdk, exchange), from: books.next ?? from })) {
       await commit(() => {
-        books.credits.push(sdk.asInteger(event.state[2]));
+        books.credits.push({ amount: sdk.asInteger(event.state[2]) });
         books.next = event.blockIndex + 1;
       });
     }

@@ -1,8 +1,8 @@
-import { callScript, signTransaction } from '@org/neo-sdk';
+import { callScript, hashTransaction, signTransaction } from '@org/neo-sdk';
 import { collect, range, transfer } from '../backends/rpc/fixtures.js';
 import { BLOCK_TIME, LIST_LENGTH, MAGIC, VALIDITY_WINDOW, customer, payer, startingChain } from './chain.js';
 import { Dice } from './dice.js';
-import { RoughNetwork } from './network.js';
+import { LOW_MAX_RESULTS, RoughNetwork } from './network.js';
 import { CURRENT, FIRST_RELEASE } from './recipes.js';
 import { type Stage, supervise } from './service.js';
 import { inVirtualTime, pause, replacing } from './virtual-time.js';
@@ -17,8 +17,13 @@ const MAX_REQUESTS_PER_SECOND = 60;
 const account = (number: number) => `0x${number.toString(16).padStart(40, '0')}` as const;
 const EXCHANGE = account(1000);
 
+interface Deposit {
+  amount: bigint;
+  hash: `0x${string}`;
+}
+
 /** Customers deposit past the gateway. Some transactions hold two equal transfers. */
-async function deposit({ network, dice }: Stage, deposits: bigint[]) {
+async function deposit({ network, dice }: Stage, deposits: Deposit[]) {
   for (const round of range(1, 5)) {
     const amounts = dice.pick([[1], [1], [1, 1], [1, 2]]).map((amount) => BigInt(10 * round + amount));
     const transaction = {
@@ -33,13 +38,20 @@ async function deposit({ network, dice }: Stage, deposits: bigint[]) {
       witnesses: [],
     };
     network.submit(await signTransaction(transaction, customer, MAGIC));
-    deposits.push(...amounts);
+    deposits.push(...amounts.map((amount) => ({ amount, hash: hashTransaction(transaction) })));
     await pause(dice.between(0, 3000));
   }
 }
 
 /** A list may fail, and a history may end at the height of a node that lags. Neither may have a gap or a repeat. */
-async function readLists({ sdk, dice, count }: Stage, rpc, list, deposits: bigint[], since: number, faults: string[]) {
+async function readLists(
+  { sdk, network, dice, count }: Stage,
+  rpc,
+  list,
+  deposits: Deposit[],
+  since: number,
+  faults: string[],
+) {
   const unlessRefused = (reading) =>
     reading.catch((error) => {
       if (!(error instanceof sdk.NeoError) || error.code === 'CLOSED') throw error;
@@ -53,12 +65,19 @@ async function readLists({ sdk, dice, count }: Stage, rpc, list, deposits: bigin
   const history = await unlessRefused(collect(rpc.getNep17Transfers(EXCHANGE, { since })));
   if (history === undefined) return;
   count('history read');
-  const amounts = history.map(({ amount }) => amount);
-  if (sorted(amounts) !== sorted(deposits.slice(0, amounts.length)))
-    faults.push(`list: history ${amounts} of ${deposits}`);
+  const newest = Math.max(0, ...history.map(({ blockIndex }) => blockIndex));
+  const depositsUpTo = (height: number) =>
+    deposits.filter(({ hash }) => network.ledger.receipt(hash)?.height <= height);
+  if (amountsOf(history) === amountsOf(depositsUpTo(newest))) return;
+  // The manual's one exception: a newest block that alone is above a C# node's limit looks like one that just fits.
+  const older = history.filter(({ blockIndex }) => blockIndex < newest);
+  const fillsLimit = history.length - older.length === LOW_MAX_RESULTS;
+  if (fillsLimit && amountsOf(older) === amountsOf(depositsUpTo(newest - 1))) count('history cut in its newest block');
+  else faults.push(`list: history ${amountsOf(history)} of ${amountsOf(deposits)}`);
 }
 
-const sorted = (amounts: bigint[]) => String(amounts.map(Number).sort((left, right) => left - right));
+const amountsOf = (transfers: { amount: bigint }[]) =>
+  String(transfers.map(({ amount }) => Number(amount)).sort((left, right) => left - right));
 
 function peakRate(times: number[]) {
   let peak = 0;
@@ -107,7 +126,8 @@ async function tell(stage: Stage, list) {
   if (unfinished > 0) faults.push('stuck: a service did not finish');
   const rate = peakRate(network.requestTimes);
   if (rate > MAX_REQUESTS_PER_SECOND) faults.push(`rate: ${rate} requests a second`);
-  if (sorted(books.credits) !== sorted(deposits)) faults.push(`deposit: credited ${books.credits} of ${deposits}`);
+  const [credited, made] = [books.credits, deposits].map(amountsOf);
+  if (credited !== made) faults.push(`deposit: credited ${credited} of ${made}`);
 
   network.mineAllSeen();
   for (const index of bills.keys()) {

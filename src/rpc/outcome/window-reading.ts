@@ -5,6 +5,8 @@ import { ignoreUnknown } from '../errors.js';
 import type { ChainReader } from './chain-reader.js';
 
 const BLOCKS_AT_ONCE = 8;
+/** Each may reach another node. */
+const TRIES_PER_BLOCK = 5;
 /** Between stretches, the caller can try a shorter way to the answer. */
 const BLOCKS_PER_STRETCH = 256;
 
@@ -39,7 +41,9 @@ export class WindowReading {
   /** Reads one stretch, or up to a block that the node lacks. */
   async advance(signal: AbortSignal | undefined): Promise<void> {
     for (let read = 0; read < BLOCKS_PER_STRETCH && !this.isComplete; read++) {
-      if (!this.#fetched.has(this.next)) await this.#fetchAhead(signal);
+      for (let tries = 0; tries < TRIES_PER_BLOCK && !this.#fetched.has(this.next); tries++) {
+        await this.#fetch(tries === 0 ? BLOCKS_AT_ONCE : 1, signal);
+      }
       const block = this.#fetched.get(this.next);
       this.#fetched.delete(this.next);
       // A block that its successor does not name is another network's.
@@ -52,8 +56,8 @@ export class WindowReading {
     }
   }
 
-  async #fetchAhead(signal: AbortSignal | undefined): Promise<void> {
-    const heights = Array.from({ length: BLOCKS_AT_ONCE }, (_, back) => this.next - back);
+  async #fetch(count: number, signal: AbortSignal | undefined): Promise<void> {
+    const heights = Array.from({ length: count }, (_, back) => this.next - back);
     const fetch = async (height: number): Promise<void> => {
       const block = await this.rpc.getBlock(height, { signal }).catch(ignoreUnknown);
       if (block?.index === height) this.#fetched.set(height, block);
