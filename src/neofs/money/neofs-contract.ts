@@ -56,6 +56,7 @@ const MAINNET_MAGIC = 860_833_102;
 // From neofs-node, config/mainnet/README.md.
 const MAINNET_ADDRESS = 'NNxVrKjLsRkWsmGgmuNXLcMswtxTGaNQLk';
 const METHODS = ['onNEP17Payment', 'withdraw', 'cheque'];
+const NOBODY: Hash160 = `0x${'00'.repeat(20)}`;
 const GAS_DECIMALS = 8;
 const ONE_GAS = 100_000_000n;
 const MAX_AMOUNT = 9000n * ONE_GAS;
@@ -69,6 +70,16 @@ function requireMovable(given: bigint, what: string): bigint {
   const amount = requireAmount(given, what);
   if (amount > 0n && amount <= MAX_AMOUNT) return amount;
   throw badAmount(what, 'above 0 and at most 9000 GAS', amount);
+}
+
+/** The contract credits any 20 bytes, and these are the ones that `to` is easily mistaken for. */
+function requireReceiver(to: AccountId, contract: Hash160): Hash160 {
+  const receiver = toScriptHash(to);
+  if (![contract, GAS, NOBODY].includes(receiver)) return receiver;
+  throw new InvalidInputError(
+    `A deposit for ${toAddress(receiver)} would be lost, since nobody could spend it. ` +
+      '"to" is the account whose NeoFS balance grows: leave it out to fill your own.',
+  );
 }
 
 async function builtInHash(rpc: RpcClient, options: WaitOptions): Promise<Hash160> {
@@ -103,7 +114,7 @@ export class NeoFsContract {
     this.calls = {
       deposit(deposit) {
         const { from, to, amount } = requireKnownOptions(deposit, DEPOSIT, 'A deposit');
-        const data = to === undefined ? null : hash160(to);
+        const data = to === undefined ? null : hash160(requireReceiver(to, hash));
         return nep17TransferCall(GAS, { from, to: hash, amount: requireMovable(amount, 'A deposit'), data });
       },
       withdraw(withdrawal) {

@@ -34,6 +34,14 @@ test('amounts that the contract would refuse, or round, are refused first', asyn
   expect(() => calls.deposit({ from, amount: 1n, receiver: from } as never)).toThrow('no option "receiver"');
 });
 
+test('a deposit for an account that can never spend it is refused', async () => {
+  const { calls, hash } = await NeoFsContract.connect(chainWith(860_833_102));
+  const gas = '0xd2a4cff31913016155e38e474a2c06d08be276cf';
+  for (const to of [hash, 'NNxVrKjLsRkWsmGgmuNXLcMswtxTGaNQLk', gas, `0x${'00'.repeat(20)}`]) {
+    expect(() => calls.deposit({ from: alice.address, to, amount: 1n })).toThrow('nobody could spend it');
+  }
+});
+
 test.each([
   ['REP 1', GIB, 100_000_000n],
   ['REP 2 REP 1', GIB, 300_000_000n],
