@@ -1,5 +1,5 @@
 import { toScriptHash } from '../address.js';
-import { bytesToUtf8, utf8ToBytes } from '../bytes.js';
+import { bytesToUtf8, isBytes, utf8ToBytes } from '../bytes.js';
 import { quote } from '../errors.js';
 import { type Hash160, type Hash256, parseHash256 } from '../hash.js';
 import { compressPublicKey, isPublicKey } from '../keys/public-key.js';
@@ -55,7 +55,7 @@ export const boolean: Codec<boolean> = {
 };
 
 function checkBytes(writer: BinaryWriter, value: Uint8Array, field: string, min: number, max: number): Uint8Array {
-  if (!(value instanceof Uint8Array)) throw writer.invalid(`${field} must be a Uint8Array, not ${typeof value}`);
+  if (!isBytes(value)) throw writer.invalid(`${field} must be a Uint8Array, not ${typeof value}`);
   if (value.length > max) throw writer.invalid(`${field} has ${value.length} bytes, above the limit of ${max}`);
   if (value.length < min) throw writer.invalid(`${field} has ${value.length} bytes, and needs ${min}`);
   return value;

@@ -1,3 +1,4 @@
+import { isBytes } from '../bytes.js';
 import { type Codec, checked, decode, encode, list, struct } from '../codec/codec.js';
 import { boolean, hash160, paddedString, uint16, uint8, varBytes, varString } from '../codec/fields.js';
 import { BinaryReader } from '../codec/reader.js';
@@ -88,7 +89,7 @@ const nefCodec: Codec<Nef> = {
 
 /** Reads a `.nef` file and checks its checksum. */
 export function decodeNef(bytes: Uint8Array): Nef {
-  if (bytes instanceof Uint8Array && bytes.length > MAX_ITEM_BYTES) {
+  if (isBytes(bytes) && bytes.length > MAX_ITEM_BYTES) {
     throw new DecodeError(`A NEF of ${bytes.length} bytes is above the limit of ${MAX_ITEM_BYTES}.`);
   }
   return decode(nefCodec, bytes, 'NEF');

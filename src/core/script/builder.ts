@@ -19,6 +19,10 @@ export function syscallId(name: string): number {
 export class ScriptBuilder {
   readonly #writer = new BinaryWriter('script');
 
+  get [Symbol.toStringTag](): string {
+    return 'ScriptBuilder';
+  }
+
   /** The offset of the next instruction. */
   get length(): number {
     return this.#writer.length;

@@ -1,5 +1,5 @@
 import { type AccountId, toScriptHash } from '../address.js';
-import { requireBytes } from '../bytes.js';
+import { isBytes, requireBytes } from '../bytes.js';
 import { InvalidInputError, quote } from '../errors.js';
 import { type Hash160, type Hash256, parseHash256 } from '../hash.js';
 import { MAX_VM_INTEGER, MIN_VM_INTEGER, toBigInt } from '../integer.js';
@@ -129,7 +129,7 @@ export function toParameter(argument: Argument, depth = 0): ContractParameter {
   if (typeof argument === 'bigint' || typeof argument === 'number') {
     return integerParameter(toBigInt(argument, 'An integer argument'));
   }
-  if (argument instanceof Uint8Array) return { type: 'ByteArray', value: argument };
+  if (isBytes(argument)) return { type: 'ByteArray', value: argument };
   if (Array.isArray(argument)) {
     return { type: 'Array', value: [...(argument as Argument[])].map((item) => toParameter(item, depth + 1)) };
   }

@@ -1,3 +1,4 @@
+import { isBytes } from '../bytes.js';
 import { type Codec, decode, encode, mapped, union } from '../codec/codec.js';
 import { boolean, varBytes } from '../codec/fields.js';
 import type { BinaryReader } from '../codec/reader.js';
@@ -95,7 +96,7 @@ const tooLarge = ({ length }: Uint8Array): string =>
 
 /** Reads the form that `StdLib.serialize` writes and contracts keep in storage. */
 export function decodeStackItem(encoded: Uint8Array): StackItem {
-  if (encoded instanceof Uint8Array && encoded.length > MAX_ITEM_BYTES) throw new DecodeError(tooLarge(encoded));
+  if (isBytes(encoded) && encoded.length > MAX_ITEM_BYTES) throw new DecodeError(tooLarge(encoded));
   return decode(itemCodec, encoded, 'stack item');
 }
 

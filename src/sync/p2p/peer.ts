@@ -231,6 +231,10 @@ export class Peer implements AsyncDisposable {
     await this.closed;
   }
 
+  get [Symbol.toStringTag](): string {
+    return 'Peer';
+  }
+
   /** Calls `close()`. */
   [Symbol.asyncDispose](): Promise<void> {
     return this.close();

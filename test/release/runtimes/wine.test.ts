@@ -49,5 +49,7 @@ test("the README's example runs", async () => {
 });
 
 test('every scene runs, storage included', async () => {
-  expect(await windowsNode('smoke.mjs')).toBe('ok\n');
+  // Debian's Wine lacks the socket option that sets a keep-alive's delay, so even a bare `fetch` fails without this.
+  await project.write('wine.cjs', "require('node:net').Socket.prototype.setKeepAlive = function () { return this; };");
+  expect(await windowsNode('--require', './wine.cjs', 'smoke.mjs')).toBe('ok\n');
 });
