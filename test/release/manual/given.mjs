@@ -35,4 +35,4 @@ try {
 } finally {
   await node.close();
 }
-process.exit(0);
+process.exit();
