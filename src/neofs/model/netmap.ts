@@ -18,7 +18,7 @@ export interface NetworkMap {
   readonly nodes: readonly NodeInfo[];
 }
 
-/** A network's current epoch and its settings. Fees are in the smallest unit of a NeoFS balance. */
+/** A network's current epoch and its settings. Fees are in the smallest unit of a NeoFS balance, but for `withdrawalFee`. */
 export interface NetworkInfo {
   readonly epoch: bigint;
   /** Of the FS chain. */
@@ -33,6 +33,7 @@ export interface NetworkInfo {
   readonly namedContainerFee: bigint;
   /** For one GiB in one epoch. */
   readonly storagePrice: bigint;
+  /** Paid on the main chain, so it has the 8 decimals of GAS. */
   readonly withdrawalFee: bigint;
   /** Every setting as the network holds it. Integers are little-endian. */
   readonly settings: ReadonlyMap<string, Uint8Array>;
