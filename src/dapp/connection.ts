@@ -1,7 +1,7 @@
 import { toAddress } from '../core/address.js';
 import { equalBytes } from '../core/bytes.js';
 import { ClosedError, InvalidInputError, quote } from '../core/errors.js';
-import { type Hash160, hashScript } from '../core/hash.js';
+import { type Hash160, type Hash256, hashScript } from '../core/hash.js';
 import { verifySignature } from '../core/keys/public-key.js';
 import { requireKnownOptions } from '../core/options.js';
 import { keyWitness, standInWitness } from '../core/transaction/address-signer.js';
@@ -43,6 +43,7 @@ export const mismatch = (wallet: string, asked: string): WalletError =>
 
 export class Connection implements WalletConnection, Sender {
   readonly driver: WalletDriver;
+  readonly reported = new Set<Hash256>();
   readonly #standIn = standInWitness();
   readonly #listeners = new Set<(wallet: WalletConnection) => void>();
   readonly #stopWatching: () => void;

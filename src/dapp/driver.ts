@@ -35,6 +35,8 @@ export interface WalletDriver {
     model: Transaction,
     fee: SystemFee,
   ): Promise<{ hash: unknown } | { signed: Uint8Array }>;
+  /** Whether the `code` or `type` of a failure of `invoke`, which came after `waited` ms, proves that nothing was sent. */
+  provesUnsent(kind: unknown, waited: number): boolean;
   signMessage(
     message: string | Uint8Array,
     form: MessageForm,

@@ -22,7 +22,6 @@ export class WalletError extends NeoError {
 // NEP-21 and WalletConnect have a numeric `code`, and NeoLine's older API a `type`.
 const REFUSALS: readonly unknown[] = [10006, 'CANCELED', 'CONNECTION_DENIED', 1, 4001, 5000];
 const LACKS: readonly unknown[] = [10001, 'UNSUPPORTED'];
-const BEFORE_SIGNING: readonly unknown[] = [10002, 10004, 10007, 'MALFORMED_INPUT', 'INSUFFICIENT_FUNDS'];
 
 interface Failure {
   readonly code?: unknown;
@@ -31,26 +30,24 @@ interface Failure {
   readonly description?: unknown;
 }
 
-function kindOf(cause: unknown): unknown {
+export function kindOf(cause: unknown): unknown {
   const { code, type } = Object(cause) as Failure;
   return code ?? type;
 }
 
-/** Whether a wallet's own error proves that it signed nothing. */
-export const provesNothingSent = (cause: unknown): boolean =>
-  [...REFUSALS, ...LACKS, ...BEFORE_SIGNING].includes(kindOf(cause));
+export const isRefusal = (cause: unknown): boolean => REFUSALS.includes(kindOf(cause));
 
 export function wordsOf(cause: unknown): string {
   const { message, description } = Object(cause) as Failure;
-  return quote(message ?? description ?? cause);
+  return quote(message ?? description ?? kindOf(cause) ?? cause);
 }
 
 /** A wallet's error, which is seldom an `Error`, as ours. */
 export function walletFailure(wallet: string, cause: unknown): NeoError {
   if (cause instanceof NeoError) return cause;
   const name = quote(wallet);
-  const kind = kindOf(cause);
-  if (REFUSALS.includes(kind)) return new WalletError('WALLET_REFUSED', `The user refused in ${name}.`, { cause });
-  if (LACKS.includes(kind)) return new UnsupportedError(`${name} cannot do that: ${wordsOf(cause)}`, { cause });
+  if (isRefusal(cause)) return new WalletError('WALLET_REFUSED', `The user refused in ${name}.`, { cause });
+  if (LACKS.includes(kindOf(cause)))
+    return new UnsupportedError(`${name} cannot do that: ${wordsOf(cause)}`, { cause });
   return new WalletError('WALLET_FAILED', `${name} failed: ${wordsOf(cause)}`, { cause });
 }

@@ -17,7 +17,7 @@ import type { TransactionOptions } from '../rpc/actor/prepare.js';
 import { sentTransaction } from '../rpc/actor/submit.js';
 import type { RpcClient } from '../rpc/client/client.js';
 import { TransactionError } from '../rpc/errors.js';
-import { WalletError, provesNothingSent, walletFailure, wordsOf } from './errors.js';
+import { WalletError, isRefusal, kindOf, walletFailure, wordsOf } from './errors.js';
 import type { SystemFee, WalletDriver } from './driver.js';
 import { invocationsOf, sameInvocations } from './invocations.js';
 
@@ -26,6 +26,8 @@ const PROPAGATION_LIMIT = 60_000;
 
 export interface Sender {
   readonly driver: WalletDriver;
+  /** The transactions that the wallet has said it sent. */
+  readonly reported: Set<Hash256>;
   requireReady(transaction: Pick<Transaction, 'signers'>, magic: number): void;
 }
 
@@ -85,6 +87,13 @@ async function systemFeeOf(
   return { extra: margin > 0n ? margin : 0n };
 }
 
+const inDoubt = (problem: string, options?: ErrorOptions): WalletError =>
+  new WalletError(
+    'SEND_UNCONFIRMED',
+    `${problem} Look in the wallet's history before sending another, or both may be mined.`,
+    options,
+  );
+
 async function invoke(
   driver: WalletDriver,
   model: Transaction,
@@ -93,27 +102,37 @@ async function invoke(
 ): Promise<{ hash: Hash256 } | { signed: Uint8Array }> {
   const calls = invocationsOf(model.script);
   throwIfAborted(signal, 'Sending');
+  const askedAt = Date.now();
   try {
     const answer = await untilAborted(driver.invoke(calls, model, fee), signal);
     return 'hash' in answer ? { hash: parseHash256(answer.hash as string) } : answer;
   } catch (cause) {
-    if (cause instanceof UnsupportedError || provesNothingSent(cause)) throw walletFailure(driver.name, cause);
+    if (cause instanceof UnsupportedError || driver.provesUnsent(kindOf(cause), Date.now() - askedAt)) {
+      throw walletFailure(driver.name, cause);
+    }
     // A prompt that we stop waiting for stays open, and the user can still approve it.
-    const message =
-      `${quote(driver.name)} may or may not have sent the transaction. ` +
-      `Look in the wallet's history before sending another, or both may be mined. ${wordsOf(cause)}`;
-    throw new WalletError('SEND_UNCONFIRMED', message, { cause });
+    const doubt = isRefusal(cause)
+      ? 'says that the request was cancelled, but it can say so after sending'
+      : 'may or may not have sent the transaction';
+    throw inDoubt(`${quote(driver.name)} ${doubt} (${wordsOf(cause)}).`, { cause });
   }
 }
 
+/** Whether a transaction is in one of the first `blockCount` blocks. A node that cannot tell leaves it unproven. */
+async function isMinedWithin(rpc: RpcClient, hash: Hash256, blockCount: number, signal: AbortSignal): Promise<boolean> {
+  const height = await rpc.getTransactionHeight(hash, { signal }).catch(() => Infinity);
+  return height < blockCount;
+}
+
 async function sendByInvoking(
-  { driver }: Sender,
+  { driver, reported }: Sender,
   actor: Actor,
   model: Transaction,
   options: TransactionOptions,
   signal: AbortSignal,
 ): Promise<SentTransaction> {
   requireKept(driver, options);
+  const blockCount = await actor.rpc.getBlockCount({ signal });
   const answer = await invoke(driver, model, await systemFeeOf(actor, model, options, signal), signal);
   const name = quote(driver.name);
   if ('signed' in answer) {
@@ -122,7 +141,13 @@ async function sendByInvoking(
     throw new WalletError('WALLET_MISMATCH', `${name} signed another transaction than was asked. It was not sent.`);
   }
   const { hash } = answer;
-  const sent = await lookUp(actor.rpc, hash, signal);
+  const isRepeated = reported.has(hash);
+  reported.add(hash);
+  const sent = isRepeated ? undefined : await lookUp(actor.rpc, hash, signal);
+  // An equal payment from before would pass every other check, and one payment would count as two.
+  if (sent === undefined || (await isMinedWithin(actor.rpc, hash, blockCount, signal))) {
+    throw inDoubt(`${name} answered with the earlier transaction ${hash}, and may or may not have sent a new one.`);
+  }
   if (doesAsAsked(sent, model, options.validUntilBlock)) return sentTransaction(actor.rpc, sent);
   throw new WalletError('WALLET_SENT_OTHER', `${name} sent ${hash}, which is not what was asked for.`, { hash });
 }

@@ -25,6 +25,14 @@ const MESSAGE_METHODS: Partial<Record<MessageForm, string>> = {
   'unsalted-transaction': 'signMessageWithoutSaltV2',
 };
 
+const BEFORE_SIGNING: readonly unknown[] = [
+  'CANCELED',
+  'CONNECTION_DENIED',
+  'UNSUPPORTED',
+  'MALFORMED_INPUT',
+  'INSUFFICIENT_FUNDS',
+];
+
 function magicOf(networks: unknown): number | undefined {
   const { chainId } = Object(networks) as { chainId?: unknown };
   return chainId === 3 ? MAINNET_MAGIC : chainId === 6 ? TESTNET_MAGIC : undefined;
@@ -94,6 +102,7 @@ export function neoLineDriver(api: NeoLineApi, window: WalletWindow): WalletDriv
       const { txid, signedTx } = Object(reply) as Record<string, unknown>;
       return signedTx === undefined ? { hash: txid } : { signed: readReply(json.hex, signedTx) };
     },
+    provesUnsent: (kind) => BEFORE_SIGNING.includes(kind),
     signMessage: async (message, form) =>
       readHexSignature(await call(MESSAGE_METHODS[form]!, { message: messageText(message) })),
   };

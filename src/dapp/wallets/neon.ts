@@ -109,6 +109,8 @@ function neonDriver(
       const fees = 'exact' in fee ? { systemFeeOverride: Number(fee.exact) } : { extraSystemFee: Number(fee.extra) };
       return { hash: await call('invokeFunction', { ...requestFor(calls, model), ...fees }) };
     },
+    // Its one code of its own is that of a refusal, which it also gives when its prompt is closed while it sends.
+    provesUnsent: () => false,
     // Neon signs the low byte of each character, so it is given one character for each byte.
     signMessage: async (message, form) =>
       readHexSignature(

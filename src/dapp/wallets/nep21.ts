@@ -9,7 +9,7 @@ import type { Witness } from '../../core/transaction/witness.js';
 import { messageBytes } from '../message-forms.js';
 import type { WalletDriver, WalletState } from '../driver.js';
 import { NEON_JS_DIALECT, NODE_DIALECT, argumentJson, signerJson } from '../invocations.js';
-import { currentAccount, lacks, readReply } from '../replies.js';
+import { currentAccount, lacks, readReply, requireNoAttributes } from '../replies.js';
 
 type Listener = (event: unknown) => void;
 
@@ -26,6 +26,12 @@ export interface Nep21Provider {
   signMessage?(message: string, account: string, options: object): Promise<unknown>;
   authenticate?(challenge: object): Promise<unknown>;
 }
+
+const CANCELED = 10006;
+/** UNSUPPORTED, INVALID, FAILED (of the dry run) and INSUFFICIENT_FUNDS. */
+const BEFORE_SIGNING: readonly unknown[] = [10001, 10002, 10004, 10007];
+/** OneGate also says CANCELED when its node has not answered in 100 seconds, by which time it may have sent. */
+const PROMPT_REFUSAL_LIMIT = 90_000;
 
 /** NeoLine hands a listener the value, and OneGate an event that holds it. */
 const valueOf = (event: unknown): unknown => (Object(event) as { detail?: unknown }).detail ?? event;
@@ -65,12 +71,13 @@ function accountState(accounts: unknown): Omit<WalletState, 'magic'> {
 
 export function nep21Driver(provider: Nep21Provider, name: string): WalletDriver {
   const { compatibility } = provider;
+  const isNeoLine = name === 'NeoLine';
   // NeoLine has `authenticate` without claiming NEP-20, and leaves the domain out of what it signs.
   const bindsDomain = Array.isArray(compatibility) && compatibility.includes('NEP-20') && 'authenticate' in provider;
   return {
     name,
     protocol: 'nep21',
-    invokeKeeps: ['attributes', 'validUntilBlock'],
+    invokeKeeps: isNeoLine ? ['validUntilBlock'] : ['attributes', 'validUntilBlock'],
     connect: async () => ({ ...accountState(await provider.getAccounts()), magic: magicOf(provider.network) }),
     watch(onChange) {
       const listeners = Object.entries<Listener>({
@@ -81,13 +88,14 @@ export function nep21Driver(provider: Nep21Provider, name: string): WalletDriver
       return () => listeners.forEach(([event, listener]) => provider.removeListener?.(event, listener));
     },
     async signTransaction(transaction, magic, account) {
+      if (isNeoLine) requireNoAttributes(transaction);
       return witnessesIn(await (provider.sign?.(contextFor(transaction, magic, account)) ?? lacks('sign')));
     },
     async invoke(calls, { signers, attributes, validUntilBlock }, fee) {
       const invocations = calls.map(({ contract, args, ...call }) => ({
         ...call,
         hash: contract,
-        args: args.map((arg) => argumentJson(arg, name === 'NeoLine' ? NEON_JS_DIALECT : NODE_DIALECT)),
+        args: args.map((arg) => argumentJson(arg, isNeoLine ? NEON_JS_DIALECT : NODE_DIALECT)),
       }));
       const fees = 'exact' in fee ? { suggestedSystemFee: String(fee.exact) } : { extraSystemFee: String(fee.extra) };
       const options = { ...fees, validUntilBlock };
@@ -95,6 +103,11 @@ export function nep21Driver(provider: Nep21Provider, name: string): WalletDriver
       return {
         hash: await (provider.invoke?.(invocations, signers.map(signerJson), written, options) ?? lacks('invoke')),
       };
+    },
+    provesUnsent(kind, waited) {
+      if (kind !== CANCELED) return BEFORE_SIGNING.includes(kind);
+      // NeoLine says CANCELED whenever its window is closed, even while it sends.
+      return !isNeoLine && waited < PROMPT_REFUSAL_LIMIT;
     },
     async signMessage(message, _form, account) {
       // NeoLine keeps only the low byte of each character of a text.

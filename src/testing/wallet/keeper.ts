@@ -67,12 +67,16 @@ export class Keeper {
     return toWitnessSigner(key).createWitness(transaction, magic);
   }
 
-  /** Rejects with the wallet's own `failure` if the node refuses, or if its reply is to be lost. */
-  async broadcast(transaction: Transaction, failure: (message: string) => object): Promise<string> {
+  /** Rejects with the wallet's own `failure` if the node refuses, and with `interrupted` if its reply is to be lost. */
+  async broadcast(
+    transaction: Transaction,
+    failure: (message: string) => object,
+    interrupted = failure('The connection to the node was lost.'),
+  ): Promise<string> {
     const hash = await this.rpc.sendRawTransaction(transaction).catch((error: Error) => reject(failure(error.message)));
     if (this.lostReplies === 0) return hash;
     this.lostReplies--;
-    return reject(failure('The connection to the node was lost.'));
+    return reject(interrupted);
   }
 
   announce(change: WalletChange): void {

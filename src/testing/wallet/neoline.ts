@@ -89,8 +89,11 @@ async function invoke(keeper: Keeper, request: InvokeRequest): Promise<Record<st
   if (built === undefined) reject(failure('RPC_ERROR', 'The script ended in FAULT.'));
   await keeper.confirm({ kind: 'invoke', transaction: built }, CANCELLED);
   const signed = { ...built, witnesses: [await keeper.witness(current, built)] };
-  if (!request.broadcastOverride) return { txid: await keeper.broadcast(signed, (why) => failure('RPC_ERROR', why)) };
-  return { txid: hashTransaction(signed).slice(2), signedTx: bytesToHex(encodeTransaction(signed)) };
+  if (request.broadcastOverride) {
+    return { txid: hashTransaction(signed).slice(2), signedTx: bytesToHex(encodeTransaction(signed)) };
+  }
+  // Its window answers CANCELED whenever it is closed, also while the node has yet to reply.
+  return { txid: await keeper.broadcast(signed, (why) => failure('RPC_ERROR', why), CANCELLED) };
 }
 
 /** Follows `neo3-signature` and `neo3-signature-v2`. */

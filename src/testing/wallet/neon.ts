@@ -76,7 +76,10 @@ async function invokeFunction(keeper: Keeper, request: Request): Promise<string>
   });
   if (transaction === undefined) reject(failure('Execution state is FAULT.'));
   await keeper.confirm({ kind: 'invoke', transaction }, REJECTED);
-  return keeper.broadcast({ ...transaction, witnesses: [await keeper.witness(current, transaction)] }, failure);
+  const signed = { ...transaction, witnesses: [await keeper.witness(current, transaction)] };
+  // Closing the prompt rejects the request, also once it is approved: `modals/DappPermission/index.tsx` of
+  // CityOfZion/neon-wallet-desktop.
+  return keeper.broadcast(signed, failure, REJECTED);
 }
 
 /** Version 2 gives a salt and signs without it. */

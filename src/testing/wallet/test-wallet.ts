@@ -145,7 +145,10 @@ export class TestWallet {
     this.#keeper.refusals++;
   }
 
-  /** The next transaction that the wallet sends by itself reaches its node, and the wallet reports a failure. */
+  /**
+   * The next transaction that the wallet sends by itself reaches its node, and the wallet reports a failure. NeoLine
+   * and Neon report a refusal, as they do when their window is closed at that moment.
+   */
   loseNextReply(): void {
     this.#keeper.lostReplies++;
   }

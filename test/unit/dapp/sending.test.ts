@@ -1,4 +1,4 @@
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { Actor, GAS, SigningContext, addressSigner, hash160, hashTransaction } from '@org/neo-sdk';
 import { TestWallet } from '@org/neo-sdk/testing/wallet';
 import { key } from '../../support/keys.js';
@@ -35,7 +35,9 @@ describe.each(PLAYED.flatMap((plays) => [false, true].map((invokeOnly) => ({ pla
       await expect(actor.send(payment(), { maxFee: 1n })).rejects.toMatchObject(withCode('FEE_ABOVE_LIMIT'));
       expect(asked()).toEqual([]);
       testWallet.refuseNext();
-      await expect(actor.send(payment())).rejects.toMatchObject({ code: 'WALLET_REFUSED', cause: expect.anything() });
+      const isInDoubt = options.invokeOnly && ['neoline', 'neon'].includes(options.plays);
+      const code = isInDoubt ? 'SEND_UNCONFIRMED' : 'WALLET_REFUSED';
+      await expect(actor.send(payment())).rejects.toMatchObject({ code, cause: expect.anything() });
       expect(await received()).toBe(0n);
     });
 
@@ -112,6 +114,57 @@ describe('a wallet that may have sent', () => {
     testWallet.loseNextReply();
     await expect(actor.send(payment())).rejects.toMatchObject(withCode('SEND_UNCONFIRMED'));
     expect(await received()).toBe(5n);
+  });
+
+  test('Neon is closed while it sends a call that it could not sign as prepared', async () => {
+    const { actor, testWallet, payment, received } = await scene({ plays: 'neon' });
+    testWallet.loseNextReply();
+    await expect(actor.send(payment(5n, []))).rejects.toMatchObject({
+      code: 'SEND_UNCONFIRMED',
+      message: expect.stringMatching(/says that the request was cancelled.*history/),
+    });
+    expect(await received()).toBe(5n);
+  });
+
+  async function failingAfterSending(failure, meanwhile = () => {}) {
+    const { rpc, testWallet, payment, received } = await scene({ plays: 'onegate', invokeOnly: true });
+    const invoke = (real) => (...args) => real.invoke(...args).then(() => (meanwhile(), Promise.reject(failure))); // prettier-ignore
+    const wallet = await tampered(testWallet, (real) => ({ invoke: invoke(real) }));
+    const error = await new Actor(rpc, wallet).send(payment()).catch((error) => error);
+    expect(await received()).toBe(5n);
+    return error;
+  }
+
+  // `Services/RPC/RpcServer.cs` gives 10006 for any OperationCanceledException, as HttpClient throws after 100 seconds.
+  test("OneGate's call to its node times out, which it reports as cancelled", async () => {
+    vi.useFakeTimers({ toFake: ['Date'] });
+    onTestFinished(() => void vi.useRealTimers());
+    const timeOut = () => vi.setSystemTime(Date.now() + 100_000);
+    const error = await failingAfterSending({ code: 10006, message: 'Operation cancelled' }, timeOut);
+    expect(error.code).toBe('SEND_UNCONFIRMED');
+  });
+
+  test.each([{ code: 1 }, { code: 5000 }, { type: 'CANCELED' }, { type: 'MALFORMED_INPUT' }])(
+    "another protocol's %j proves nothing, and is named",
+    async (failure) => {
+      const { code, message } = await failingAfterSending(failure);
+      expect(code).toBe('SEND_UNCONFIRMED');
+      expect(message).toContain(String(Object.values(failure)[0]));
+    },
+  );
+
+  test.each(['mined', 'pending'])('it answers with the hash of an equal payment that was %s before', async (state) => {
+    const { rpc, alice, testWallet, payment } = await scene({ invokeOnly: true }, { autoMine: state === 'mined' });
+    let earlier;
+    const wallet = await tampered(testWallet, (real) => ({
+      invoke: async (...args) => (earlier ??= await real.invoke(...args)),
+    }));
+    earlier = (await new Actor(rpc, state === 'mined' ? alice : wallet).send(payment())).hash;
+    await expect(new Actor(rpc, wallet).send(payment())).rejects.toMatchObject({
+      code: 'SEND_UNCONFIRMED',
+      hash: undefined,
+      message: expect.stringContaining(earlier),
+    });
   });
 
   test.each([
@@ -210,12 +263,13 @@ describe('what comes back is checked', () => {
     await expect(new Actor(rpc, wallet).send(payment())).rejects.toMatchObject(withCode('WALLET_MISMATCH'));
   });
 
-  test('NeoLine drops an attribute before it signs, and OneGate keeps it', async () => {
+  test('NeoLine, which would drop an attribute, is not asked, and OneGate keeps it', async () => {
     const attributes = [{ type: 'NotValidBefore', height: 1 }];
     const neoLine = await scene();
-    await expect(neoLine.actor.send(neoLine.payment(), { attributes })).rejects.toMatchObject(
-      withCode('WALLET_MISMATCH'),
-    );
+    await expect(neoLine.actor.send(neoLine.payment(), { attributes })).rejects.toMatchObject(withCode('UNSUPPORTED'));
+    const pending = await neoLine.actor.prepare(neoLine.payment());
+    await expect(neoLine.actor.cancel(pending)).rejects.toMatchObject(withCode('UNSUPPORTED'));
+    expect(neoLine.asked()).toEqual([]);
     const { actor, payment } = await scene({ plays: 'onegate' });
     expect((await actor.send(payment(), { attributes })).transaction.attributes).toEqual(attributes);
   });
