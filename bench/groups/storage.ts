@@ -9,6 +9,7 @@ import { writeBare } from '../storage/bare-calls.js';
 import { SMALL, container, inParallel, joined, nameOf, payloadOf, put, requirePayload } from '../storage/load.js';
 
 const COUNT = 10_000;
+const ALONE = COUNT / 20;
 const ROUNDS = 5;
 
 const rate = (work: () => Promise<unknown>) => async () => (COUNT * 1000) / (await milliseconds(work)());
@@ -31,14 +32,13 @@ export default async function* (): AsyncIterable<Row> {
       await inParallel(COUNT, async (index) => (addresses[first + index] = await put(engine, first + index)));
       await engine.close();
     });
-    const syncedFiles = batches((first) =>
-      inParallel(COUNT, async (index) => {
-        const file = await open(join(files, nameOf(first + index)), 'wx');
-        await file.write(payloadOf(first + index));
-        await file.datasync();
-        await file.close();
-      }),
-    );
+    const writeSynced = async (number: number) => {
+      const file = await open(join(files, nameOf(number)), 'wx');
+      await file.write(payloadOf(number));
+      await file.datasync();
+      await file.close();
+    };
+    const syncedFiles = batches((first) => inParallel(COUNT, (index) => writeSynced(first + index)));
     const cachePuts = batches((first) =>
       inParallel(COUNT, (index) => cacache.put(cache, nameOf(first + index), payloadOf(first + index))),
     );
@@ -49,7 +49,8 @@ export default async function* (): AsyncIterable<Row> {
     const besideCache = await interleaved(ourPuts, cachePuts, ROUNDS);
     yield { ...puts, beside: 'cacache, which does not sync', ...besideCache, target: { atLeast: 3 } };
     const barePuts = batches((first) => writeBare(bare, first, COUNT));
-    yield { ...puts, beside: 'its file calls alone', ...(await interleaved(ourPuts, barePuts, ROUNDS)) };
+    const besideBare = await interleaved(ourPuts, barePuts, ROUNDS);
+    yield { ...puts, beside: 'its file calls alone', ...besideBare, target: { atLeast: 0.7 } };
 
     const engine = await StorageEngine.open({ path });
     try {
@@ -65,6 +66,17 @@ export default async function* (): AsyncIterable<Row> {
         unit: 'gets/s',
         ...(await interleaved(gets(ourGet), gets(cacheGet), ROUNDS)),
         target: { atLeast: 3 },
+      };
+
+      let next = 100 * COUNT;
+      const alone = (write: (number: number) => Promise<unknown>) => async () =>
+        (ALONE * 1000) / (await milliseconds(() => inParallel(ALONE, () => write(next++), 1))());
+      yield {
+        work: 'Durable 4 KiB puts into the engine, one writer',
+        beside: 'a synced file per object',
+        unit: 'puts/s',
+        ...(await interleaved(alone((number) => put(engine, number)), alone(writeSynced), ROUNDS)),
+        target: { atLeast: 0.6 },
       };
 
       const large = randomBytes(64 * 1024 * 1024);

@@ -6,7 +6,7 @@ import { WRITERS, payloadOf } from './load.js';
 
 /** Nearly all IDs start with one of 17 characters. */
 const DIRECTORIES = 17;
-const JOURNAL_ENTRY = 103;
+const JOURNAL_ENTRY = 128;
 const [open, writev, fdatasync, fsync, close, link, unlink] = (
   ['open', 'writev', 'fdatasync', 'fsync', 'close', 'link', 'unlink'] as const
 ).map((name) => promisify(fs[name]));

@@ -1,5 +1,5 @@
-import { latin1ToBytes } from '../core/bytes.js';
-import { type ObjectAddress, formatObjectAddress, idFromBytes, parseObjectAddress, rawId } from '../neofs/model/ids.js';
+import { type ObjectAddress, formatObjectAddress, parseObjectAddress, rawId } from '../neofs/model/ids.js';
+import { textId } from './id-text.js';
 
 /** An ID's 32 bytes, one character each: it sorts as the bytes do, and serves as the key of a `Map`. */
 export type RawId = string;
@@ -9,8 +9,7 @@ export type Key = string;
 export const ID_LENGTH = 32;
 export const KEY_LENGTH = 64;
 
-export { rawId };
-export const textId = (id: RawId): string => idFromBytes(latin1ToBytes(id));
+export { rawId, textId };
 export const containerOf = (key: Key): RawId => key.slice(0, ID_LENGTH);
 export const objectOf = (key: Key): RawId => key.slice(ID_LENGTH);
 

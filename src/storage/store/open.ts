@@ -6,7 +6,7 @@ import { randomToken } from '../metabase/journal.js';
 import type { Settings } from '../options.js';
 import { IndexDamage } from '../pages/page-file.js';
 import { applyLayout, inspectLayout } from './layout.js';
-import { FORMAT_VERSION } from './manifest.js';
+import { FORMAT_VERSION, readManifest } from './manifest.js';
 import { readEpoch } from './marks.js';
 import { admitVolumes, wantedMode } from './presence.js';
 import { recover } from './recovery.js';
@@ -76,8 +76,9 @@ export async function openStore(settings: Settings, watchers: ScanWatchers): Pro
   const lock = readOnly ? undefined : await files.lock(path);
   let store: Store | undefined;
   try {
-    // Again, now that no other process can change it.
-    if (!readOnly) layout = await inspectLayout(settings);
+    // Another process may have changed it before the lock was taken.
+    const isCurrent = layout.found && (await readManifest(files, path))?.revision === layout.found.revision;
+    if (!isCurrent) layout = await inspectLayout(settings);
     store = new Store(settings, await applyLayout(settings, layout), lock);
     await load(store, layout.found?.version, watchers);
     return store;

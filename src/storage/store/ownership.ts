@@ -123,6 +123,9 @@ export async function currentManifest(settings: Settings, own: Manifest): Promis
   for (const path of new Set([...located.trees, ...settings.shards].map((tree) => tree.path))) {
     const copy = await ifReachable(readOwner(settings, path));
     if (copy?.id !== own.id || copy.revision <= own.revision || (await otherOwnerOf(settings, path))) continue;
+    // A tree that was taken from a copy of the store tells of what happened to that copy.
+    const isFromCopy = copy.home !== undefined && ![own.home, settings.path].includes(copy.home);
+    if (isFromCopy && (await ifReachable(readManifest(settings.files, copy.home)))) continue;
     settings.log('warn', `The manifest of ${settings.path} is older than its tree ${path}; going by the tree's.`);
     return currentManifest(settings, copy);
   }

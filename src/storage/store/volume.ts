@@ -11,7 +11,7 @@ import type { Settings, ShardMode } from '../options.js';
 import { DESCRIPTOR_FILE, createDescriptor, readDescriptor } from '../tree/descriptor.js';
 import { FileTree } from '../tree/file-tree.js';
 import type { Manifest, TreeListing } from './manifest.js';
-import { requireNoOtherOwner, writeOwner } from './ownership.js';
+import { readOwner, requireNoOtherOwner, writeOwner } from './ownership.js';
 import { NO_STAMP, StampFile, TREE_STAMP_FILE } from './stamp.js';
 
 const FAILURES_TO_SET_ASIDE = 3;
@@ -90,6 +90,10 @@ export class Volume {
       throw new StorageError('SHARD_UNAVAILABLE', `${DESCRIPTOR_FILE} in ${path} ${found}`);
     }
     this.found = this.stamp.value = await this.stamp.read();
+    // A copy of the store moves its epoch as it likes, and a tree that comes from one must not bring that along.
+    if (this.found.epoch > 0n && (await readOwner(this.#owner.settings, path))?.home !== this.#owner.settings.path) {
+      this.found = { ...this.found, epoch: 0n };
+    }
     await this.close();
     try {
       if (mode === 'read-write') await this.#prepareForWrites();

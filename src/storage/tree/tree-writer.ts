@@ -139,11 +139,14 @@ export class TreeWriter {
         ...new Set(batch.flatMap(({ announced }) => announced ?? [])),
       ]);
       const linked = await settleAll(batch.map(({ address }) => this.#link(temporary, this.#paths.pathOf(address))));
-      if (linked.includes(false)) return undefined;
-    } finally {
+      if (linked.includes(false)) return void (await this.discard(temporary));
+    } catch (error) {
       await this.discard(temporary);
+      throw error;
     }
-    const syncs = new Map(directories.map((directory) => [directory, this.#files.syncDirectory(directory)]));
+    const discarded = this.discard(temporary);
+    const sync = (directory: string): Promise<void> => this.#files.syncDirectory(directory).finally(() => discarded);
+    const syncs = new Map(directories.map((directory) => [directory, sync(directory)]));
     return extents.map((extent, index) => syncs.get(homes[index]!)!.then(() => extent));
   }
 

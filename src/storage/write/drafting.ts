@@ -1,9 +1,10 @@
 import { createSha256 } from '#crypto';
 import { bytesToLatin1, concatBytes } from '../../core/bytes.js';
-import { type ObjectAddress, idFromBytes } from '../../neofs/model/ids.js';
+import type { ObjectAddress } from '../../neofs/model/ids.js';
 import { settleAll } from '../concurrency/settle.js';
 import { type ErasureRule, type PartName, partObject, partSizeOf } from '../erasure/parts.js';
 import { partSolver } from '../erasure/reed-solomon.js';
+import { objectOf, textId } from '../key.js';
 import type { Volume } from '../store/volume.js';
 import type { StoredObject } from '../stored-object.js';
 import { encodeHead } from '../tree/object-layout.js';
@@ -25,9 +26,9 @@ export interface ReadyFile {
   readonly content: readonly Uint8Array[] | Draft;
 }
 
-function describe({ header, head }: StoredObject, volume: Volume): Omit<ReadyFile, 'content'> & { start: Uint8Array } {
+function describe({ key, header, head }: StoredObject, volume: Volume): Omit<ReadyFile, 'content'> & { start: Uint8Array } {
   const start = encodeHead(head);
-  const address = { container: header.container, object: idFromBytes(head.id) };
+  const address = { container: header.container, object: textId(objectOf(key)) };
   return { volume, address, id: head.id, size: start.length + header.size, start };
 }
 

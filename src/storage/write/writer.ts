@@ -5,12 +5,12 @@ import { InvalidInputError } from '../../core/errors.js';
 import { requireWholeNumber } from '../../core/integer.js';
 import { type ByteSource, chunksOf, knownSize } from '../../neofs/model/byte-source.js';
 import { type ObjectHeader, type SignedHeader, encodeObjectHeader } from '../../neofs/model/header.js';
-import { type ObjectAddress, idFromBytes } from '../../neofs/model/ids.js';
+import type { ObjectAddress } from '../../neofs/model/ids.js';
 import { signObjectHeader, verifiedPayload } from '../../neofs/model/object.js';
 import type { NeoFsSignature, NeoFsSigner } from '../../neofs/model/signature.js';
 import type { HeaderTemplate } from '../../neofs/model/slicer.js';
 import { NeoFsError } from '../../neofs/model/status.js';
-import { nameOf } from '../key.js';
+import { nameOf, objectOf, textId } from '../key.js';
 import { chainOf } from '../metabase/metabase.js';
 import { isMarked } from '../metabase/states.js';
 import { blameCaller, fromCaller } from '../operations.js';
@@ -158,7 +158,7 @@ export class Writer {
       for (let isDone = false; !isDone;)
         isDone = await store.objects.run(object.key, () => this.#attempt(object, payload));
     });
-    return { container: object.header.container, object: idFromBytes(object.head.id) };
+    return { container: object.header.container, object: textId(objectOf(object.key)) };
   }
 
   /** `false` when the store changed under it. */

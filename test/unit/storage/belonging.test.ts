@@ -70,6 +70,19 @@ describe('a copy', () => {
     expect(await soundCount(await openEngine({ path }), addresses)).toBe(20);
   });
 
+  test('does not pass its epoch or its shards on with a tree that is taken from it', async () => {
+    const { folder, path, shards, engine, addresses } = await site();
+    await engine.lock(addresses[0], { expiresAt: 5 });
+    await engine.close();
+    const copied = copyFolder(folder);
+    const copy = await openEngine({ path: join(copied, 'store') });
+    await copy.setEpoch(1000);
+    await copy.removeShard(join(copied, 'shard-1')).then(() => copy.close());
+    copyFolder(join(copied, 'shard-0'), shards[0]);
+    const mixed = await openEngine({ path });
+    expect([mixed.epoch, (await mixed.stats()).shards.length, await soundCount(mixed, addresses)]).toEqual([0n, 2, 20]);
+  });
+
   test('is no copy once the original has gone', async () => {
     const { path, engine, addresses } = await site();
     await engine.close();

@@ -1,7 +1,9 @@
 import { cpSync, readFileSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import bs58 from 'bs58';
+import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { textId } from '../../../src/storage/id-text.js';
 import { parseManifest } from '../../../src/storage/store/manifest.js';
 import { parseEpoch } from '../../../src/storage/store/marks.js';
 import { storedObjectFrom } from '../../../src/storage/stored-object.js';
@@ -196,6 +198,12 @@ describe('a folder that cannot be opened', () => {
     expect(await codeOf(openEngine({ path: join(path, 'none'), create: false }))).toBe('NOT_A_STORE');
     expect(readdirSync(path)).toEqual([]);
   });
+});
+
+test('IDs are spelled as the bs58 library spells them', () => {
+  const id = fc.tuple(fc.nat(32), fc.uint8Array({ minLength: 32, maxLength: 32 })).map(([zeros, bytes]) => bytes.fill(0, 0, zeros));
+  const property = fc.property(id, (bytes) => textId(Buffer.from(bytes).toString('latin1')) === bs58.encode(bytes));
+  fc.assert(property, { numRuns: 2000, examples: [[new Uint8Array(32).fill(255)]] });
 });
 
 describe('limits', () => {
