@@ -75,7 +75,11 @@ export default async function* (): AsyncIterable<Row> {
         work: 'Durable 4 KiB puts into the engine, one writer',
         beside: 'a synced file per object',
         unit: 'puts/s',
-        ...(await interleaved(alone((number) => put(engine, number)), alone(writeSynced), ROUNDS)),
+        ...(await interleaved(
+          alone((number) => put(engine, number)),
+          alone(writeSynced),
+          ROUNDS,
+        )),
         target: { atLeast: 0.6 },
       };
 

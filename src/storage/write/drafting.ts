@@ -26,7 +26,10 @@ export interface ReadyFile {
   readonly content: readonly Uint8Array[] | Draft;
 }
 
-function describe({ key, header, head }: StoredObject, volume: Volume): Omit<ReadyFile, 'content'> & { start: Uint8Array } {
+function describe(
+  { key, header, head }: StoredObject,
+  volume: Volume,
+): Omit<ReadyFile, 'content'> & { start: Uint8Array } {
   const start = encodeHead(head);
   const address = { container: header.container, object: textId(objectOf(key)) };
   return { volume, address, id: head.id, size: start.length + header.size, start };

@@ -201,7 +201,9 @@ describe('a folder that cannot be opened', () => {
 });
 
 test('IDs are spelled as the bs58 library spells them', () => {
-  const id = fc.tuple(fc.nat(32), fc.uint8Array({ minLength: 32, maxLength: 32 })).map(([zeros, bytes]) => bytes.fill(0, 0, zeros));
+  const id = fc
+    .tuple(fc.nat(32), fc.uint8Array({ minLength: 32, maxLength: 32 }))
+    .map(([zeros, bytes]) => bytes.fill(0, 0, zeros));
   const property = fc.property(id, (bytes) => textId(Buffer.from(bytes).toString('latin1')) === bs58.encode(bytes));
   fc.assert(property, { numRuns: 2000, examples: [[new Uint8Array(32).fill(255)]] });
 });
