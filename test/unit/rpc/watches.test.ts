@@ -16,7 +16,11 @@ describe('nodes at different heights behind one URL', () => {
   test.each([3, 60])('a watch waits for one that is %i blocks behind', async (lag) => {
     const { chain } = await startChain();
     await chain.mine(70);
-    const { rpc } = clientOf(inTurns(behind(chain, lag), behind(chain, lag), jsonRpc(chain.transport)));
+    const [ahead, lagging] = [jsonRpc(chain.transport), behind(chain, lag)];
+    // For 20 seconds, only the question of the height reaches the node that is ahead.
+    const luckTurns = Date.now() + 20_000;
+    const isLucky = (body) => JSON.parse(body).method === 'getblockcount' || Date.now() > luckTurns;
+    const { rpc } = clientOf((body) => (isLucky(body) ? ahead : lagging)(body));
     expect(indexes(await inFakeTime(() => collect(rpc.watchBlocks({ from: 2 }), 70)))).toEqual(range(2, 72));
   });
 
