@@ -1,6 +1,7 @@
 import type { Deadline } from '../../core/deadline.js';
 import { ClosedError, messageOf } from '../../core/errors.js';
 import { ignoreFailure } from '../concurrency/settle.js';
+import { hasCode } from '../errors.js';
 import { CACHE_DEFAULTS } from '../options.js';
 import { refreshVolumes } from '../store/presence.js';
 import type { ScanReport, ScanWatchers } from '../store/scan.js';
@@ -16,11 +17,22 @@ const LONGEST_TICK = 1000;
 /** Goes on with the removals that a crash or `close` broke off, and heals. */
 export async function healStore(services: Services, watchers: ScanWatchers): Promise<ScanReport> {
   const { store, guard, healer } = services;
-  for (const volume of services.brokenOffRemovals.splice(0)) {
+  for (const volume of [...services.brokenOffRemovals]) {
     const { path, removal } = volume.listing;
-    if (removal === undefined) continue;
-    const { lost } = await removeVolume(services, volume, removal === 'forced', { signal: watchers.signal });
-    store.settings.log(lost.length > 0 ? 'error' : 'info', `${path} is removed, and ${lost.length} objects are lost.`);
+    // Nobody has agreed to lose what is on another disk that did not come up after the crash.
+    const force = removal === 'forced' && store.volumes.every((each) => each === volume || each.isPresent);
+    try {
+      if (removal !== undefined) {
+        const { lost } = await removeVolume(services, volume, force, { signal: watchers.signal });
+        store.settings.log(lost.length > 0 ? 'error' : 'info', `${path} is removed; ${lost.length} objects are lost.`);
+      }
+    } catch (error) {
+      // What failed for a reason that may pass is tried again in the next round.
+      if (!hasCode(error, 'WOULD_LOSE_OBJECTS', 'INVALID_INPUT')) throw error;
+      store.settings.log('error', messageOf(error));
+      await store.changeListing(volume, { removal: undefined });
+    }
+    services.brokenOffRemovals.delete(volume);
   }
   return guard.run(() => healer.heal(watchers));
 }

@@ -156,15 +156,18 @@ export function removeVolume(
       await guard.run(() => refreshVolumes(store, watchers.signal));
       requireEnoughShards(store, volume);
       if (!force) await guard.run(() => requireNoLoss(store, volume, watchers.signal));
+      // If this disk does not come up after a crash, the removal must not go on by force.
+      const kind = force && !volume.isPresent ? 'forced' : 'careful';
       // Alone in the gate, so that no put is still on its way into the tree.
-      await store.index.gate.exclusive(() => store.changeListing(volume, { removal: force ? 'forced' : 'careful' }));
+      await store.index.gate.exclusive(() => store.changeListing(volume, { removal: kind }));
       const removal = await guard.run(() => evacuate(services, volume, force, watchers));
       // A rebuild on the way may have found that the tree had gone.
       if (!force) await guard.run(() => requireNoLoss(store, volume, watchers.signal));
       await forget(services, volume);
       return removal;
     } catch (error) {
-      if (volume.listing.removal !== undefined && !(error instanceof ClosedError)) {
+      const goesOnLater = error instanceof ClosedError || services.brokenOffRemovals.has(volume);
+      if (volume.listing.removal !== undefined && !goesOnLater) {
         await store.changeListing(volume, { removal: undefined }).catch(ignoreFailure);
       }
       throw error;

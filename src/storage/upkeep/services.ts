@@ -26,7 +26,7 @@ export interface Services {
   /** One shard is removed at a time. */
   readonly removals: Gate;
   /** The trees that were being removed when the store was last open. */
-  readonly brokenOffRemovals: Volume[];
+  readonly brokenOffRemovals: Set<Volume>;
 }
 
 export function servicesOf(store: Store, operations: Operations): Services {
@@ -37,7 +37,7 @@ export function servicesOf(store: Store, operations: Operations): Services {
   const verifier = new Verifier(store, reader, writer);
   const [flusher, healer] = [new Flusher(store, reader, writer), new Healer(store, verifier)];
   const workers = { guard, reader, writer, collector, flusher, verifier, healer };
-  const brokenOffRemovals = store.volumes.filter(({ listing }) => listing.removal !== undefined);
+  const brokenOffRemovals = new Set(store.volumes.filter(({ listing }) => listing.removal !== undefined));
   return { store, operations, ...workers, removals: new Gate(), brokenOffRemovals };
 }
 

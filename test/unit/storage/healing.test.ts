@@ -2,7 +2,7 @@ import { readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
 import { eventually } from '../../support/eventually.js';
-import { FakeDisk } from './support/fake-disk.js';
+import { FakeDisk, systemError } from './support/fake-disk.js';
 import {
   bytesOf,
   codeOf,
@@ -146,6 +146,31 @@ describe('removeShard', () => {
     await putMany(engine, 40, 4);
     expect(objectFiles(shards[0]).length).toBeGreaterThan(count);
     expect(await soundCount(engine, addresses)).toBe(24);
+  });
+
+  test.each([
+    ['is not forced on a disk that did not come up', true, 2],
+    ['is tried again after a passing error', false, 1],
+  ])('that a crash broke off %s', async (_, isAway, shardsLeft) => {
+    const disk = new FakeDisk(tempFolder());
+    const shards = shardsIn(disk.root, 2);
+    const first = await openEngine({ path: disk.root, shards, internals: { files: disk } });
+    const addresses = await putMany(first, 30);
+    await first.close();
+    const second = await openEngine({ path: disk.root, internals: { files: disk } });
+    let cut;
+    disk.before = (call, path) => void (call === 'open' && /shard-0.\w\W/.test(path) && (cut ??= disk.powerCut()));
+    await second.removeShard(shards[0], { force: true });
+    const after = cut(disk.root);
+    after.before = (call, path) => {
+      if (isAway && path.startsWith(shards[0])) throw systemError('ENOENT', path);
+      if (!isAway && call === 'write' && path.includes(join('shard-1', '.tmp'))) throw systemError('ENOSPC', path);
+    };
+    const engine = await openEngine({ path: disk.root, internals: { files: after } });
+    expect(await codeOf(engine.heal())).toBe(isAway ? 'ok' : 'DISK_FULL');
+    after.before = () => {};
+    await engine.heal();
+    expect([(await pathsOf(engine)).length, await soundCount(engine, addresses)]).toEqual([shardsLeft, 30]);
   });
 
   test('loses nothing to a power cut at any step, and goes on after it', async () => {
