@@ -53,15 +53,19 @@ function connectedWallet(): WalletConnection {
   return connection;
 }
 
+/** It never throws, or a payment that was made would look as if it had failed. */
 async function showAccount(): Promise<void> {
   element('#connect dl').hidden = !connection?.connected;
   if (!connection?.connected) return;
   const { address } = connection;
-  const balance = await gas.balanceOf(address);
+  const balance = await gas.balanceOf(address).then(
+    (amount) => `${formatUnits(amount, 8)} GAS`,
+    (error: Error) => `Unknown: ${error.message}`,
+  );
   // The user may have switched accounts meanwhile.
   if (address !== connection.address) return;
   element('#account').textContent = address;
-  element('#balance').textContent = `${formatUnits(balance, 8)} GAS`;
+  element('#balance').textContent = balance;
 }
 
 async function showBlocks(): Promise<void> {
@@ -80,7 +84,7 @@ onSubmit('connect', async (fields) => {
   connection = wallet;
   wallet.onChange(() => {
     report('login', '');
-    showAccount().catch((error: Error) => report('connect', error));
+    void showAccount();
   });
   await showAccount();
   return `Connected to ${wallet.name}.`;

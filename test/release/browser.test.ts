@@ -2,22 +2,15 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
-import { chromium } from 'playwright-core';
 import { build, createLogger } from 'vite';
 import { expect, onTestFinished, test } from 'vitest';
 import { Account, GAS, Nep17, RpcClient, formatUnits } from '@org/neo-sdk';
+import { launchChromium } from '../support/chromium.js';
 import { freePort } from '../support/free-port.js';
-import { projectRoot, succeed } from '../support/run.js';
+import { projectRoot } from '../support/run.js';
 import { scratchFolder } from '../support/scratch-folder.js';
 
 const root = join(projectRoot, 'examples/browser');
-const QUIET_BROWSER = [
-  '--disable-quic',
-  '--disable-background-networking',
-  '--disable-component-update',
-  '--disable-sync',
-  '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
-];
 
 async function startExample() {
   const env = { ...process.env, NODE_ENV: 'development', PORT: String(await freePort()) };
@@ -46,13 +39,23 @@ test('the page connects to a wallet, shows the balance, pays, logs in and shows 
   const gas = new Nep17(rpc, GAS);
   const recipient = Account.generate().address;
 
-  const executablePath = process.env.CHROMIUM ?? (await succeed('sh', ['-c', 'command -v chromium'])).trim();
-  const browser = await chromium.launch({ executablePath, args: QUIET_BROWSER });
+  const browser = await launchChromium();
   onTestFinished(() => browser.close());
   const page = await browser.newPage({ viewport: { width: 1000, height: 700 } });
   page.setDefaultTimeout(120_000);
   const failures = [];
   page.on('pageerror', (error) => failures.push(error.message));
+  let nodeFails = 'never';
+  await page.routeWebSocket(/\/ws$/, (socket) => {
+    const node = socket.connectToServer();
+    socket.onMessage((message) => {
+      const { id, method, params } = JSON.parse(message);
+      if (nodeFails === 'after sending' && method === 'sendrawtransaction') nodeFails = 'now';
+      const readsBalance = method === 'invokescript' && atob(params[0]).includes('balanceOf');
+      if (nodeFails !== 'now' || !readsBalance) return node.send(message);
+      socket.send(JSON.stringify({ jsonrpc: '2.0', id, error: { code: -32603, message: 'Internal error' } }));
+    });
+  });
   await page.goto(url);
   await page.waitForSelector('#connect button:enabled');
 
@@ -96,5 +99,11 @@ test('the page connects to a wallet, shows the balance, pays, logs in and shows 
   await screenshot('phone');
   await page.setViewportSize({ width: 1000, height: 700 });
   await screenshot('example');
+
+  // A balance that cannot be read must not make a payment look failed.
+  nodeFails = 'after sending';
+  expect(await submit('pay', 'Approve')).toMatch(/^Paid 1.5 GAS/);
+  expect(await gas.balanceOf(recipient)).toBe(300_000_000n);
+  expect(await page.textContent('#balance')).toMatch(/^Unknown: Internal error/);
   expect(failures).toEqual([]);
 });
