@@ -5,17 +5,18 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Actor, GAS, Nep17, RpcClient } from '@org/neo-sdk';
 import { MockChain } from '@org/neo-sdk/testing';
+import { proxyTo, serve } from '../../test/rough-network/gateway.js';
 import type { Row } from '../measure.js';
 
 const TRANSFERS = 20;
+let requests = 0;
 
 const holder = (index: number) => `0x${createHash('sha256').update(`holder ${index}`).digest('hex').slice(0, 40)}`;
 
 /** The requests that it takes to fork and to send GAS from one holder to another, in all and after the start. */
-async function requestsOf(source: MockChain, round: number, cache: string | false) {
-  let requests = 0;
-  const counted = { request: (method, params) => (requests++, source.transport.request(method, params)) };
-  await using fork = await MockChain.fork(counted, { height: source.height, cache });
+async function requestsOf(url: string, height: number, round: number, cache: string | false) {
+  requests = 0;
+  await using fork = await MockChain.fork(url, { height, cache });
   await using rpc = new RpcClient(fork.transport);
   const atStart = requests;
   const [from, to] = [holder(2 * round), holder(2 * round + 1)];
@@ -34,15 +35,21 @@ async function measure(entries: number) {
     for (const token of ['NEO', 'GAS'] as const) await source.setBalance(address, 0n, token);
   }
   await source.mine();
+  const forward = proxyTo((await source.listen()).url);
+  await using server = await serve((body) => {
+    requests += [JSON.parse(body)].flat().length;
+    return forward(body);
+  });
+  const run = (round: number, cache: string | false) => requestsOf(server.url, source.height, round, cache);
   const mean = { all: 0, transfer: 0 };
   for (let round = 0; round < TRANSFERS; round++) {
-    const { all, transfer } = await requestsOf(source, round, false);
+    const { all, transfer } = await run(round, false);
     mean.all += all / TRANSFERS;
     mean.transfer += transfer / TRANSFERS;
   }
   const cache = await mkdtemp(join(tmpdir(), 'fork-cache-'));
   try {
-    const [cold, warm] = [await requestsOf(source, 0, cache), await requestsOf(source, 0, cache)];
+    const [cold, warm] = [await run(0, cache), await run(0, cache)];
     return { ...mean, cold: cold.all, warm: warm.all };
   } finally {
     await rm(cache, { recursive: true });

@@ -89,6 +89,7 @@ export class MockChain {
   readonly #coverageFolder: string | undefined;
   readonly #gasFolder: string | undefined;
   #standbyCommittee: WitnessSigner | undefined;
+  #reverts = 0;
   #closing: Promise<void> | undefined;
 
   private constructor({ genesis, node, coverageFolder, gasFolder, ...settings }: ChainSettings, fork?: Fork) {
@@ -224,6 +225,7 @@ export class MockChain {
     if (state === undefined)
       throw new InvalidInputError('revert() must be given what snapshot() of the same chain gave.');
     this.#requireOpen().revert(state);
+    this.#reverts++;
   }
 
   /** Gives source lines to a contract that is deployed or updated by other means than `deploy`. */
@@ -294,7 +296,12 @@ export class MockChain {
 
   #run<Result>(work: (node: ChainNode) => Result): Promise<Awaited<Result>> {
     const node = this.#requireOpen();
-    return node.whenFetched(() => work(node));
+    const reverts = this.#reverts;
+    return node.whenFetched(() => {
+      // Only a fork lets `revert` overtake a call, which would then act on a state that it was not meant for.
+      if (this.#reverts === reverts) return work(node);
+      throw new InvalidInputError('The fork was reverted before this call had run. Await it before revert().');
+    });
   }
 
   #requireOpen(): ChainNode {

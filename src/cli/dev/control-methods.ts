@@ -14,6 +14,8 @@ import type { Change, Changes } from './changes.js';
 
 const MAX_BLOCKS = 10_000;
 const MAX_EPOCHS = 100_000;
+/** The last time that a `Date` holds. The clock cannot go back, and from 2^53 on no block could be mined. */
+const MAX_TIME = 8.64e15;
 
 function tokenOf(param: read.Param): 'GAS' | 'NEO' {
   if (param === 'GAS' || param === 'NEO') return param;
@@ -52,12 +54,13 @@ export function controlMethods(chain: MockChain, changes: Changes, neofs: LocalN
     }),
 
     dev_settime: taking(1, async ([time]) => {
-      await chain.setTime(read.integer(time));
+      await chain.setTime(requireWholeNumber(read.integer(time), 'The time, in milliseconds,', 0, MAX_TIME));
       return tip();
     }),
 
     dev_advancetime: taking(1, async ([milliseconds]) => {
-      await chain.advanceTime(read.integer(milliseconds));
+      const left = MAX_TIME - node.time;
+      await chain.advanceTime(requireWholeNumber(read.integer(milliseconds), 'The time to advance', 1, left));
       return tip();
     }),
 

@@ -1,13 +1,15 @@
 import { Deadline } from '../../core/deadline.js';
+import { NetworkError, TimeoutError, messageOf } from '../../core/errors.js';
 import type { Hash256 } from '../../core/hash.js';
 import { requireWholeNumber } from '../../core/integer.js';
+import type { Json } from '../../core/json/text.js';
 import { type WaitOptions, within } from '../../core/wait.js';
 import type { RpcTarget } from '../../rpc/client/connection.js';
 import { Ledger, type LedgerSettings } from '../ledger/index.js';
-import { ACCOUNT_GAS, ACCOUNT_NEO, MAX_BLOCK_SYSTEM_FEE, nameServiceDeployment } from '../node/genesis.js';
+import { ACCOUNT_GAS, ACCOUNT_NEO, nameServiceDeployment } from '../node/genesis.js';
 import { keyring } from '../node/keyring.js';
-import { PRIVATE_NETWORK_MAGIC } from '../options.js';
 import { DEFAULT_CACHE_FOLDER, ForkCache, cacheFile } from './cache.js';
+import { magicForForkOf, maxBlockSystemFeeOf } from './networks.js';
 import type { ForkCacheOptions, ForkOptions } from './options.js';
 import { RemoteOrigin, explained } from './remote-origin.js';
 import { fetching } from './remote-state.js';
@@ -37,30 +39,47 @@ export interface Fork {
   close(): Promise<void>;
 }
 
-/** At a given height the cache is believed without a request. For the latest, the source is asked anyway. */
+const isUnreachable = (error: unknown): boolean => error instanceof NetworkError || error instanceof TimeoutError;
+
+/**
+ * At a given height a URL's cache is believed without a request. Nothing tells one transport from another, so a
+ * transport is asked which chain it has, and the cache is believed only when it cannot be reached.
+ */
 export async function openOrigin(
   source: Source,
   given: number | undefined,
   options: ForkCacheOptions,
 ): Promise<Opened> {
   const height = given ?? (await latestHeight(source));
-  const folder = options.cache ?? (source.identity !== undefined && DEFAULT_CACHE_FOLDER);
+  const isNamed = source.identity !== undefined;
+  const folder = options.cache ?? (isNamed && DEFAULT_CACHE_FOLDER);
   const cache = await ForkCache.open(folder === false ? undefined : cacheFile(folder, source.identity ?? '', height));
   const cached = cache.answer('start');
-  if (cached !== undefined && given !== undefined) {
-    const start = startIn(cached, height);
-    return { start, cache, origin: new RemoteOrigin(source, cache, start, true) };
-  }
-  const fetched = await fetchStart(source, height).catch((cause) => {
-    throw explained(cause, cache, height);
-  });
-  const start = startIn(fetched, height);
   const earlier = cached === undefined ? undefined : startIn(cached, height);
+  const opened = (start: Start): Opened => ({
+    start,
+    cache,
+    origin: new RemoteOrigin(source, cache, start, start === earlier),
+  });
+  if (earlier !== undefined && given !== undefined && isNamed) return opened(earlier);
+  let fetched: Json;
+  try {
+    fetched = await fetchStart(source, height);
+  } catch (cause) {
+    if (earlier === undefined || given === undefined || !isUnreachable(cause)) throw explained(cause, cache, height);
+    if (cache.answer('replaced') === undefined) return opened(earlier);
+    const problem = `The cache ${cache.file} has held several chains, so the source is needed`;
+    throw new NetworkError(`${problem}. Give each source its own folder. ${messageOf(cause)}`, { cause });
+  }
+  const start = startIn(fetched, height);
   if (earlier?.root !== start.root || earlier.last.blockHash !== start.last.blockHash) {
-    if (earlier !== undefined) await cache.discard();
+    if (earlier !== undefined) {
+      await cache.discard();
+      await cache.add({ type: 'answer', name: 'replaced', value: true });
+    }
     await cache.add({ type: 'answer', name: 'start', value: fetched });
   }
-  return { start, cache, origin: new RemoteOrigin(source, cache, start, false) };
+  return opened(start);
 }
 
 export function ledgerOf({ start, origin }: Opened, own: Pick<LedgerSettings, 'magic' | 'randomSeed'>): Ledger {
@@ -74,8 +93,7 @@ export function ledgerOf({ start, origin }: Opened, own: Pick<LedgerSettings, 'm
     maxValidUntilBlockIncrement: protocol.maxValidUntilBlockIncrement,
     maxBlockTransactions: protocol.maxTransactionsPerBlock,
     initialGasSupply: protocol.initialGasDistribution,
-    // No node tells its own.
-    maxBlockSystemFee: MAX_BLOCK_SYSTEM_FEE,
+    maxBlockSystemFee: maxBlockSystemFeeOf(protocol.network),
   };
   // The source may be a mock chain, whose name service is code of this package.
   return nameServiceDeployment().prepare(Ledger.forked(settings, start.last, origin.storage, origin));
@@ -116,7 +134,7 @@ export function openFork(target: RpcTarget, options: ForkOptions): Promise<Fork>
     const { protocol, last, root } = opened.start;
     const { startTime = last.block.timestamp + 1 } = options;
     requireWholeNumber(startTime, "startTime, in milliseconds and after the last block's,", last.block.timestamp + 1);
-    const magic = options.magic ?? PRIVATE_NETWORK_MAGIC + Number(protocol.network === PRIVATE_NETWORK_MAGIC);
+    const magic = options.magic ?? magicForForkOf(protocol.network);
     const ledger = ledgerOf(opened, { magic, randomSeed: options.randomSeed });
     // A chain gives these two without waiting.
     await Promise.all([fetching(() => ledger.committeeAccount), fetching(() => ledger.oracleRequests())]);

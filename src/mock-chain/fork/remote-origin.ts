@@ -26,6 +26,7 @@ const logJson = json.object({ executions: json.array(json.object({ vmstate: json
 /** The source's network up to one height, read through the cache. */
 export class RemoteOrigin implements Origin {
   readonly height: number;
+  readonly magic: number;
   readonly storage: Trie;
   readonly #blocks = new RecentMap<number | Hash256, HashedBlock>(DECODED_BLOCKS);
   readonly #own = new Set<Hash256>();
@@ -41,6 +42,7 @@ export class RemoteOrigin implements Origin {
     startWasCached: boolean,
   ) {
     this.height = start.last.block.index;
+    this.magic = start.protocol.network;
     this.#isSameChain = !startWasCached;
     this.storage = new RemoteState({
       root: start.root,
@@ -88,7 +90,7 @@ export class RemoteOrigin implements Origin {
 
   transaction(hash: Hash256): MinedTransaction | undefined {
     const name = `height of ${hash}`;
-    if (this.#own.has(hash) && this.cache.answer(name) === undefined) return undefined;
+    if (this.#own.has(hash) && this.cache.answer(this.#keyOf(name)) === undefined) return undefined;
     const height = this.#answer(name, () => this.#fetchHeightOf(hash)) as number | null;
     const transaction = height === null ? undefined : this.#transactionIn(this.block(height), hash);
     if (transaction === undefined) return undefined;
@@ -136,10 +138,16 @@ export class RemoteOrigin implements Origin {
     throw new NeoError('STATE_UNAVAILABLE', `The fork's source no longer knows how the transaction ${hash} ended.`);
   }
 
+  /** A fork of another chain may be adding to the same file. Trie nodes need no such care: they go by their hashes. */
+  #keyOf(name: string): string {
+    return `${name} at ${this.start.last.blockHash}`;
+  }
+
   #answer(name: string, ask: () => Promise<Json>): Json {
-    const known = this.cache.answer(name);
+    const key = this.#keyOf(name);
+    const known = this.cache.answer(key);
     if (known !== undefined) return known;
-    throw this.#miss(async () => this.cache.add({ type: 'answer', name, value: await this.#fetch(ask, name) }));
+    throw this.#miss(async () => this.cache.add({ type: 'answer', name: key, value: await this.#fetch(ask, name) }));
   }
 
   #miss(fetch: () => Promise<void>): NotFetched {

@@ -4,6 +4,7 @@ import * as json from '../../core/json/values.js';
 import { toList } from '../../core/list.js';
 import { type OptionNames, requireKnownOptions } from '../../core/options.js';
 import { RpcError } from '../../core/rpc/errors.js';
+import { formatUnits } from '../../core/units.js';
 import type { RpcTarget } from '../../rpc/client/connection.js';
 import type { CallTrace } from '../debug/call-trace.js';
 import { requireDebugInfo } from '../debug/debug-info.js';
@@ -25,6 +26,24 @@ async function heightOf(source: Source, hash: Hash256): Promise<number> {
   return height;
 }
 
+const logJson = json.object({
+  executions: json.array(json.object({ vmstate: json.oneOf(['HALT', 'FAULT']), gasconsumed: json.bigint })),
+});
+
+/** A trace that differs is still of use, so it is given. A source without logs leaves nothing to compare with. */
+async function warnIfUnlike(source: Source, hash: Hash256, { state, gasConsumed }: CallTrace): Promise<void> {
+  const reply = await source.find('getapplicationlog', [hash]).catch((error) => {
+    if (error instanceof RpcError) return null;
+    throw error;
+  });
+  const logged = reply === null ? undefined : json.readJson(logJson, reply, 'the application log').executions[0];
+  if (logged === undefined || (logged.vmstate === state && logged.gasconsumed === gasConsumed)) return;
+  const ending = (vmState: string, gas: bigint): string => `${vmState} with ${formatUnits(gas, 8)} GAS spent`;
+  const here = `The replay of ${hash} ended in ${ending(state, gasConsumed)}`;
+  const there = `on the source it ended in ${ending(logged.vmstate, logged.gasconsumed)}`;
+  process.emitWarning(`${here}, but ${there}. The trace is not what happened there.`, { code: 'NEO_SDK_REPLAY' });
+}
+
 /** Runs the transaction's block as far as it, on the state after the block before. */
 export async function replayTransaction(target: RpcTarget, given: string, options: ReplayOptions): Promise<CallTrace> {
   checkCacheOption(requireKnownOptions(options, OPTIONS, 'replay()'));
@@ -43,6 +62,7 @@ export async function replayTransaction(target: RpcTarget, given: string, option
       return inspector.trace((observers) => ledger.replay(block, hash, observers));
     });
     if (trace === undefined) throw lie(`it puts the transaction ${hash} in block ${height}, which does not hold it`);
+    await warnIfUnlike(source, hash, trace);
     await source.close();
     return trace;
   });

@@ -69,7 +69,10 @@ function protocolIn(version: Json, height: number): ProtocolSettings {
 /** A node that keeps only its latest state serves that one, and would fail the fork at its next block. */
 async function requireOldState(source: Source, height: number): Promise<void> {
   if (height === 0) return;
-  const root = await stateRootAt(source, height - 1);
+  // A source that is itself a fork has no root from before its start.
+  const reply = await source.find('getstateroot', [height - 1], 'RPC_UNKNOWN_STATE_ROOT');
+  if (reply === null) return;
+  const root = json.readJson(rootJson, reply, 'the reply to getstateroot').roothash;
   const params = [root, NATIVE_HASHES.ContractManagement, bytesToBase64(ownKey(NEXT_ID)), '', 1];
   // The block before may have just been removed by a node that keeps a window of blocks.
   await source.find('findstates', params, 'RPC_UNKNOWN_CONTRACT', 'RPC_INTERNAL_ERROR', 'RPC_ERROR');

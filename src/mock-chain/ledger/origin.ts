@@ -29,9 +29,10 @@ export type ForwardedMethod = 'getapplicationlog' | 'getblocknotifications' | 'g
 /** The network that a chain was forked from, up to the fork's height. Any read may throw `NotFetched`. */
 export interface Origin {
   readonly height: number;
+  readonly magic: number;
   block(heightOrHash: number | Hash256): HashedBlock | undefined;
   transaction(hash: Hash256): MinedTransaction | undefined;
-  /** Says that a transaction was sent to the fork. The source is not asked about it, or no cache would ever be warm. */
+  /** Says that a transaction was made for the fork. The source is not asked about it, or no cache would ever be warm. */
   noteOwn(hash: Hash256): void;
   /** The source's own reply, for what cannot be worked out here. It is `null` when the source lacks the method. */
   reply(method: ForwardedMethod, params: readonly Json[]): Json;

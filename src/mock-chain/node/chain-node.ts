@@ -10,6 +10,7 @@ import { fittingTransactions, sealBlock } from './blocks.js';
 import { Impersonation } from './impersonation.js';
 import { Mempool, type PoolChange, type PoolEntry, poolEntry } from './mempool.js';
 import { type NotaryEntry, NotaryService } from './notary-service.js';
+import { hasOwnMagic, notePriced, requireNewToSource } from './repeats.js';
 import { RevertLog } from './revert-log.js';
 
 const MEMPOOL_CAPACITY = 50_000;
@@ -128,9 +129,11 @@ export class ChainNode {
 
   networkFee(transaction: Transaction): bigint {
     const impersonated = this.impersonation.accountsIn(transaction);
-    return this.inspector.observeDryRun((observers) =>
+    const fee = this.inspector.observeDryRun((observers) =>
       this.#ledger.networkFee(transaction, { impersonated, ...observers }),
     );
+    notePriced(this.#ledger, transaction, fee);
+    return fee;
   }
 
   submitTransaction(transaction: Transaction): Hash256 {
@@ -140,7 +143,9 @@ export class ChainNode {
   }
 
   submitNotaryRequest(request: NotaryRequest): Hash256 {
-    for (const own of [request.main, request.fallback]) this.#ledger.origin?.noteOwn(hashTransaction(own));
+    if (hasOwnMagic(this.#ledger)) {
+      for (const own of [request.main, request.fallback]) this.#ledger.origin?.noteOwn(hashTransaction(own));
+    }
     const { hash, mainHash } = this.inspector.observe((observers) =>
       this.notary.accept(request, this.#ledger, observers),
     );
@@ -230,8 +235,8 @@ export class ChainNode {
   }
 
   #pool(transaction: Transaction): Hash256 {
-    this.#ledger.origin?.noteOwn(hashTransaction(transaction));
     const impersonated = this.impersonation.accountsIn(transaction);
+    requireNewToSource(this.#ledger, transaction, impersonated);
     this.inspector.observe((observers) => this.#ledger.verifyTransaction(transaction, { impersonated, ...observers }));
     const entry = poolEntry(transaction);
     this.mempool.add(entry, this.#ledger);

@@ -78,6 +78,8 @@ test('the controls drive the chain and the NeoFS node, and refuse what is wrong'
     ['mine', [10_001], 'from 0 to 10000'],
     ['mine', [1, 2], '1 parameters at most'],
     ['settime', [5], "after the last block's"],
+    ['settime', [Number.MAX_SAFE_INTEGER], 'to 8640000000000000'],
+    ['advancetime', [9e15], 'from 1 to'],
     ['revert', [2], 'There is no snapshot 2'],
     ['setbalance', [STRANGER, -1], 'A balance must be'],
     ['setbalance', [STRANGER, 1, 'BTC'], '"GAS" or "NEO"'],

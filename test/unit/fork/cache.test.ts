@@ -28,14 +28,25 @@ async function pay(source, options) {
   return balance;
 }
 
+/** A URL that notes what it is asked. Another chain can take its place. */
+async function served(chain) {
+  const { asked, request } = watched({ request: (method, params) => node.chain.transport.request(method, params) });
+  const { url, close } = await serve(jsonRpc({ request }));
+  onTestFinished(close);
+  const node = { chain, url, asked };
+  return node;
+}
+
 /** A cache that one run has filled. */
 async function warmed() {
   const [{ chain }, cache] = [await start(), await scratchFolder()];
   await chain.setBalance(stranger.address, 100n);
   await chain.mine();
   const options = { height: chain.height, cache };
-  await pay(chain.transport, options);
-  return { chain, options, file: join(cache, (await readdir(cache))[0]), transport: watched(chain.transport) };
+  const node = await served(chain);
+  await pay(node.url, options);
+  node.asked.length = 0;
+  return { options, file: join(cache, (await readdir(cache))[0]), node };
 }
 
 test('a second run at that height needs no network, and the cache holds nothing of the URL', async () => {
@@ -51,9 +62,9 @@ test('a second run at that height needs no network, and the cache holds nothing 
 });
 
 test('a warm run asks nothing about its own transactions, be they waiting, expired or refused', async () => {
-  const { options, transport } = await warmed();
+  const { options, node } = await warmed();
   async function use() {
-    const { chain, rpc } = await startFork(transport, { ...options, autoMine: false });
+    const { chain, rpc } = await startFork(node.url, { ...options, autoMine: false });
     const [alice] = chain.accounts;
     const actor = new Actor(rpc, alice);
     const snapshot = chain.snapshot();
@@ -71,9 +82,9 @@ test('a warm run asks nothing about its own transactions, be they waiting, expir
     await chain.close();
   }
   await use();
-  transport.asked.length = 0;
+  node.asked.length = 0;
   await use();
-  expect(transport.asked).toEqual([]);
+  expect(node.asked).toEqual([]);
 });
 
 test('a URL has a cache in the current folder, where the least recently used files make room', async () => {
@@ -105,41 +116,43 @@ test.each([
   ['a torn end', (text: string) => text.slice(0, -30)],
   ['another header', (text: string) => text.replace('cache 1', 'cache 2')],
 ])('%s is noticed, fetched again and mended', async (_, damage) => {
-  const [{ options, file, transport }, warnings] = [await warmed(), hearWarnings()];
+  const [{ options, file, node }, warnings] = [await warmed(), hearWarnings()];
   await writeFile(file, damage(await readFile(file, 'utf8')));
-  expect(await pay(transport, options)).toBe(105n);
-  expect(transport.asked.splice(0)).not.toEqual([]);
-  expect(await pay(transport, options)).toBe(105n);
-  expect([transport.asked, warnings()]).toEqual([[], [expect.stringContaining('is damaged')]]);
+  expect(await pay(node.url, options)).toBe(105n);
+  expect(node.asked.splice(0)).not.toEqual([]);
+  expect(await pay(node.url, options)).toBe(105n);
+  expect([node.asked, warnings()]).toEqual([[], [expect.stringContaining('is damaged')]]);
 });
 
 test('line ends that git has changed are no damage', async () => {
-  const [{ options, file, transport }, warnings] = [await warmed(), hearWarnings()];
+  const [{ options, file, node }, warnings] = [await warmed(), hearWarnings()];
   await writeFile(file, `\ufeff${(await readFile(file, 'utf8')).replaceAll('\n', '\r\n')}`);
-  expect([await pay(transport, options), transport.asked, warnings()]).toEqual([105n, [], []]);
+  expect([await pay(node.url, options), node.asked, warnings()]).toEqual([105n, [], []]);
 });
 
 test('forks that fill one cache together leave it whole', async () => {
   const [{ chain }, cache, warnings] = [await start(), await scratchFolder(), hearWarnings()];
-  const transport = watched(chain.transport);
-  await Promise.all([1, 2, 3].map(() => pay(chain.transport, { cache, height: 1 })));
-  expect([await pay(transport, { cache, height: 1 }), transport.asked, warnings()]).toEqual([5n, [], []]);
+  const node = await served(chain);
+  await Promise.all([1, 2, 3].map(() => pay(node.url, { cache, height: 1 })));
+  node.asked.length = 0;
+  expect([await pay(node.url, { cache, height: 1 }), node.asked, warnings()]).toEqual([5n, [], []]);
 });
 
 test('a cache from another chain is noticed at the first request, and removed', async () => {
-  const { options } = await warmed();
+  const { options, node } = await warmed();
   const { chain: other } = await start();
   await other.mine();
-  const { chain } = await startFork(other.transport, options);
+  node.chain = other;
+  const { chain } = await startFork(node.url, options);
   await expect(chain.transport.request('getblock', [0])).rejects.toThrow('was made from another chain');
-  expect(await pay(other.transport, options)).toBe(5n);
+  expect(await pay(node.url, options)).toBe(5n);
 });
 
 test('a file above the limit, or a folder that cannot be made, costs only a warning', async () => {
-  const [{ options, file, transport }, warnings] = [await warmed(), hearWarnings()];
+  const [{ options, file, node }, warnings] = [await warmed(), hearWarnings()];
   await truncate(file, MAX_CACHE_BYTES + 1);
-  expect(await pay(transport, options)).toBe(105n);
-  expect(await pay(transport, { ...options, cache: join(file, 'below') })).toBe(105n);
+  expect(await pay(node.url, options)).toBe(105n);
+  expect(await pay(node.url, { ...options, cache: join(file, 'below') })).toBe(105n);
   expect(warnings()).toEqual([expect.stringContaining('above the limit'), expect.stringContaining('ENOTDIR')]);
 });
 

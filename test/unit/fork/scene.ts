@@ -23,8 +23,7 @@ const methods = [
   ),
 ];
 
-/** A contract whose storage its caller reads and writes. */
-export const table = {
+const contractOf = (name: string, methods) => ({
   nef: {
     compiler: 'test',
     source: '',
@@ -32,7 +31,7 @@ export const table = {
     script: Uint8Array.from(methods.flatMap(({ bytes }) => [...bytes])),
   },
   manifest: JSON.stringify({
-    name: 'Table',
+    name,
     groups: [],
     features: {},
     supportedstandards: [],
@@ -47,7 +46,13 @@ export const table = {
     trusts: [],
     extra: null,
   }),
-};
+});
+
+/** A contract whose storage its caller reads and writes. */
+export const table = contractOf('Table', methods);
+
+/** A contract that anyone may sign for. */
+export const openAccount = contractOf('Open', [method('verify', [], 'Boolean', op('PUSHT'))]);
 
 /** A transport that notes the methods asked of it, and lets `change` rewrite each reply. */
 export function watched(inner, change = (reply, _method, _params) => reply) {

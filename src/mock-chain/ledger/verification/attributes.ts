@@ -5,6 +5,7 @@ import type { TransactionAttribute } from '../../../core/transaction/attribute.j
 import type { Transaction } from '../../../core/transaction/transaction.js';
 import { attributesOf } from '../attributes.js';
 import { ORACLE_RESPONSE_SCRIPT } from '../natives/oracle.js';
+import { findTransaction } from '../origin.js';
 import { ROLES } from '../settings.js';
 import { quorumAccount } from '../state/accounts.js';
 import { committeeAccount } from '../state/committee.js';
@@ -74,7 +75,7 @@ function problemOf(
       const { hash } = attribute;
       const isRepeated = attributesOf(transaction, 'Conflicts').filter((other) => other.hash === hash).length > 1;
       if (isRepeated) return `duplicate Conflicts attribute ${bare(hash)}`;
-      return history.receipt(hash) && `conflicting transaction ${bare(hash)} is already on chain`;
+      return findTransaction(history, hash) && `conflicting transaction ${bare(hash)} is already on chain`;
     }
     case 'NotaryAssisted':
       return notaryProblem(transaction);
