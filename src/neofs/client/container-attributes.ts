@@ -6,7 +6,9 @@ import { toAttributeMap } from '../model/attributes.js';
 import { NAME_ATTRIBUTE, NO_HASHING_ATTRIBUTE, ZONE_ATTRIBUTE } from '../model/container.js';
 
 const SYSTEM_ATTRIBUTES = ['NAME', 'ZONE', 'LOCK_UNTIL', 'METAINFO_CONSISTENCY'].map((name) => `__NEOFS__${name}`);
-const TIME_ATTRIBUTES = ['Timestamp', '__NEOFS__LOCK_UNTIL'];
+const LOCK_ATTRIBUTE = '__NEOFS__LOCK_UNTIL';
+const TIME_ATTRIBUTES = ['Timestamp', LOCK_ATTRIBUTE];
+const YEAR_IN_MILLISECONDS = 365 * 86_400_000;
 const JSON_ATTRIBUTES = ['CORS', 'S3_TAGS', 'S3_SETTINGS', 'S3_NOTIFICATIONS'];
 const NNS_LABEL = /^[a-z\d]([a-z\d-]{0,61}[a-z\d])?$/;
 const NNS_ROOT = /^[a-z].{0,15}$/;
@@ -42,6 +44,16 @@ export function nameAttributes(name: string | undefined): [string, string][] {
   ];
 }
 
+/** A lock cannot be shortened. Only a number that is a likely date in milliseconds is refused, so "for ever" passes. */
+function checkLockUnit(key: string, value: string): void {
+  const yearsAhead = (Number(value) - Date.now()) / YEAR_IN_MILLISECONDS;
+  if (key === LOCK_ATTRIBUTE && yearsAhead > -1 && yearsAhead < 100) {
+    throw refuse(
+      `${key} is ${value}, which looks like milliseconds and would lock the container for good. Pass Unix seconds.`,
+    );
+  }
+}
+
 export function checkNewAttributes(attributes: ReadonlyMap<string, string>, isHashingOff: boolean): void {
   const allowed = isHashingOff ? [...SYSTEM_ATTRIBUTES, NO_HASHING_ATTRIBUTE] : SYSTEM_ATTRIBUTES;
   for (const [key, value] of attributes) {
@@ -51,6 +63,7 @@ export function checkNewAttributes(attributes: ReadonlyMap<string, string>, isHa
     if (TIME_ATTRIBUTES.includes(key) && !/^-?\d{1,18}$/.test(value)) {
       throw refuse(`A container's ${key} must be in Unix seconds, not ${quote(value)}.`);
     }
+    checkLockUnit(key, value);
   }
   const name = attributes.get(NAME_ATTRIBUTE);
   if (name !== undefined) checkName(`${name}.${attributes.get(ZONE_ATTRIBUTE) ?? 'container'}`);
@@ -69,6 +82,7 @@ function jsonProblem(json: Json | undefined, depth: number): string | undefined 
 
 export function checkChangedAttribute(key: string, value: string): void {
   toAttributeMap([[key, value]]);
+  checkLockUnit(key, value);
   if (!JSON_ATTRIBUTES.includes(key)) return;
   let json: Json;
   try {

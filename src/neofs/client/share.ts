@@ -25,6 +25,8 @@ export interface ShareOptions extends CallOptions {
 const READING = ['get', 'head', 'range'] as const;
 /** Of objects and their parts. Each takes about 250 bytes of a token, which goes with every request. */
 const MAX_SHARED_IDS = 1000;
+/** No network reaches this epoch, and Unix time passed this number in 2001. */
+const UNIX_TIME_FROM = 1_000_000_000;
 
 function obstacleTo({ owner, basicAcl }: Container, signer: string): string | undefined {
   const advice = "A basic ACL never changes. Create a container with 'eacl-public-read' and an eACL that denies others";
@@ -67,6 +69,12 @@ export async function share(
     throw new InvalidInputError(`Objects of container ${container} cannot be shared: ${obstacle}.`, {
       code: 'CANNOT_SHARE',
     });
+  }
+  if (typeof options?.expiresAt === 'number' && options.expiresAt >= UNIX_TIME_FROM) {
+    throw new InvalidInputError(
+      `expiresAt is ${options.expiresAt}, which looks like Unix time. A number is an epoch, so this token would never end. ` +
+        'Pass a Date, or a bigint if you mean that epoch.',
+    );
   }
   const network = await fetchInfo(call);
   const expiresAt = toLastEpoch(options?.expiresAt, network, 'expiresAt');

@@ -8,6 +8,7 @@ import { allocate } from '../../model/allocate.js';
 
 const READ_SIZE = 1024 * 1024;
 const MAX_NAME_BYTES = 255;
+const MAX_PATH_BYTES = 2048;
 const WINDOWS_DEVICE = /^(con|prn|aux|nul|com\d|lpt\d)(\.|$)/i;
 const FILE_PROBLEMS: Partial<Record<string, string>> = {
   ENOENT: 'there is no such file or folder',
@@ -40,6 +41,9 @@ export function isPlainName(name: string): boolean {
   const isOddOnWindows = process.platform === 'win32' && (/[<>:"|?*]|[. ]$/.test(name) || WINDOWS_DEVICE.test(name));
   return !isOdd && !isOddOnWindows;
 }
+
+export const isPlainPath = (path: string): boolean =>
+  Buffer.byteLength(path) <= MAX_PATH_BYTES && path.split('/').every(isPlainName);
 
 /** A regular file's bytes from its start, or with no `size` whatever comes next. Each chunk overwrites the last. */
 export async function* contentOf(file: FileHandle, path: string, size?: number): AsyncGenerator<Uint8Array, void> {

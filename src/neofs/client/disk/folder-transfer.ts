@@ -1,5 +1,6 @@
 import { InvalidInputError, quote } from '../../../core/errors.js';
 import { requireWholeNumber } from '../../../core/integer.js';
+import { EXPIRATION_ATTRIBUTE } from '../../model/attributes.js';
 import type { ContainerId } from '../../model/ids.js';
 import { AGE_ATTRIBUTES, newestFirst, withoutLeadingSlash } from '../../model/newest.js';
 import { ROOT_FILTER, type SearchHit } from '../../model/search.js';
@@ -55,7 +56,7 @@ export async function versionsByPath(
 ): Promise<Map<string, SearchHit[]>> {
   const start = withoutLeadingSlash(prefix);
   const versions = new Map<string, SearchHit[]>();
-  const attributes = ['FilePath', 'FileName', HASH, SIZE, ...AGE_ATTRIBUTES];
+  const attributes = ['FilePath', 'FileName', HASH, SIZE, EXPIRATION_ATTRIBUTE, ...AGE_ATTRIBUTES];
   for await (const hit of listerOf(call, container)([{ key: ROOT_FILTER }], attributes)) {
     const path = pathOf(hit.attributes);
     if (!path?.startsWith(start)) continue;

@@ -34,6 +34,8 @@ interface Destination {
   readonly path: string;
   readonly overwrite: boolean;
   readonly old?: Stats;
+  /** The file as it was when it was found safe to replace. */
+  readonly judged?: Stats | undefined;
 }
 
 const PERMISSION_BITS = 0o777;
@@ -62,7 +64,15 @@ export async function destinationOf(path: string, overwrite: boolean, followsLin
   throw new NeoError('FILE_ERROR', `Cannot write ${quote(path)}: it is ${kind}, and only a regular file is replaced.`);
 }
 
-async function publish(temporary: string, { path, overwrite }: Destination): Promise<void> {
+async function requireUnedited(path: string, judged: Stats): Promise<void> {
+  const now = await entryAt(path);
+  if (now === undefined || (now.ino === judged.ino && now.size === judged.size && now.mtimeMs === judged.mtimeMs))
+    return;
+  throw new NeoError('FILE_EXISTS', `${quote(path)} was changed during the download. Pass overwrite to replace it.`);
+}
+
+async function publish(temporary: string, { path, overwrite, judged }: Destination): Promise<void> {
+  if (judged !== undefined) await requireUnedited(path, judged);
   if (overwrite) return rename(temporary, path);
   try {
     // Unlike a rename, a link never replaces a file that appeared meanwhile.

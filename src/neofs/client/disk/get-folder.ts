@@ -1,10 +1,11 @@
+import type { Stats } from 'node:fs';
 import { mkdir } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { NeoError, VerificationError, quote } from '../../../core/errors.js';
 import type { ContainerId, ObjectAddress } from '../../model/ids.js';
 import type { SearchHit } from '../../model/search.js';
 import type { Call } from '../call.js';
-import { entryAt, fileFailure, hashOfFile, isPlainName, requirePath } from './files.js';
+import { entryAt, fileFailure, hashOfFile, isPlainPath, requirePath } from './files.js';
 import {
   type FolderOptions,
   type SkippedPath,
@@ -17,6 +18,7 @@ import {
   versionsByPath,
 } from './folder-transfer.js';
 import { type GetFileOptions, destinationOf, downloadTo } from './get-file.js';
+import { RivalPaths, foldersOf } from './rival-paths.js';
 
 /** Taken by `getFolder`. Without `overwrite`, a file is replaced only if the container holds it as an older version. */
 export interface GetFolderOptions extends GetFileOptions, FolderOptions {}
@@ -31,18 +33,11 @@ export interface DownloadedFolder {
   readonly skipped: readonly SkippedPath[];
 }
 
-type Plan = { readonly action: 'keep' | 'create' | 'replace' } | { readonly action: 'skip'; readonly reason: string };
-
-const MAX_PATH_LENGTH = 2048;
-
-const isPlainPath = (path: string): boolean =>
-  Buffer.byteLength(path) <= MAX_PATH_LENGTH && path.split('/').every(isPlainName);
-
-/** `a` and `a/b`, for `a/b/c`. */
-function foldersOf(path: string): string[] {
-  const names = path.split('/');
-  return names.slice(1).map((_, index) => names.slice(0, index + 1).join('/'));
-}
+type Plan =
+  | { readonly action: 'keep' | 'create' }
+  /** With `judged`, the file may be replaced only as long as it stays as it was then. */
+  | { readonly action: 'replace'; readonly judged?: Stats }
+  | { readonly action: 'skip'; readonly reason: string };
 
 async function planFor(
   call: Call,
@@ -66,20 +61,15 @@ async function planFor(
   const hash = sameSize.length === 0 ? undefined : await hashOfFile(local, entry.size, call.deadline);
   const same = sameSize.find((version) => hashOf(version) === hash);
   if (same === versions[0]) return { action: 'keep' };
-  if (same !== undefined || overwrite) return { action: 'replace' };
+  if (overwrite) return { action: 'replace' };
+  if (same !== undefined) return { action: 'replace', judged: entry };
   throw new NeoError(
     'FILE_EXISTS',
     `${quote(local)} differs from every version in the container. Pass overwrite to replace it.`,
   );
 }
 
-async function write(
-  call: Call,
-  local: string,
-  hit: SearchHit,
-  replaces: boolean,
-  options: GetFileOptions,
-): Promise<void> {
+async function write(call: Call, local: string, hit: SearchHit, plan: Plan, options: GetFileOptions): Promise<void> {
   try {
     await downloadTo(
       call,
@@ -92,7 +82,8 @@ async function write(
           });
         }
         await mkdir(dirname(local), { recursive: true });
-        return destinationOf(local, replaces, false);
+        if (plan.action !== 'replace') return destinationOf(local, false, false);
+        return { ...(await destinationOf(local, true, false)), judged: plan.judged };
       },
       options,
     );
@@ -112,12 +103,12 @@ export async function getFolder(
   const versions = await versionsByPath(call, container, prefix);
   // A path that ends with a slash only marks a folder.
   const paths = [...versions.keys()].filter((path) => path !== '' && !path.endsWith('/')).sort();
-  const folders = new Set(paths.filter(isPlainPath).flatMap(foldersOf));
+  const rivals = new RivalPaths(versions);
   const plans = new Map<string, Plan>();
   // Every file is judged before the first is written, so that a refusal changes nothing.
   await forEachAtOnce(call, paths, concurrency, async (path) => {
-    if (!isPlainPath(path)) plans.set(path, { action: 'skip', reason: 'it is not a plain path inside the folder' });
-    else if (folders.has(path)) plans.set(path, { action: 'skip', reason: 'other objects make it a folder' });
+    const reason = isPlainPath(path) ? rivals.whyReplaced(path) : 'it is not a plain path inside the folder';
+    if (reason !== undefined) plans.set(path, { action: 'skip', reason });
     else plans.set(path, await planFor(call, folder, path, versions.get(path)!, options.overwrite ?? false));
   });
   await mkdir(folder, { recursive: true }).catch((error: unknown) => {
@@ -133,7 +124,7 @@ export async function getFolder(
   );
   await forEachAtOnce(call, written, concurrency, (path) => {
     const settings = { keepPartial: options.keepPartial, onProgress: progressOfOne() };
-    return write(call, join(folder, path), newest(path), plans.get(path)!.action === 'replace', settings);
+    return write(call, join(folder, path), newest(path), plans.get(path)!, settings);
   });
   return {
     files: new Map(having('keep', 'create', 'replace').map((path) => [path, { container, object: newest(path).id }])),

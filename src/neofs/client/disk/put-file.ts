@@ -1,3 +1,4 @@
+import type { Stats } from 'node:fs';
 import { type FileHandle, open } from 'node:fs/promises';
 import { basename } from 'node:path';
 import { NeoError, quote } from '../../../core/errors.js';
@@ -9,6 +10,15 @@ import type { StoredObject } from '../put-stream.js';
 import type { PutOptions } from '../upload.js';
 import { contentOf, fileFailure, requirePath } from './files.js';
 import { endingLate } from './pipe-end.js';
+
+/** Fails before its end if the file was written to meanwhile, since the bytes would be of two versions. */
+async function* unchangedContentOf(file: FileHandle, path: string, before: Stats): AsyncGenerator<Uint8Array, void> {
+  yield* contentOf(file, path, before.size);
+  const { size, mtimeMs } = await file.stat();
+  // Another size has its own error, and files such as those of /proc state neither a size nor a steady time.
+  if (size !== before.size || size === 0 || mtimeMs === before.mtimeMs) return;
+  throw new NeoError('SOURCE_FAILED', `${quote(path)} changed while it was read. Put it again, or put a copy of it.`);
+}
 
 /** `after` is the `Timestamp` of a version that this one replaces. */
 export async function putFile(
@@ -31,7 +41,7 @@ export async function putFile(
       name: basename(path),
       type: mime.getType(attributes.get('FileName') ?? path) ?? 'application/octet-stream',
       open: () =>
-        stats.isFile() ? contentOf(opened, path, stats.size) : endingLate(contentOf(opened, path), call.deadline),
+        stats.isFile() ? unchangedContentOf(opened, path, stats) : endingLate(contentOf(opened, path), call.deadline),
       isRepeatable: stats.isFile(),
       after,
     };

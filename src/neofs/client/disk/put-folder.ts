@@ -1,14 +1,17 @@
+import { isUtf8 } from 'node:buffer';
 import { lstat, readdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { throwIfAborted } from '../../../core/deadline.js';
-import { InvalidInputError } from '../../../core/errors.js';
-import { toAttributeMap } from '../../model/attributes.js';
+import { InvalidInputError, quote } from '../../../core/errors.js';
+import { EXPIRATION_ATTRIBUTE, toAttributeMap } from '../../model/attributes.js';
+import { toLastEpoch } from '../../model/expiry.js';
 import type { ContainerId } from '../../model/ids.js';
-import { timeOf } from '../../model/newest.js';
+import { withoutLeadingSlash } from '../../model/newest.js';
 import type { Call } from '../call.js';
+import { fetchInfo } from '../network-state.js';
 import type { StoredObject } from '../put-stream.js';
 import type { PutOptions } from '../upload.js';
-import { fileFailure, hashOfFile, requirePath } from './files.js';
+import { fileFailure, hashOfFile, isPlainPath, requirePath } from './files.js';
 import {
   type FolderOptions,
   type SkippedPath,
@@ -21,6 +24,7 @@ import {
 } from './folder-transfer.js';
 import { isPartialName } from './partial-file.js';
 import { putFile } from './put-file.js';
+import { RivalPaths } from './rival-paths.js';
 
 /** Taken by `putFolder`. Its `attributes` go on every file that is sent. */
 export interface PutFolderOptions extends Omit<PutOptions, 'size'>, FolderOptions {}
@@ -46,7 +50,14 @@ const OWN_ATTRIBUTES = ['FilePath', 'FileName', 'Timestamp'];
 async function list(call: Call, folder: string, inside: string, listing: Listing): Promise<Listing> {
   let current = join(folder, inside);
   try {
-    for (const name of (await readdir(current)).sort()) {
+    const names = await readdir(current, { encoding: 'buffer' });
+    for (const name of names.filter((each) => !isUtf8(each))) {
+      listing.skipped.push({ path: inside + name.toString(), reason: 'its name is not UTF-8' });
+    }
+    for (const name of names
+      .filter((each) => isUtf8(each))
+      .map(String)
+      .sort()) {
       throwIfAborted(call.deadline);
       const path = inside + name;
       current = join(folder, path);
@@ -63,6 +74,30 @@ async function list(call: Call, folder: string, inside: string, listing: Listing
   }
 }
 
+function requirePlainPrefix(prefix: string): void {
+  const path = withoutLeadingSlash(prefix);
+  if (path === '' || isPlainPath(path.slice(0, -1))) return;
+  throw new InvalidInputError(
+    `prefix must be plain names between slashes, such as 'site/v2', not ${quote(prefix)}: getFolder skips other paths.`,
+  );
+}
+
+/** What has no expiry lasts for ever. */
+const lastEpochIn = (attributes: ReadonlyMap<string, string>): number =>
+  Number(attributes.get(EXPIRATION_ATTRIBUTE) ?? Infinity);
+
+/** The epoch that a stored object must reach for its file not to be sent again. */
+async function epochToReach(
+  call: Call,
+  { expiresAt }: PutFolderOptions,
+  common: ReadonlyMap<string, string>,
+): Promise<number> {
+  if (expiresAt === undefined) return lastEpochIn(common);
+  const epoch = Number(toLastEpoch(expiresAt, await fetchInfo(call), 'expiresAt'));
+  // One date rounds to either of two epochs, by how far the current one has run.
+  return expiresAt instanceof Date ? epoch - 1 : epoch;
+}
+
 export async function putFolder(
   call: Call,
   container: ContainerId,
@@ -71,6 +106,7 @@ export async function putFolder(
 ): Promise<StoredFolder> {
   requirePath(folder);
   const { prefix, concurrency } = folderSettings(options);
+  requirePlainPrefix(prefix);
   const common = toAttributeMap(options.attributes);
   const own = OWN_ATTRIBUTES.find((key) => common.has(key));
   if (own !== undefined) {
@@ -80,10 +116,13 @@ export async function putFolder(
   }
   const { files, skipped } = await list(call, folder, '', { files: [], skipped: [] });
   const versions = await versionsByPath(call, container, prefix);
+  const rivals = new RivalPaths(versions);
+  const lastEpoch = await epochToReach(call, options, common);
   const stored = new Map<string, StoredObject>();
   await forEachAtOnce(call, files, concurrency, async ({ path, size }) => {
     const newest = versions.get(path)?.[0];
     if (newest === undefined || sizeOf(newest) !== size) return;
+    if (lastEpochIn(newest.attributes) < lastEpoch || rivals.whyReplaced(path) !== undefined) return;
     const isSame = hashOf(newest) === (await hashOfFile(join(folder, path), size, call.deadline));
     if (isSame) stored.set(path, { container, object: newest.id });
   });
@@ -93,13 +132,12 @@ export async function putFolder(
     changed.reduce((total, { size }) => total + size, 0),
   );
   await forEachAtOnce(call, changed, concurrency, async ({ path }) => {
-    const newest = versions.get(path)?.[0];
     const settings = {
       ...options,
       attributes: [['FilePath', prefix + path] as const, ...common],
       onProgress: progressOfOne(),
     };
-    stored.set(path, await putFile(call, container, join(folder, path), settings, newest && timeOf(newest)));
+    stored.set(path, await putFile(call, container, join(folder, path), settings, rivals.timeToPass(path)));
   });
   return {
     files: new Map(files.map(({ path }) => [path, stored.get(path)!])),
