@@ -20,6 +20,33 @@ export function wholeNumberUpTo(max: number): (text: string) => number {
 
 export const parseSize = wholeNumberUpTo(Number.MAX_SAFE_INTEGER);
 
+export const parseHeight = wholeNumberUpTo(0xffff_ffff);
+
+export const NETWORKS: Readonly<Record<string, number>> = { MainNet: 860_833_102, TestNet: 894_710_606 };
+
+/** Gives the network's magic. */
+export function parseNetwork(text: string): number {
+  const named = Object.entries(NETWORKS).find(([name]) => name.toLowerCase() === text.trim().toLowerCase());
+  if (named !== undefined) return named[1];
+  if (/^\d+$/.test(text.trim())) return parseHeight(text);
+  throw new InvalidArgumentError("Give mainnet, testnet or the network's magic number.");
+}
+
+/** Gives bytes. */
+export function parseVolume(text: string): number {
+  const [, amount, prefix = '', binary] = /^(\d{1,15}(?:\.\d{1,15})?)\s*(?:([KMGT])(i)?B|B)?$/i.exec(text.trim()) ?? [];
+  const power = prefix === '' ? 0 : 'KMGT'.indexOf(prefix.toUpperCase()) + 1;
+  const bytes = Math.round(Number(amount) * (binary ? 1024 : 1000) ** power);
+  if (Number.isSafeInteger(bytes)) return bytes;
+  throw new InvalidArgumentError('Give a size such as 500MB or 1.5GiB.');
+}
+
+/** For an option whose second value must not silently replace the first. */
+export function once(text: string, earlier?: string): string {
+  if (earlier === undefined) return text;
+  throw new InvalidArgumentError('Give this option once.');
+}
+
 /** For an option or an argument that may be repeated. */
 export function each<Value>(parse: (text: string) => Value): (text: string, earlier?: Value[]) => Value[] {
   return (text, earlier = []) => [...earlier, parse(text)];

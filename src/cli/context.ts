@@ -16,6 +16,10 @@ export interface GlobalOptions {
   readonly neofs?: string;
   readonly json?: boolean;
   readonly timeout?: number;
+  readonly yes?: boolean;
+  /** The magic of the only network to work on. */
+  readonly network?: number;
+  readonly nns?: string;
 }
 
 /** One run of a command: its global options, its output, and what it must close. */
@@ -23,6 +27,7 @@ export class Context {
   readonly options: GlobalOptions;
   readonly #cleanups: (() => unknown)[] = [];
   #progress: ProgressBar | undefined;
+  #interruption: AbortSignal | undefined;
 
   constructor(options: GlobalOptions) {
     this.options = options;
@@ -36,6 +41,10 @@ export class Context {
 
   /** Fires at a signal that would end the process, so that the command can clean up. A later one ends it at once. */
   interruption(): AbortSignal {
+    return (this.#interruption ??= this.#listenForSignals());
+  }
+
+  #listenForSignals(): AbortSignal {
     const controller = new AbortController();
     const stopListening = (): void => ENDING_SIGNALS.forEach((name) => process.off(name, interrupt));
     function interrupt(): void {
@@ -57,9 +66,27 @@ export class Context {
 
   /** Prints `json` under `--json`, and otherwise the lines. Control characters are escaped in both. */
   print(json: Json, lines: string | readonly string[]): void {
+    this.#write(process.stdout, this.options.json ? toJsonText(json) : lines);
+  }
+
+  /** As `print`, on standard error: for what is no result. */
+  note(json: Json, lines: string | readonly string[]): void {
+    this.#write(process.stderr, this.options.json ? toJsonText(json) : lines);
+  }
+
+  warn(message: string): void {
+    this.note({ warning: message }, `warning: ${message}`);
+  }
+
+  /** Lines for a person, on standard error. They are left out under `--json`. */
+  tell(lines: string | readonly string[]): void {
+    if (!this.options.json) this.#write(process.stderr, lines);
+  }
+
+  #write(stream: NodeJS.WriteStream, lines: string | readonly string[]): void {
     this.#progress?.clear();
-    const texts = this.options.json ? [toJsonText(json)] : toList(lines).map(escapeControls);
-    process.stdout.write(texts.map((text) => `${text}\n`).join(''));
+    const escaped = toList(lines).map((line) => `${escapeControls(line)}\n`);
+    stream.write(escaped.join(''));
   }
 
   /** A bar on standard error, if that is a terminal. */

@@ -1,4 +1,5 @@
 import { createReadStream } from 'node:fs';
+import { open, rename, rm } from 'node:fs/promises';
 import { getSystemErrorMap } from 'node:util';
 import { NeoError, messageOf, quote } from '../core/errors.js';
 
@@ -27,4 +28,25 @@ export async function readDocument(path: string): Promise<Uint8Array> {
     fileFailure('read', path)(cause);
   }
   return Buffer.concat(chunks);
+}
+
+/** Writes a file that must not exist yet, for its owner's eyes alone. */
+export async function writeNewFile(path: string, text: string): Promise<void> {
+  const file = await open(path, 'wx', 0o600).catch(fileFailure('write', path));
+  try {
+    await file.writeFile(text);
+    await file.sync();
+  } catch (cause) {
+    await rm(path, { force: true });
+    fileFailure('write', path)(cause);
+  } finally {
+    await file.close();
+  }
+}
+
+/** A crash leaves the old content or the new. */
+export async function replaceFile(path: string, text: string): Promise<void> {
+  const temporary = `${path}.${crypto.randomUUID()}.tmp`;
+  await writeNewFile(temporary, text);
+  await rename(temporary, path).catch(fileFailure('write', path));
 }

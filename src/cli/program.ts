@@ -1,16 +1,22 @@
 import { createRequire } from 'node:module';
 import { Command, CommanderError, Option } from 'commander';
 import { AbortError, NeoError, messageOf } from '../core/errors.js';
-import { parseDuration } from './arguments.js';
+import { parseDuration, parseNetwork } from './arguments.js';
 import { addChainCommands } from './commands/chain.js';
+import { addContractCommands } from './commands/contracts.js';
 import { examples } from './commands/declare.js';
 import { addFsCommands } from './commands/fs.js';
 import { addLocalCommands } from './commands/local.js';
+import { addMoneyCommands } from './commands/money.js';
+import { addNameCommands } from './commands/names.js';
+import { addWalletCommands } from './commands/wallet.js';
 import type { GlobalOptions } from './context.js';
 import { escapeControls, toJsonText } from './terminal/text.js';
+import { UnknownOutcome } from './unknown-outcome.js';
 
 const EXIT_FAILURE = 1;
 const EXIT_USAGE = 2;
+const EXIT_UNKNOWN = 3;
 const EXIT_INTERRUPTED = 130;
 
 // The parser quotes an unknown `--option=value` whole, and the value may be a password.
@@ -23,6 +29,13 @@ export function createProgram(): Command {
     .version(version)
     .addOption(new Option('--rpc <url>', 'a Neo N3 node').env('NEO_SDK_RPC'))
     .addOption(new Option('--neofs <url>', 'a NeoFS node').env('NEO_SDK_NEOFS'))
+    .addOption(
+      new Option('--network <name>', 'refuse a chain that is not this one: mainnet, testnet or a magic number')
+        .env('NEO_SDK_NETWORK')
+        .argParser(parseNetwork),
+    )
+    .addOption(new Option('--nns <hash>', 'the name service, where it is not the usual one').env('NEO_SDK_NNS'))
+    .option('-y, --yes', 'go ahead without asking')
     .option('--json', 'print JSON, one value a line')
     .option('--timeout <time>', 'give up after this long, as 30s or 500ms (default: 10s for queries)', parseDuration)
     .configureHelp({ showGlobalOptions: true })
@@ -32,9 +45,13 @@ export function createProgram(): Command {
     .showHelpAfterError('Add --help for the usage and examples.')
     .exitOverride();
   addLocalCommands(program);
+  addWalletCommands(program);
+  addMoneyCommands(program);
+  addContractCommands(program);
+  addNameCommands(program);
   addChainCommands(program);
   addFsCommands(program);
-  return examples(program, 'dev', 'query height --rpc http://127.0.0.1:30333', 'fs put --help');
+  return examples(program, 'dev', 'query height --rpc http://127.0.0.1:30333', 'transfer --help', 'fs put --help');
 }
 
 /** Runs one command line, and gives the exit code. */
@@ -48,6 +65,11 @@ export async function run(args: readonly string[]): Promise<number> {
     const message = messageOf(error);
     const code = error instanceof NeoError ? error.code : 'UNEXPECTED';
     const { json } = program.opts<GlobalOptions>();
+    if (error instanceof UnknownOutcome) {
+      const lines = json ? [toJsonText({ unknown: { code, message, ...error.facts } })] : error.lines;
+      process.stderr.write(lines.map((line) => `${escapeControls(line)}\n`).join(''));
+      return EXIT_UNKNOWN;
+    }
     process.stderr.write(`${json ? toJsonText({ error: { code, message } }) : `error: ${escapeControls(message)}`}\n`);
     return error instanceof AbortError ? EXIT_INTERRUPTED : EXIT_FAILURE;
   }

@@ -1,35 +1,18 @@
-import { InvalidInputError, messageOf, quote } from '../../core/errors.js';
-import { Account } from '../../core/keys/account.js';
 import { NeoFsClient } from '../../neofs/client/client.js';
-import { Wallet } from '../../wallet/wallet.js';
+import { decodeBearerToken, decodeSessionToken } from '../../neofs/model/tokens/files.js';
 import { type Context, QUERY_TIMEOUT } from '../context.js';
-import { readPassword } from '../terminal/password.js';
+import { readDocument } from '../files.js';
+import { type KeyOptions, loadKey, missingKey } from '../keys.js';
 
-export interface KeyOptions {
-  readonly wallet?: string;
-  readonly account?: string;
+/** The key, and the files of the tokens to present. */
+export interface AccessOptions extends KeyOptions {
+  readonly bearer?: string;
+  readonly session?: string;
 }
 
-/** The wallet, and the address of the account to use. */
-export async function openWallet(path: string, account: string | undefined): Promise<[Wallet, string]> {
-  const wallet = await Wallet.open(path);
-  const address = account ?? wallet.defaultAccount?.address;
-  if (address === undefined) throw new InvalidInputError(`The wallet ${quote(path)} holds no key.`);
-  return [wallet, address];
-}
-
-async function loadKey({ wallet: path, account }: KeyOptions): Promise<Account | undefined> {
-  if (path !== undefined) {
-    const [wallet, address] = await openWallet(path, account);
-    return wallet.unlock(address, await readPassword({ confirm: false }));
-  }
-  if (account !== undefined) throw new InvalidInputError('--account names an account of --wallet, which is not given.');
-  const wif = process.env.NEO_SDK_WIF;
-  try {
-    return wif ? Account.fromWif(wif) : undefined;
-  } catch (cause) {
-    throw new InvalidInputError(`NEO_SDK_WIF does not hold a key. ${messageOf(cause)}`, { cause });
-  }
+export interface FsConnection {
+  readonly fs: NeoFsClient;
+  readonly signal: AbortSignal;
 }
 
 interface Needs {
@@ -39,18 +22,19 @@ interface Needs {
   readonly query?: boolean;
 }
 
-export async function connectFs(
-  context: Context,
-  options: KeyOptions,
-  needs: Needs = {},
-): Promise<{ fs: NeoFsClient; signal: AbortSignal }> {
+export async function connectFs(context: Context, options: AccessOptions, needs: Needs = {}): Promise<FsConnection> {
   const endpoints = [context.endpoint('neofs')];
+  const bearerToken = options.bearer === undefined ? undefined : decodeBearerToken(await readDocument(options.bearer));
+  const session = options.session === undefined ? undefined : decodeSessionToken(await readDocument(options.session));
   const signer = await loadKey(options);
-  if (signer === undefined && needs.key) {
-    throw new InvalidInputError('This needs a key. Pass --wallet FILE, or put one in NEO_SDK_WIF.');
-  }
+  if (signer === undefined && needs.key) throw missingKey();
   const signal = context.deadline();
   const timeout = context.options.timeout ?? QUERY_TIMEOUT;
   const messageTimeout = needs.query ? timeout : undefined;
-  return { fs: context.use(await NeoFsClient.connect({ endpoints, signer, signal, timeout, messageTimeout })), signal };
+  const settings = { endpoints, signer, bearerToken, session, signal, timeout, messageTimeout };
+  return { fs: context.use(await NeoFsClient.connect(settings)), signal };
 }
+
+/** For what anyone may read, so that a wallet stays locked. */
+export const connectPublicly = (context: Context, { bearer, session }: AccessOptions): Promise<FsConnection> =>
+  connectFs(context, { bearer, session }, { query: true });

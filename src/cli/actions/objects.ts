@@ -3,11 +3,14 @@ import { untilAborted } from '../../core/wait.js';
 import { endingLate } from '../../neofs/client/disk/pipe-end.js';
 import type { TransferProgress } from '../../neofs/client/progress.js';
 import type { StoredObject } from '../../neofs/client/put-stream.js';
+import type { Expiry } from '../../neofs/model/expiry.js';
 import { formatObjectAddress, parseId, parseObjectAddress } from '../../neofs/model/ids.js';
 import { ROOT_FILTER, type SearchFilter } from '../../neofs/model/search.js';
 import type { Context } from '../context.js';
+import { describeObject, parseLocation } from '../neofs/location.js';
+import { type AskingOptions, printDryRun } from '../terminal/confirm.js';
 import { escapeControls } from '../terminal/text.js';
-import { type KeyOptions, connectFs } from './connect-fs.js';
+import { type AccessOptions, connectFs } from './connect-fs.js';
 
 export function showTransfer(context: Context, label: string): (progress: TransferProgress) => void {
   const bar = context.progress(label);
@@ -17,9 +20,8 @@ export function showTransfer(context: Context, label: string): (progress: Transf
 export function printStored(context: Context, stored: StoredObject): void {
   const address = formatObjectAddress(stored);
   context.print({ address, ...stored }, address);
-  if (stored.incomplete) process.stderr.write('warning: The node made fewer copies than the policy asks for.\n');
-  if (stored.unverified)
-    process.stderr.write('warning: There is no right to read the header, so the stored size was not checked.\n');
+  if (stored.incomplete) context.warn('The node made fewer copies than the policy asks for.');
+  if (stored.unverified) context.warn('There is no right to read the header, so the stored size was not checked.');
 }
 
 const write = (data: string | Uint8Array): Promise<unknown> => new Promise((done) => process.stdout.write(data, done));
@@ -45,11 +47,16 @@ export async function putObject(
   context: Context,
   container: string,
   file: string,
-  options: KeyOptions & { attribute?: [string, string][] },
+  options: AccessOptions & { attribute?: [string, string][]; expires?: Expiry },
 ): Promise<void> {
   const id = parseId(container, 'The container ID');
   const { fs, signal } = await connectFs(context, options, { key: true });
-  const settings = { attributes: options.attribute, onProgress: showTransfer(context, 'Storing'), signal };
+  const settings = {
+    attributes: options.attribute,
+    expiresAt: options.expires,
+    onProgress: showTransfer(context, 'Storing'),
+    signal,
+  };
   if (file !== '-') return printStored(context, await fs.objects.putFile(id, file, settings));
   // An open pipe would keep the process alive after a failure.
   context.defer(() => process.stdin.destroy());
@@ -59,12 +66,13 @@ export async function putObject(
 export async function getObject(
   context: Context,
   text: string,
-  options: KeyOptions & { output: string; overwrite?: boolean; keepPartial?: boolean },
+  options: AccessOptions & { output: string; overwrite?: boolean; keepPartial?: boolean },
 ): Promise<void> {
-  const address = parseObjectAddress(text);
+  const locate = parseLocation(text);
   const { output, overwrite, keepPartial } = options;
   if (output === '-') refuseJson(context);
   const { fs, signal } = await connectFs(context, options);
+  const address = await locate({ fs, signal });
   if (output === '-') {
     const onProgress = process.stdout.isTTY ? undefined : showTransfer(context, 'Reading');
     return writePayload((await fs.objects.get(address, { onProgress, signal })).payload, signal);
@@ -79,11 +87,12 @@ export async function getObject(
 export async function readRange(
   context: Context,
   text: string,
-  options: KeyOptions & { offset?: number; length?: number; suffix?: number; verify?: boolean },
+  options: AccessOptions & { offset?: number; length?: number; suffix?: number; verify?: boolean },
 ): Promise<void> {
-  const address = parseObjectAddress(text);
+  const locate = parseLocation(text);
   refuseJson(context);
   const { fs, signal } = await connectFs(context, options);
+  const address = await locate({ fs, signal });
   const { offset, length, suffix, verify } = options;
   await writePayload(fs.objects.range(address, { offset, length, suffix, verify, signal }), signal);
 }
@@ -92,7 +101,7 @@ export async function searchObjects(
   context: Context,
   text: string,
   filters: readonly SearchFilter[],
-  options: KeyOptions & { show?: string[]; all?: boolean },
+  options: AccessOptions & { show?: string[]; all?: boolean },
 ): Promise<void> {
   const container = parseId(text, 'The container ID');
   const { show = [], all } = options;
@@ -105,9 +114,17 @@ export async function searchObjects(
   }
 }
 
-export async function deleteObject(context: Context, text: string, options: KeyOptions): Promise<void> {
+export async function deleteObject(
+  context: Context,
+  text: string,
+  options: AccessOptions & AskingOptions,
+): Promise<void> {
   const address = parseObjectAddress(text);
   const { fs, signal } = await connectFs(context, options, { key: true });
+  if (options.dryRun) {
+    const rows = [['Delete', describeObject(address, await fs.objects.head(address, { signal }))] as const];
+    return printDryRun(context, { rows, json: { address: formatObjectAddress(address) } });
+  }
   const tombstone = formatObjectAddress(await fs.objects.delete(address, { signal }));
   context.print({ tombstone }, `Deleted ${formatObjectAddress(address)}`);
 }

@@ -1,19 +1,22 @@
 import { open } from 'node:fs/promises';
 import { InvalidInputError } from '../../core/errors.js';
 import { endingLate } from '../../neofs/client/disk/pipe-end.js';
-import { parseObjectAddress } from '../../neofs/model/ids.js';
+import type { Expiry } from '../../neofs/model/expiry.js';
+import { timeOf } from '../../neofs/model/newest.js';
 import type { Edit } from '../../neofs/model/patcher.js';
 import type { FileEdit } from '../arguments.js';
 import type { Context } from '../context.js';
 import { fileFailure } from '../files.js';
-import { type KeyOptions, connectFs } from './connect-fs.js';
+import { parseLocation } from '../neofs/location.js';
+import { type AccessOptions, connectFs } from './connect-fs.js';
 import { printStored, showTransfer } from './objects.js';
 
-interface PatchOptions extends KeyOptions {
+interface PatchOptions extends AccessOptions {
   readonly edit?: readonly FileEdit[];
   readonly append?: string;
   readonly attribute?: [string, string][];
   readonly replaceAttributes?: boolean;
+  readonly expires?: Expiry;
 }
 
 /** Opened now, so that a missing file is reported before anything is stored, and read when its turn comes. */
@@ -31,9 +34,15 @@ async function contentOf(context: Context, path: string): Promise<AsyncIterable<
 }
 
 export async function patchObject(context: Context, text: string, options: PatchOptions): Promise<void> {
-  const address = parseObjectAddress(text);
-  const { edit = [], append, attribute: attributes, replaceAttributes } = options;
-  if (edit.length === 0 && append === undefined && attributes === undefined && !replaceAttributes) {
+  const locate = parseLocation(text);
+  const { edit = [], append, attribute: given = [], replaceAttributes, expires: expiresAt } = options;
+  if (
+    edit.length === 0 &&
+    append === undefined &&
+    given.length === 0 &&
+    !replaceAttributes &&
+    expiresAt === undefined
+  ) {
     throw new InvalidInputError('There is nothing to change. Give --edit, --append or --attribute.');
   }
   const edits: Edit[] = [];
@@ -42,7 +51,13 @@ export async function patchObject(context: Context, text: string, options: Patch
   }
   const tail = append === undefined ? undefined : await contentOf(context, append);
   const { fs, signal } = await connectFs(context, options, { key: true });
-  if (tail !== undefined) edits.push({ offset: (await fs.objects.head(address, { signal })).size, data: tail });
-  const onProgress = showTransfer(context, 'Patching');
-  printStored(context, await fs.objects.patch(address, { edits, attributes, replaceAttributes, onProgress, signal }));
+  const address = await locate({ fs, signal });
+  const old = await fs.objects.head(address, { signal });
+  if (tail !== undefined) edits.push({ offset: old.size, data: tail });
+  // Later than the original's even within one second, so that the name leads to the result.
+  const [now, next] = [BigInt(Math.floor(Date.now() / 1000)), timeOf({ ...old, ...address }) + 1n];
+  const timestamp = ['Timestamp', String(now > next ? now : next)] as const;
+  const attributes = given.some(([key]) => key === 'Timestamp') ? given : [...given, timestamp];
+  const settings = { edits, attributes, replaceAttributes, expiresAt, onProgress: showTransfer(context, 'Patching') };
+  printStored(context, await fs.objects.patch(address, { ...settings, signal }));
 }

@@ -1,31 +1,19 @@
 import { toAddress } from '../../core/address.js';
-import { bytesToHex } from '../../core/bytes.js';
-import { NATIVE_HASHES } from '../../core/contract/native-hashes.js';
-import { DecodeError } from '../../core/errors.js';
+import { InvalidInputError } from '../../core/errors.js';
 import { type Hash160, parseHash256 } from '../../core/hash.js';
 import { type Execution, executionJson } from '../../core/rpc/application-log.js';
 import { RpcError } from '../../core/rpc/errors.js';
-import { disassemble } from '../../core/script/disassemble.js';
 import type { StackItem } from '../../core/stack-item/item.js';
 import { transactionJson } from '../../core/transaction/json.js';
 import type { Transaction } from '../../core/transaction/transaction.js';
-import { formatUnits } from '../../core/units.js';
 import { ignoreUnknown } from '../../rpc/errors.js';
+import { gas } from '../chain/amounts.js';
+import { contractName, scriptLines } from '../chain/describe.js';
+import { awaitOutcome } from '../chain/outcome.js';
 import type { Context } from '../context.js';
 import { formatItems } from '../terminal/stack-item.js';
-import { table } from '../terminal/text.js';
-import { connectRpc } from './connect-rpc.js';
-
-type Row = readonly [label: string, value: string];
-
-const gas = (fractions: bigint): string => `${formatUnits(fractions, 8)} GAS`;
-
-const contractName = (hash: Hash160): string =>
-  Object.entries(NATIVE_HASHES).find(([, native]) => native === hash)?.[0] ?? hash;
-
-/** The label stands on the first row only. */
-const rowsOf = (label: string, values: readonly string[]): Row[] =>
-  values.map((value, index) => [index === 0 ? label : '', value]);
+import { type Row, rowsOf, table } from '../terminal/text.js';
+import { connectRpc, openRpc } from './connect-rpc.js';
 
 function executionRows(execution: Execution, verbose: boolean): Row[] {
   const { exception, gasConsumed, notifications, invocations = [], stack } = execution;
@@ -47,17 +35,6 @@ function executionRows(execution: Execution, verbose: boolean): Row[] {
   ];
 }
 
-function scriptLines(script: Uint8Array): string[] {
-  try {
-    return table(
-      disassemble(script).map(({ offset, opcode, operand }) => [String(offset), opcode, bytesToHex(operand)]),
-    );
-  } catch (error) {
-    if (!(error instanceof DecodeError)) throw error;
-    return [bytesToHex(script), error.message];
-  }
-}
-
 function detailRows({ signers, attributes, script }: Transaction): Row[] {
   return [
     ...rowsOf(
@@ -76,9 +53,20 @@ function detailRows({ signers, attributes, script }: Transaction): Row[] {
 const ignoreMissingLogs = (error: unknown): undefined =>
   error instanceof RpcError && error.code === 'RPC_METHOD_NOT_FOUND' ? undefined : ignoreUnknown(error);
 
-export async function showTransaction(context: Context, text: string, options: { verbose?: boolean }): Promise<void> {
-  const { verbose = false } = options;
+export async function showTransaction(
+  context: Context,
+  text: string,
+  { verbose = false, wait, validUntil }: { verbose?: boolean; wait?: boolean; validUntil?: number },
+): Promise<void> {
   const hash = parseHash256(text);
+  if (validUntil !== undefined && !wait) throw new InvalidInputError('--valid-until is of use only with --wait.');
+  if (wait) {
+    const waiter = openRpc(context);
+    const pending = { hash, validUntilBlock: validUntil, network: context.options.network };
+    const options = { validUntilBlock: validUntil, signal: context.deadline() };
+    const { blockIndex } = await awaitOutcome(context, pending, () => waiter.waitForTransaction(hash, options));
+    return context.print({ hash, status: 'HALT', block: blockIndex }, `Done: ${hash} is in block ${blockIndex}.`);
+  }
   const { rpc, signal } = connectRpc(context);
   const transaction = await rpc.getRawTransaction(hash, { signal });
   const block = await rpc.getTransactionHeight(hash, { signal }).catch(ignoreUnknown);

@@ -4,13 +4,12 @@ import { InvalidInputError, quote } from '../../core/errors.js';
 import { Account } from '../../core/keys/account.js';
 import { Wallet } from '../../wallet/wallet.js';
 import type { Context } from '../context.js';
-import { readPassword } from '../terminal/password.js';
+import { readNewPassword } from '../terminal/password.js';
 import { table } from '../terminal/text.js';
 
 export async function createWallet(context: Context, path: string, { label }: { label?: string }): Promise<void> {
   if (existsSync(path)) throw new InvalidInputError(`${quote(path)} exists, and may hold keys. Choose another name.`);
-  const password = await readPassword({ confirm: true });
-  if (password === '') throw new InvalidInputError('The password is empty, which would leave the key unprotected.');
+  const password = await readNewPassword();
   const wallet = Wallet.create();
   const { address } = await wallet.add(Account.generate(), password, { label, isDefault: true });
   await wallet.save(path);

@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
-import { wholeNumberUpTo } from '../arguments.js';
-import { perform } from './declare.js';
+import { each, parseHeight, wholeNumberUpTo } from '../arguments.js';
+import { RPC, perform } from './declare.js';
 
-const RPC = '--rpc http://127.0.0.1:30333';
+const inspect = (): Promise<typeof import('../actions/inspect.js')> => import('../actions/inspect.js');
 
 export function addChainCommands(program: Command): void {
   const query = program.command('query').description('look at the chain');
@@ -10,7 +10,9 @@ export function addChainCommands(program: Command): void {
     query
       .command('tx <hash>')
       .description("show a transaction's status, fees, events and invocations")
-      .option('-v, --verbose', 'add arguments, results, signers and the script'),
+      .option('-v, --verbose', 'add arguments, results, signers and the script')
+      .option('--wait', 'wait for its outcome, and exit with 0 only if it succeeded')
+      .option('--valid-until <block>', 'its last block, by which --wait can prove that it expired', parseHeight),
     async () => (await import('../actions/transaction.js')).showTransaction,
     `query tx "$HASH" -v ${RPC}`,
   );
@@ -25,6 +27,32 @@ export function addChainCommands(program: Command): void {
     `query candidates --json ${RPC}`,
   );
   perform(
+    query.command('block [block]').description('show a block by its height or hash, or the last one'),
+    async () => (await inspect()).showBlock,
+    `query block 100 ${RPC}`,
+  );
+  perform(
+    query.command('contract <contract>').description("show a contract's methods, events and permissions"),
+    async () => (await inspect()).showContract,
+    `query contract NeoToken ${RPC}`,
+  );
+  perform(
+    query
+      .command('storage <contract>')
+      .description("list a contract's keys and values")
+      .option('--prefix <bytes>', 'only the keys that start with this, as hex:0b or text:owner'),
+    async () => (await inspect()).listStorage,
+    `query storage GasToken --prefix hex:0b ${RPC}`,
+  );
+  perform(
+    program
+      .command('trace <hash>')
+      .description('run a mined transaction again, and show its calls, events and writes')
+      .option('--debug-info <file>', "a compiler's debug info, for source lines; may be repeated", each(String)),
+    async () => (await import('../actions/trace.js')).showTrace,
+    `trace "$HASH" ${RPC}`,
+  );
+  perform(
     program
       .command('ping <host:port>')
       .description("greet a node's P2P port, and show its network, height and round-trip time")
@@ -32,17 +60,6 @@ export function addChainCommands(program: Command): void {
     async () => (await import('../actions/ping.js')).ping,
     'ping 127.0.0.1:20333',
     'ping 127.0.0.1:10333 --magic 860833102',
-  );
-  perform(
-    program
-      .command('nns')
-      .description('use the name service')
-      .command('resolve <name>')
-      .description("show a name's records, following aliases")
-      .option('--type <type>', 'the type of record', 'TXT')
-      .option('--contract <hash>', 'the name service (default: that of MainNet for .neo names, else contract 1)'),
-    async () => (await import('../actions/nns.js')).resolveName,
-    `nns resolve report.neofs ${RPC}`,
   );
   perform(
     program

@@ -1,50 +1,48 @@
-import { type Command, Option } from 'commander';
-import { each, parseAttribute, parseEdit, parseFilter, parseSize } from '../arguments.js';
-import { perform } from './declare.js';
+import type { Command } from 'commander';
+import { each, parseEdit, parseFilter, parseSize } from '../arguments.js';
+import { asking, perform } from './declare.js';
+import { addAccessCommands } from './fs-access.js';
+import { addContainerCommands } from './fs-containers.js';
+import { addFsMoneyCommands } from './fs-money.js';
+import { attributeOption, expiryOption, signing } from './fs-options.js';
 
-const containers = (): Promise<typeof import('../actions/containers.js')> => import('../actions/containers.js');
 const objects = (): Promise<typeof import('../actions/objects.js')> => import('../actions/objects.js');
+const headers = (): Promise<typeof import('../actions/headers.js')> => import('../actions/headers.js');
+const folders = (): Promise<typeof import('../actions/folders.js')> => import('../actions/folders.js');
 
-const KEY_HELP = `
-The key is the account of --wallet, or else the one in NEO_SDK_WIF. Reading public data needs none.
-An address is CONTAINER/OBJECT, as \`fs put\` prints it.`;
+const PREFIX = ['--prefix <path>', "the folder's place in the container (default: its top)"] as const;
 
-/** A command that signs its requests. */
-function signing(parent: Command, usage: string, description: string): Command {
-  return parent
-    .command(usage)
-    .description(description)
-    .addOption(
-      new Option('--wallet <file>', 'a NEP-6 wallet; its password is asked for, or read from NEO_SDK_PASSWORD'),
-    )
-    .option('--account <address>', "the wallet's account to use, where it is not the default one")
-    .addHelpText('after', KEY_HELP);
+function addFolderCommands(fs: Command): void {
+  perform(
+    signing(fs, 'ls <container> [folder]', 'list the newest object of each name, with its date, size and ID').option(
+      '--versions',
+      'list the older ones too',
+    ),
+    async () => (await headers()).listFiles,
+    'fs ls "$CONTAINER" www',
+  );
+  perform(
+    signing(fs, 'upload <container> <folder>', "store a folder's new and changed files")
+      .option(...PREFIX)
+      .addOption(attributeOption())
+      .addOption(expiryOption('the files that it sends expire')),
+    async () => (await folders()).uploadFolder,
+    'fs upload "$CONTAINER" ./site --prefix www',
+  );
+  perform(
+    signing(fs, 'download <container> <folder>', 'fetch the newest file of each path into a folder')
+      .option(...PREFIX)
+      .option('--overwrite', 'replace files that you have changed'),
+    async () => (await folders()).downloadFolder,
+    'fs download "$CONTAINER" ./copy --prefix www',
+  );
 }
 
-const attributeOption = (): Option =>
-  new Option('-a, --attribute <key=value>', 'an attribute; may be repeated').argParser(each(parseAttribute));
-
-export function addFsCommands(program: Command): void {
-  const fs = program.command('fs').description('store and read objects in NeoFS');
-  const container = fs.command('container').description('create and list containers');
+function addObjectCommands(fs: Command): void {
   perform(
-    signing(container, 'create', 'create a container, and print its ID')
-      .requiredOption('--policy <policy>', "where its objects are placed, such as 'REP 3'")
-      .option('--basic-acl <acl>', 'a preset such as public-read, or the bits in hex', 'private')
-      .option('--name <name>', 'an NNS name for it')
-      .addOption(attributeOption()),
-    async () => (await containers()).createContainer,
-    "fs container create --policy 'REP 1' --wallet wallet.json --neofs grpc://127.0.0.1:30380",
-  );
-  perform(
-    signing(container, 'list', "list an account's containers").option('--owner <address>', 'whose; it needs no key'),
-    async () => (await containers()).listContainers,
-    'fs container list --wallet wallet.json',
-  );
-  perform(
-    signing(fs, 'put <container> <file>', 'store a file, or standard input for -, and print its address').addOption(
-      attributeOption(),
-    ),
+    signing(fs, 'put <container> <file>', 'store a file, or standard input for -, and print its address')
+      .addOption(attributeOption())
+      .addOption(expiryOption('it expires')),
     async () => (await objects()).putObject,
     'fs put "$CONTAINER" report.pdf -a Year=2026',
   );
@@ -55,7 +53,13 @@ export function addFsCommands(program: Command): void {
       .option('--keep-partial', 'keep what has arrived if the download is cut short, so that the next one goes on'),
     async () => (await objects()).getObject,
     'fs get "$ADDRESS"',
+    'fs get "$CONTAINER/report.pdf" --keep-partial',
     'fs get "$ADDRESS" -o - | sha256sum',
+  );
+  perform(
+    signing(fs, 'head <address>', "show an object's owner, size, hash and attributes"),
+    async () => (await headers()).showHeader,
+    'fs head "$ADDRESS"',
   );
   perform(
     signing(fs, 'range <address>', 'write part of an object to standard output')
@@ -75,7 +79,8 @@ export function addFsCommands(program: Command): void {
       )
       .option('--append <file>', 'add a file at the end')
       .addOption(attributeOption())
-      .option('--replace-attributes', 'drop the old attributes'),
+      .option('--replace-attributes', 'drop the old attributes')
+      .addOption(expiryOption('the result expires')),
     async () => (await import('../actions/patch.js')).patchObject,
     'fs patch "$ADDRESS" --edit 0:4:title.txt --edit 100:20 --append footer.txt',
   );
@@ -88,8 +93,24 @@ export function addFsCommands(program: Command): void {
     `fs search "$CONTAINER" 'FileName^=report' 'Year>=2025' --show FileName`,
   );
   perform(
-    signing(fs, 'delete <address>', 'remove an object'),
+    asking(signing(fs, 'delete <address>', 'remove an object')),
     async () => (await objects()).deleteObject,
     'fs delete "$ADDRESS"',
   );
+  perform(
+    asking(signing(fs, 'lock <address>', 'keep an object from being deleted or expiring, with no way back')).addOption(
+      expiryOption('the lock ends').makeOptionMandatory(),
+    ),
+    async () => (await headers()).lockObject,
+    'fs lock "$ADDRESS" --expires 2030-01-31',
+  );
+}
+
+export function addFsCommands(program: Command): void {
+  const fs = program.command('fs').description('store and read objects in NeoFS');
+  addContainerCommands(fs.command('container').description('create, inspect, change and delete containers'));
+  addObjectCommands(fs);
+  addFolderCommands(fs);
+  addAccessCommands(fs);
+  addFsMoneyCommands(fs);
 }

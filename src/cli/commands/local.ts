@@ -1,25 +1,10 @@
 import type { Command } from 'commander';
-import { perform } from './declare.js';
+import { asking, perform } from './declare.js';
 import { addDevCommand } from './dev.js';
 
 const storage = (): Promise<typeof import('../actions/storage.js')> => import('../actions/storage.js');
+const upkeep = (): Promise<typeof import('../actions/store-upkeep.js')> => import('../actions/store-upkeep.js');
 const rules = (): Promise<typeof import('../actions/rules.js')> => import('../actions/rules.js');
-
-function addWalletCommands(wallet: Command): void {
-  perform(
-    wallet
-      .command('create <file>')
-      .description('make a wallet with one new account; the password is asked for, or read from NEO_SDK_PASSWORD')
-      .option('--label <text>', "the account's label"),
-    async () => (await import('../actions/wallet.js')).createWallet,
-    'wallet create wallet.json --label savings',
-  );
-  perform(
-    wallet.command('list <file>').description("list a wallet's accounts; it needs no password"),
-    async () => (await import('../actions/wallet.js')).listAccounts,
-    'wallet list wallet.json',
-  );
-}
 
 function addStorageCommands(store: Command): void {
   perform(
@@ -34,6 +19,23 @@ function addStorageCommands(store: Command): void {
     store.command('rebuild <folder>').description('make the index anew from the stored objects'),
     async () => (await storage()).rebuildStore,
     'storage rebuild ./data',
+  );
+  perform(
+    store.command('stats <folder>').description("count a store's objects, and show its shards"),
+    async () => (await upkeep()).showStats,
+    'storage stats ./data',
+  );
+  perform(
+    store.command('backup <folder> <target>').description('make or refresh a copy that stands alone'),
+    async () => (await upkeep()).backUpStore,
+    'storage backup ./data /mnt/backup/data',
+  );
+  perform(
+    asking(store.command('remove-shard <folder> <shard>'))
+      .description("move or rebuild a shard's objects onto the others, and forget it")
+      .option('--force', 'give up the objects that cannot be read'),
+    async () => (await upkeep()).removeShard,
+    'storage remove-shard ./data /mnt/b/store',
   );
   const chains = store.command('rules').description("manage a local node's access policy overrides");
   perform(
@@ -58,6 +60,5 @@ function addStorageCommands(store: Command): void {
 /** The commands that need no node of anyone else's. */
 export function addLocalCommands(program: Command): void {
   addDevCommand(program);
-  addWalletCommands(program.command('wallet').description('create and inspect NEP-6 wallets'));
   addStorageCommands(program.command('storage').description('look after the folder of a stopped engine or local node'));
 }

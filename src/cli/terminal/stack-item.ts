@@ -16,7 +16,7 @@ export function formatItems(items: readonly StackItem[], depth = 0): string {
   return items.map((item) => formatItem(item, depth + 1)).join(', ');
 }
 
-function formatItem(item: StackItem, depth: number): string {
+export function formatItem(item: StackItem, depth = 1): string {
   if (depth > MAX_DEPTH) return '...';
   switch (item.type) {
     case 'Any':

@@ -21,6 +21,18 @@ export function table(rows: readonly (readonly string[])[]): string[] {
   return escaped.map((row) => row.map(pad).join('  ').trimEnd());
 }
 
+export type Row = readonly [label: string, value: string];
+
+/** The label stands on the first row only. */
+export const rowsOf = (label: string, values: readonly string[]): Row[] =>
+  values.map((value, index) => [index === 0 ? label : '', value]);
+
+/** In UTC, to the second. A number that is no date stays a number. */
+export function formatTime(milliseconds: number): string {
+  const date = new Date(milliseconds);
+  return Number.isNaN(date.getTime()) ? String(milliseconds) : date.toISOString().replace(/\.\d+Z$/, 'Z');
+}
+
 export const countOf = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
 
 const UNITS = ['B', 'KiB', 'MiB', 'GiB', 'TiB'];

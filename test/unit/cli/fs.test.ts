@@ -108,7 +108,11 @@ test('patch replaces, deletes, appends and sets attributes', async () => {
   const edits = ['--edit', '0:2:word', '--edit', '4:6', '--append', 'word', '-a', 'Version=2'];
   const patched = await output(['fs', 'patch', address, ...edits], { cwd, env });
   expect(await fs.objects.getBytes(patched)).toEqual(utf8ToBytes('Howdy, world: Howdy'));
-  expect(Object.fromEntries((await fs.objects.head(patched)).attributes)).toEqual({ Kept: 'yes', Version: '2' });
+  expect(Object.fromEntries((await fs.objects.head(patched)).attributes)).toEqual({
+    Kept: 'yes',
+    Version: '2',
+    Timestamp: expect.stringMatching(/^\d{10}$/),
+  });
   expect(await failure(['fs', 'patch', address, '--append', 'gone'], { cwd, env })).toContain('"gone": no such file');
   expect(await failure(['fs', 'patch', address, '--edit', '16:5'], { env })).toContain('past the end');
 });

@@ -5,6 +5,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { version } from '../../../package.json';
 import { createProgram } from '../../../src/cli/program.js';
 import { freePort } from '../../support/free-port.js';
+import { key } from '../../support/keys.js';
 import { FakePeer, versionPayload } from '../sync/fake-peer.js';
 import { MAGIC, signedChain } from '../sync/signed-chain.js';
 import { failure, json, output, run, start } from './binary.js';
@@ -44,8 +45,10 @@ test('a query loads neither gRPC nor a native addon, as other commands do', asyn
   const { url } = await serveRpc(answering({ result: 8 }));
   const query = await run(['query', 'height', '--rpc', url], { preload });
   expect(query.stdout).toBe('7\n');
-  expect(query.stderr).not.toMatch(/grpc|lmdb|\.node$/m);
-  expect((await run(['storage', 'rules', 'list', 'nowhere'], { preload })).stderr).toMatch(/grpc|lmdb|\.node$/m);
+  expect(query.stderr).not.toMatch(/grpc|\.node$/m);
+  expect((await run(['balance', key(1).address, '--rpc', url], { preload })).stderr).not.toMatch(/grpc|\.node$/m);
+  const neofs = `grpc://127.0.0.1:${await freePort()}`;
+  expect((await run(['fs', 'network', '--neofs', neofs], { preload })).stderr).toMatch(/@grpc/);
 });
 
 test.each([

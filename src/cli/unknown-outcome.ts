@@ -1,0 +1,20 @@
+import { NeoError, messageOf } from '../core/errors.js';
+import type { JsonObject } from '../core/json/text.js';
+
+/** Something was sent, and may or may not take effect. It is printed as no failure, and has its own exit code. */
+export class UnknownOutcome extends NeoError {
+  readonly facts: JsonObject;
+  readonly lines: readonly string[];
+
+  /** `what` starts a sentence, and `check` is the command line that tells the outcome. */
+  constructor(what: string, facts: JsonObject & { readonly check: string }, cause: unknown) {
+    super('OUTCOME_UNKNOWN', `${what} may still take effect. Do not repeat the command before you know.`, { cause });
+    this.facts = { ...facts, reason: messageOf(cause) };
+    this.lines = [`unknown: ${this.message}`, `Reason: ${messageOf(cause)}`, `Check with: ${facts.check}`];
+  }
+}
+
+/** ` --rpc URL` for a command line that is printed. A URL with more than a host may hold a key, and is left out. */
+export function endpointFlag(name: 'rpc' | 'neofs', url: string): string {
+  return /^\w+:\/\/[\w.-]+(:\d+)?\/?$/.test(url) ? ` --${name} ${url}` : ` --${name} "$NEO_SDK_${name.toUpperCase()}"`;
+}
