@@ -6,7 +6,7 @@ import { NAME_ATTRIBUTE } from '../../neofs/model/container.js';
 import { parseId } from '../../neofs/model/ids.js';
 import type { Context } from '../context.js';
 import { change, networkRow } from '../neofs/change.js';
-import { type EaclOptions, eaclLines, requireEacl } from '../neofs/eacl-text.js';
+import { type EaclOptions, eaclLines, explainedEacl, requireEacl } from '../neofs/eacl-text.js';
 import { type AskingOptions, confirm } from '../terminal/confirm.js';
 import { type Row, formatTime, rowsOf } from '../terminal/text.js';
 import { type AccessOptions, type FsConnection, connectFs } from './connect-fs.js';
@@ -101,8 +101,7 @@ export async function setEacl(context: Context, text: string, options: ChangeOpt
     json: { rules: eaclLines(eacl) },
     async describe({ fs, signal }) {
       const old = await fs.containers.getEacl(id, { signal });
-      const rules = [...eaclLines(eacl), '(what no rule matches is left to the basic ACL)'];
-      return [...rowsOf('Old rules', old ? eaclLines(old) : []), ...rowsOf('New rules', rules)];
+      return [...rowsOf('Old rules', old ? eaclLines(old) : []), ...rowsOf('New rules', explainedEacl(eacl))];
     },
     make: (containers, wait) => containers.setEacl(id, eacl, wait),
   });

@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { bytesToHex, equalBytes } from '../../core/bytes.js';
 import { InvalidInputError, looksLikeKey } from '../../core/errors.js';
 
+import { requireWholeNumber } from '../../core/integer.js';
 import { Account } from '../../core/keys/account.js';
 import { readText } from '../../core/text.js';
 import type { MnemonicConvention } from '../../wallet/key-derivation.js';
@@ -100,6 +101,7 @@ export async function addMultisig(
   { min: m, label }: { min: number; label?: string },
 ): Promise<void> {
   const publicKeys = keys.map(parsePublicKey);
+  requireWholeNumber(m, '--min', 1, publicKeys.length);
   const wallet = await openOrCreate(path);
   const own = wallet.accounts.find(
     ({ kind, hasKey, locked, publicKeys: [key] }) =>

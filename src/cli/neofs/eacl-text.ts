@@ -54,6 +54,13 @@ export async function requireEacl(options: EaclOptions, container: string): Prom
   throw new InvalidInputError(`The table is for container ${table.container}, and not for ${container}.`);
 }
 
+/** `eaclLines`, and what the rules leave open: a table replaces the last one, and a request that matches none passes. */
+export function explainedEacl(table: EaclTable): string[] {
+  const lines = eaclLines(table);
+  if (lines.at(-1) === 'deny * others') return lines;
+  return [...lines, "(anything else is ALLOWED if the basic ACL allows it; end with 'deny * others' to close it)"];
+}
+
 function subjectsAndFilters({ targets, filters }: EaclRecord): string {
   const subjects = targets.flatMap(({ role, subjects }) => [...(role ? [role] : []), ...subjects]);
   const conditions = filters.map(({ on, key, match, value }) =>

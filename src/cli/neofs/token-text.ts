@@ -3,7 +3,7 @@ import type { BearerToken } from '../../neofs/model/tokens/bearer.js';
 import type { TokenLifetime } from '../../neofs/model/tokens/lifetime.js';
 import type { SessionToken } from '../../neofs/model/tokens/session.js';
 import { type Row, formatTime, rowsOf } from '../terminal/text.js';
-import { eaclLines } from './eacl-text.js';
+import { explainedEacl } from './eacl-text.js';
 
 const ALL_CONTAINERS = "ALL the issuer's containers";
 
@@ -21,7 +21,7 @@ export function tokenRows(token: BearerToken | SessionToken): Row[] {
       issuer,
       ['For', token.grantee ?? 'ANYONE who has the token'],
       ['Container', token.eacl.container ?? ALL_CONTAINERS],
-      ...rowsOf('Rules', [...eaclLines(token.eacl), '(what no rule matches is left to the basic ACL)']),
+      ...rowsOf('Rules', explainedEacl(token.eacl)),
       epochs(token.lifetime),
     ];
   }

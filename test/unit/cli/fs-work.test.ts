@@ -94,6 +94,9 @@ test('tokens are made, shown and presented', async () => {
   const bearer = await output(['fs', 'token', 'bearer', container, ...rules, '-o', join(folder, 'bearer')]);
   await output(['fs', 'head', address, '--bearer', bearer], as(carol));
   await failure(['fs', 'get', address, '-o', '-', '--bearer', bearer], as(carol));
+  expect(await output(['fs', 'token', 'show', bearer])).not.toContain('ALLOWED');
+  const open = await attempt(['fs', 'token', 'bearer', container, '--rule', 'allow head others']);
+  expect(open.stderr).toContain('anything else is ALLOWED');
   const input = (await readFile(bearer, 'utf8')).replace('DENY', 'ALLOW');
   expect(await output(['fs', 'token', 'show', '-'], { input })).toMatch(/ANYONE.*NOT valid/s);
   expect(await failure(['fs', 'token', 'show', '-'], { input: 'hello' })).toContain('neither kind');
