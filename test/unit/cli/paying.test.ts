@@ -99,12 +99,14 @@ describe('asking', () => {
   });
 
   test('a URL that serves another network by the time of the answer gets nothing', async () => {
-    const other = await startChain({ magic: 777 });
+    const other = await startChain({ magic: 424_242 });
     onTestFinished(() => other.chain.close());
     let target = url;
     const env = { NEO_SDK_RPC: await gateway((_, forward) => forward(target)) };
     const to = stranger();
-    expect(await failure(pay(to), { env, answer: () => ((target = other.url), 'y') })).toContain('777');
+    const stderr = await failure(pay(to), { env, answer: () => ((target = other.url), 'y') });
+    expect(stderr).toMatch(/error: .*424242/);
+    expect(stderr).not.toContain('Sending');
     expect([await gas.balanceOf(to), await other.gas.balanceOf(to)]).toEqual([0n, 0n]);
   });
 });
@@ -191,7 +193,7 @@ describe('an unknown outcome', () => {
     expect(await slow.failure([...pay(to), '--yes'])).toContain(`query tx ${hash} --wait`);
     expect((await slow.attempt([...checkIn(stderr), '--timeout', '50ms'])).code).toBe(3);
     // Another network has passed the last block without it, which proves nothing.
-    const other = await startChain({ magic: 777 });
+    const other = await startChain({ magic: 424_242 });
     onTestFinished(() => other.chain.close());
     await other.chain.mine(Number(/--valid-until (\d+)/.exec(stderr)[1]));
     expect((await attempt([...checkIn(stderr), '--rpc', other.url, '--timeout', '1s'])).code).toBe(3);
@@ -210,9 +212,7 @@ describe('an unknown outcome', () => {
   });
 
   test('under --json it is no error, and the check leaves out a URL that may hold a key', async () => {
-    const path = join(await scratchFolder(), 'payment.json');
-    const { hash } = await slow.json([...pay(stranger()), '--out', path]);
-    await slow.output(['tx', 'sign', path, '--yes']);
+    const hash = `0x${'12'.repeat(32)}`;
     const env = { NEO_SDK_RPC: `${await gateway((_, forward) => forward(slow.url))}/my-api-key` };
     const { code, stderr } = await slow.attempt(['query', 'tx', hash, '--wait', '--json', '--timeout', '50ms'], {
       env,
