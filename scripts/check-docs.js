@@ -1,9 +1,11 @@
-// Type-checks every TypeScript block of the README and docs/, each as a module of its own, and checks their links.
-import { existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+// Type-checks every TypeScript block of the README and docs/, each as a module of its own.
+// It also checks the pages' links, and that every error code is documented.
+import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import ts from 'typescript';
-import { codeBlocks, pages } from './manual.js';
+import { errorCodeProblems } from './error-codes.js';
+import { codeBlocks, links, pages } from './manual.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const scratch = join(root, '.cache/doc-blocks');
@@ -37,11 +39,10 @@ addModule('given.ts', GIVEN, { page: 'scripts/check-docs.js', firstLine: 0 });
 for (const { page, firstLine, code } of codeBlocks()) {
   addModule(`${origins.size}.ts`, `${code}\nexport {};\n`, { page, firstLine });
 }
-for (const { page, text } of pages()) {
-  for (const { 1: target } of text.replace(/```.*?```/gs, '').matchAll(/\]\((?!\w+:|#)([^)#]+)/g)) {
-    if (!existsSync(join(root, dirname(page), target))) problems.push(`${page}: the link to ${target} leads nowhere`);
-  }
+for (const { page, target, alive } of links()) {
+  if (!alive) problems.push(`${page}: the link to ${target} leads nowhere`);
 }
+problems.push(...errorCodeProblems(root));
 
 const { config } = ts.readConfigFile(join(root, 'tsconfig.json'), ts.sys.readFile);
 const { options } = ts.parseJsonConfigFileContent(config, ts.sys, root);
