@@ -49,7 +49,7 @@ export function verifyMessage(message: string | Uint8Array, signed: MessageSigna
 
 async function signWithKey(signer: Signer, message: Uint8Array, form: MessageForm): Promise<MessageSignature> {
   if (typeof signer?.sign !== 'function') {
-    throw new InvalidInputError('A message is signed by a connected wallet, an Account or another Signer.');
+    throw new InvalidInputError('A message must be signed by a connected wallet, an Account or another Signer.');
   }
   const salt = isSalted(form) ? bytesToHex(randomBytes(16)) : undefined;
   const { data, transaction } = wrapMessage(message, form, salt);

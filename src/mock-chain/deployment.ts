@@ -33,7 +33,9 @@ export interface Deployment {
 
 export function planDeployment(contract: CompiledContract, sender: Hash160, data: Argument, at?: Hash160): Deployment {
   if (typeof contract?.nef !== 'object' || contract.manifest === undefined) {
-    throw new InvalidInputError('A contract to deploy has a nef and a manifest. readContract() loads them from files.');
+    throw new InvalidInputError(
+      'A contract to deploy must have a nef and a manifest. readContract() loads them from files.',
+    );
   }
   const nef = isBytes(contract.nef) ? decodeNef(contract.nef) : contract.nef;
   const source = contract.manifest;

@@ -133,6 +133,6 @@ export function scriptItemOf({ invocation, verification }: Witness): ScriptItem 
   const item: ScriptItem = { kind: 'script', script: verification, slots: stack.reverse() };
   if (equalBytes(witnessOf(item)!.invocation, invocation)) return item;
   throw new UnsupportedError(
-    'A signing context holds only witnesses that push bytes, integers, booleans, null and arrays of those.',
+    'A signing context can hold only witnesses that push bytes, integers, booleans, null and arrays of those.',
   );
 }

@@ -25,7 +25,7 @@ const englishWords = async (): Promise<string[]> => (await import('@scure/bip39/
 /** A new random BIP-39 phrase in English. */
 export async function generateMnemonic(wordCount: 12 | 15 | 18 | 21 | 24 = 12): Promise<string> {
   if (!WORD_COUNTS.includes(wordCount)) {
-    throw new InvalidInputError(`A phrase has 12, 15, 18, 21 or 24 words, not ${quote(wordCount)}.`);
+    throw new InvalidInputError(`A phrase must have 12, 15, 18, 21 or 24 words, not ${quote(wordCount)}.`);
   }
   return (await import('@scure/bip39')).generateMnemonic(await englishWords(), (wordCount / 3) * 32);
 }
@@ -61,7 +61,7 @@ export async function accountFromMnemonic(phrase: string, options: MnemonicOptio
     throw new InvalidInputError('The passphrase must be a string of whole Unicode characters.');
   }
   if (wordlist !== undefined && wordlist.length !== 2048) {
-    throw new InvalidInputError(`A BIP-39 word list has 2048 words, not ${wordlist.length}.`);
+    throw new InvalidInputError(`A BIP-39 word list must have 2048 words, not ${wordlist.length}.`);
   }
   const fullPath = path ?? `m/44'/888'/0'/0/${requireWholeNumber(index ?? 0, 'index', 0, 2 ** 31 - 1)}`;
   const seed = await seedOf(phrase, passphrase, wordlist ?? (await englishWords()));

@@ -60,7 +60,7 @@ export function parseNep2(key: string): { salt: Uint8Array; encrypted: Uint8Arra
   }
   const lookalikes: Partial<Record<number, string>> = { 21: 'an address', 34: 'an unencrypted WIF' };
   const found = lookalikes[payload.length] ?? 'something else';
-  throw new InvalidInputError(`A NEP-2 key has 58 characters and starts with 6P. This is ${found}.`, { code });
+  throw new InvalidInputError(`A NEP-2 key must have 58 characters and start with 6P. This is ${found}.`, { code });
 }
 
 /** Encrypts an account's key with a password, as NEP-2 says. */

@@ -48,7 +48,7 @@ export async function readWalletFile(path: string | URL, maxBytes: number): Prom
     if (cause instanceof NeoError) throw cause;
     // The system's error repeats the path.
     if (looksLikeKey(String(path)))
-      throw new NeoError('WALLET_FILE', 'A wallet is opened by its path, and this is a key.');
+      throw new NeoError('WALLET_FILE', 'A wallet must be opened by its path, but this is a key.');
     throw new NeoError('WALLET_FILE', `Cannot open the wallet: ${messageOf(cause)}`, { cause });
   }
 }

@@ -174,5 +174,5 @@ export function debugInfoFor(script: Uint8Array, info: DebugInfo): DebugInfo {
 
 export function requireDebugInfo(info: DebugInfo): DebugInfo {
   if (Array.isArray(info?.methods)) return info;
-  throw new InvalidInputError('Debug info is what parseDebugInfo() or readContract() gives.');
+  throw new InvalidInputError('Debug info must come from parseDebugInfo() or readContract().');
 }

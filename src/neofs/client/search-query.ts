@@ -15,7 +15,7 @@ export function checkQuery(given: readonly Condition[], asked: readonly string[]
   const barred = [...given.map(({ key }) => key), ...asked].find((key) => UNSEARCHABLE.includes(key));
   if (barred !== undefined) throw refuse(`Nodes do not search by ${barred}.`);
   if (given.length > MAX_SEARCH_FILTERS)
-    throw refuse(`A search takes ${MAX_SEARCH_FILTERS} tests, not ${given.length}.`);
+    throw refuse(`A search can have at most ${MAX_SEARCH_FILTERS} tests, not ${given.length}.`);
 }
 
 /** Ranks tests by how many objects they are likely to let through. */
@@ -49,7 +49,7 @@ export function ledBy(first: Condition | undefined, given: readonly Condition[],
   const attributes = asked.length === 0 ? [] : [...new Set([first.key, ...asked])];
   if (attributes.length > MAX_SEARCH_ATTRIBUTES) {
     throw refuse(
-      `A search gives ${MAX_SEARCH_ATTRIBUTES} attributes, counting ${quote(first.key)}, not ${attributes.length}.`,
+      `A search can give at most ${MAX_SEARCH_ATTRIBUTES} attributes, counting ${quote(first.key)}, not ${attributes.length}.`,
     );
   }
   return { conditions: [first, ...given.filter((condition) => condition !== first)], attributes };

@@ -74,7 +74,7 @@ export class TestWallet {
   static async create(options: TestWalletOptions): Promise<TestWallet> {
     const { rpc, accounts, plays = 'neoline' } = requireKnownOptions(options, OPTIONS, 'A TestWallet');
     if (!PLAYED.includes(plays)) {
-      throw new InvalidInputError(`A TestWallet plays one of ${PLAYED.join(', ')}, not ${quote(plays)}.`);
+      throw new InvalidInputError(`A TestWallet must play one of ${PLAYED.join(', ')}, not ${quote(plays)}.`);
     }
     const keys = toList(accounts);
     if (typeof rpc?.getCachedVersion !== 'function' || keys.length === 0 || keys.some((key) => !key?.publicKey)) {

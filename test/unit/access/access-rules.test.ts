@@ -48,7 +48,7 @@ describe('reading rules', () => {
   });
 
   test.each([
-    ['permit Object.Get *', 1, 'a rule starts with'],
+    ['permit Object.Get *', 1, 'a rule must start with'],
     ['allow *', 7, 'no action'],
     ['allow', 1, 'no action'],
     ['allow Object.Get', 17, 'no resource'],

@@ -128,7 +128,7 @@ describe.each(ROUTES)('search %s', (route) => {
     [[{ key: 'N', gt: 2n ** 256n }], /256 bits/],
     [[{ key: '$Object:ROOT', equals: '1' }], /takes no test/],
     [[{ key: '$Object:objectID', equals: 'x' }], /do not search by/],
-    [new Array(9).fill({ key: 'N', gt: 1 }), /takes 8 tests/],
+    [new Array(9).fill({ key: 'N', gt: 1 }), /can have at most 8 tests/],
     [[{ key: '$Object:creationEpoch', gt: 1, notEquals: '5' }], /would miss hits/],
     [{ N: '1' }, /must be an array/],
   ])('refuses the filters %o', async (filters, message) => {

@@ -95,7 +95,8 @@ function targetsOf(given: readonly EaclSubject[]): EaclTarget[] {
   const word = given.find(
     (subject) => typeof subject === 'string' && /^[a-z]{1,20}$/i.test(subject) && !isRole(subject),
   );
-  if (word !== undefined) throw refuse(`An eACL rule is for 'owner', 'others', accounts or keys, not ${quote(word)}.`);
+  if (word !== undefined)
+    throw refuse(`An eACL rule must be for 'owner', 'others', accounts or keys, not ${quote(word)}.`);
   const subjects = given
     .filter((subject): boolean => !isRole(subject))
     .map((subject) => (isBytes(subject) ? compressPublicKey(subject) : toAddress(subject)));

@@ -107,7 +107,7 @@ function recordToWire({ operation, action, filters, targets, comment = '' }: Eac
 
 export function eaclToWire(table: EaclTable): EACLTable {
   if (!Array.isArray(table?.records)) {
-    throw new InvalidInputError(`An eACL table comes from buildEacl or decodeEacl. This is ${quote(table)}.`);
+    throw new InvalidInputError(`An eACL table must come from buildEacl or decodeEacl. This is ${quote(table)}.`);
   }
   return {
     version: table.version,

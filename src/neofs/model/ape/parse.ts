@@ -70,14 +70,14 @@ function unquote({ text, offset }: Word, fail: Fail): string {
   try {
     return JSON.parse(text) as string;
   } catch {
-    return fail('text in double quotes takes the escapes of JSON, and no control characters.', offset);
+    return fail('text in double quotes must use the escapes of JSON, and have no control characters.', offset);
   }
 }
 
 function parseCondition({ text, offset }: Word, prefix: RegExpExecArray, fail: Fail): AccessCondition {
   const start = prefix[0].length;
   const equals = text.indexOf('=', isQuote(text[start]) ? endOfQuoted(text, start) : start);
-  if (equals < 0) fail('a condition is key=value or key!=value, with no spaces outside quotes.', offset + start);
+  if (equals < 0) fail('a condition must be key=value or key!=value, with no spaces outside quotes.', offset + start);
   const op = text[equals - 1] === '!' ? '!=' : '=';
   const key = unquote({ text: text.slice(start, equals + 1 - op.length), offset: offset + start }, fail);
   if (key === '') fail('the condition has no key.', offset + start);
@@ -91,7 +91,7 @@ function parseCondition({ text, offset }: Word, prefix: RegExpExecArray, fail: F
 function parseRule([first, ...words]: readonly [Word, ...Word[]], fail: Fail): AccessRule {
   const status =
     STATUSES.find((each) => each.toLowerCase() === first.text.toLowerCase()) ??
-    fail(`a rule starts with ${STATUSES.join(', ')}; found ${quote(first.text)}.`, first.offset);
+    fail(`a rule must start with ${STATUSES.join(', ')}; found ${quote(first.text)}.`, first.offset);
   const actions: AccessAction[] = [];
   const conditions: AccessCondition[] = [];
   const resources: Word[] = [];
