@@ -1,7 +1,7 @@
 // Type-checks every TypeScript block of the README and docs/, each as a module of its own.
-// It also checks the pages' links, and that every error code is documented.
+// It also checks the pages' links, that they say where the given names come from, and that every error code is documented.
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import ts from 'typescript';
 import { errorCodeProblems } from './error-codes.js';
@@ -23,6 +23,8 @@ declare const container: string;
 declare const address: import('@org/neo-sdk/neofs').ObjectAddress;
 declare const node: import('@org/neo-sdk/storage').LocalNode;
 `;
+
+const GIVEN_SECTION = 'getting-started.md#the-names-that-every-page-uses';
 
 const problems = [];
 const origins = new Map();
@@ -53,6 +55,22 @@ for (const [file, { page, firstLine }] of origins) {
   for (const { start, messageText } of ts.getPreEmitDiagnostics(program, source)) {
     const line = firstLine + source.getLineAndCharacterOfPosition(start ?? 0).line;
     problems.push(`${page}:${line}: ${ts.flattenDiagnosticMessageText(messageText, '\n')}`);
+  }
+}
+
+/** Whether some code uses a given name that it does not declare itself. */
+function usesGivenName(node) {
+  const declaration = ts.isIdentifier(node) && program.getTypeChecker().getSymbolAtLocation(node)?.valueDeclaration;
+  if (declaration) return basename(declaration.getSourceFile().fileName) === 'given.ts';
+  return ts.forEachChild(node, usesGivenName) ?? false;
+}
+
+const explained = links().filter(({ target }) => target === GIVEN_SECTION);
+for (const { page } of pages()) {
+  if (page === 'docs/getting-started.md' || explained.some((link) => link.page === page)) continue;
+  const files = [...origins.keys()].filter((file) => origins.get(file).page === page);
+  if (files.some((file) => usesGivenName(program.getSourceFile(file)))) {
+    problems.push(`${page}: its examples use the given names, so it must link to ${GIVEN_SECTION}`);
   }
 }
 

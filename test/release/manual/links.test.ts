@@ -7,7 +7,7 @@ const project = await packedProject();
 const installed = join(project.cwd, 'node_modules/@org/neo-sdk');
 
 test('the installed package has every page of the manual', () => {
-  expect(pages(installed)).toEqual(pages());
+  expect(pages(installed).map(({ page }) => page)).toEqual(pages().map(({ page }) => page));
 });
 
 test('no link of the installed README and manual is dead', () => {
