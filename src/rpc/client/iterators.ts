@@ -1,4 +1,4 @@
-import { NeoError } from '../../core/errors.js';
+import { DecodeError, NeoError } from '../../core/errors.js';
 import { stringifyJson } from '../../core/json/text.js';
 import { RpcError } from '../../core/rpc/errors.js';
 import { ScriptBuilder } from '../../core/script/builder.js';
@@ -104,8 +104,39 @@ async function* readByScripts(
   }
 }
 
+/** A cache in front of the node gives the same page again. Only a page of equal values is likely to be the next too. */
+function isReplay(page: readonly StackItem[], previous: readonly StackItem[]): boolean {
+  if (page.length !== previous.length || !page.every((item, at) => textOf(item) === textOf(previous[at]))) return false;
+  return page.some((item) => textOf(item) !== textOf(page[0]));
+}
+
+/** A session has given its last page. The iterator can have no value at `beyond`, unless a page was lost. */
+interface SessionEnd {
+  readonly beyond: number;
+}
+
+/**
+ * A gateway that repeats a call by itself loses a page, and the session does not show it. A script does, if the node
+ * lets it walk that far.
+ */
+async function* checkEnd(
+  script: Uint8Array,
+  { beyond }: SessionEnd,
+  cursor: Cursor,
+  source: IteratorSource,
+): AsyncIterable<StackItem> {
+  const { state, stack } = await source.run(pageScript(script, beyond, 1));
+  if (state !== 'HALT' || stack === undefined || asArray(stack.at(-1)).length === 0) return;
+  const isLastPage = beyond === cursor.read;
+  if (isLastPage && (yield* readByScripts(script, cursor, source)) === undefined) return;
+  throw cursor.truncated('it has more, so it grew meanwhile or a gateway lost a page. Read it again.');
+}
+
 /** A session lives on one node, and for seconds, so it can be lost at any page. Then the obstacle has a `cause`. */
-async function* readBySession(cursor: Cursor, source: IteratorSource): AsyncGenerator<StackItem, Obstacle | undefined> {
+async function* readBySession(
+  cursor: Cursor,
+  source: IteratorSource,
+): AsyncGenerator<StackItem, Obstacle | SessionEnd | undefined> {
   let result: InvokeResult;
   try {
     result = await source.open();
@@ -126,23 +157,28 @@ async function* readBySession(cursor: Cursor, source: IteratorSource): AsyncGene
     let position = values?.length ?? 0;
     // A C# node names the iterator even when it keeps no session for it.
     const isWhole = values !== undefined && !truncated && iteratorId === undefined;
+    let end: SessionEnd | undefined;
     if (!isWhole) {
       if (iteratorId === undefined || result.session === undefined) return {};
       const count = Math.min((await source.pageSize()) || DEFAULT_SESSION_PAGE, MAX_PAGE);
-      let page: readonly StackItem[];
+      let page: readonly StackItem[] = [];
       do {
+        const previous = page;
         try {
           page = await source.traverse(result.session, iteratorId, count);
         } catch (cause) {
           if (cause instanceof RpcError || isTransient(cause)) return { cause };
           throw cause;
         }
+        if (isReplay(page, previous)) return { cause: new DecodeError('The node sent the same page twice.') };
         yield* cursor.take(page, position);
         position += page.length;
       } while (page.length === count);
+      // Before a page with values, only a full one can have been lost. A few more values are just a later block's.
+      end = { beyond: page.length === 0 ? position : position + count - 1 };
     }
     if (position < cursor.read) throw cursor.changed();
-    return undefined;
+    return end;
   } finally {
     await source.release(result);
   }
@@ -155,6 +191,7 @@ export async function* readIterator(script: Uint8Array, source: IteratorSource):
     const before = cursor.read;
     const session = yield* readBySession(cursor, source);
     if (session === undefined) return;
+    if ('beyond' in session) return yield* checkEnd(script, session, cursor, source);
     const scripts = yield* readByScripts(script, cursor, source);
     if (scripts === undefined) return;
     lost = cursor.read > before ? 0 : lost + 1;

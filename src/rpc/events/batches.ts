@@ -3,7 +3,7 @@ import type { Json } from '../../core/json/text.js';
 import { RpcError } from '../../core/rpc/errors.js';
 import type { RpcRequest } from '../../core/rpc/transport.js';
 import type { Nodes } from '../client/nodes.js';
-import type { Server } from '../transport/failover.js';
+import { GET_VERSION, type Server } from '../transport/failover.js';
 import { asksToSlowDown, isTransient, mayBlameTheBatch } from '../transport/verdict.js';
 
 const LARGEST_BATCH = 32;
@@ -37,28 +37,35 @@ export class Batches {
   async #askInParts(requests: readonly RpcRequest[], signal: AbortSignal, only?: Server): Promise<(Json | NeoError)[]> {
     const { transport } = only ?? this.#nodes.failover.servers[0]!;
     const size = transport.requestBatch === undefined ? 1 : this.#size;
-    const parts = Array.from({ length: Math.ceil(requests.length / size) }, (_, part) =>
-      this.#ask(requests.slice(part * size, (part + 1) * size), signal, only),
-    );
-    return ([] as (Json | NeoError)[]).concat(...(await Promise.all(parts)));
+    const { isPinned } = this.#nodes.failover;
+    const parts = Array.from({ length: Math.ceil(requests.length / size) }, (_, at) => {
+      const part = requests.slice(at * size, (at + 1) * size);
+      // In a batch, the node that answers also tells its network, so even a lone call goes as one.
+      return this.#ask(part, part.length > 1 || (isPinned && size > 1), signal, only);
+    });
+    const outcomes = ([] as (Json | NeoError)[]).concat(...(await Promise.all(parts)));
+    if (!isPinned || size > 1 || outcomes.every((outcome) => outcome instanceof NeoError)) return outcomes;
+    // Without batches, asking afterwards at least shows a URL that has come to serve another network.
+    const [version] = await this.#ask([GET_VERSION], false, signal, only);
+    return version instanceof NeoError ? requests.map(() => version) : outcomes;
   }
 
   async #ask(
     requests: readonly RpcRequest[],
+    asBatch: boolean,
     signal: AbortSignal,
     only?: Server,
   ): Promise<readonly (Json | NeoError)[]> {
     const [{ method, params }] = requests as [RpcRequest];
     try {
-      const outcomes: readonly (Json | RpcError)[] =
-        requests.length === 1
-          ? [await this.#nodes.request(method, params, { signal }, only)]
-          : await this.#nodes.requestBatch(requests, { signal }, only);
+      const outcomes: readonly (Json | RpcError)[] = asBatch
+        ? await this.#nodes.requestBatch(requests, { signal }, only)
+        : [await this.#nodes.request(method, params, { signal }, only)];
       this.#succeeded();
       return outcomes;
     } catch (error) {
       if (!(error instanceof NeoError) || signal.aborted) throw error;
-      if (requests.length > 1 && mayBlameTheBatch(error)) {
+      if (asBatch && mayBlameTheBatch(error)) {
         this.#shrinkBelow(requests.length);
         const isOutage =
           asksToSlowDown(error) || error.code === 'TIMEOUT' || (error instanceof RpcError && isTransient(error));

@@ -79,6 +79,9 @@ function isNotOffered(error: unknown): boolean {
   return !isTransient(error) || /method/i.test(error.message);
 }
 
+const hasEvents = ({ onPersist, application, postPersist }: BlockNotifications): boolean =>
+  onPersist.length + application.length + postPersist.length > 0;
+
 /**
  * Reads all the events of a block, since a position counts those that a filter leaves out. One call does it on neo-go.
  * Logs work on every node, so once any node lacks that call, they are used for good.
@@ -90,11 +93,13 @@ export function notificationLoader(rpc: Connection): Loader<BlockNotifications> 
     if (!inOneCall) return fromLogs(indexes, askAll);
     try {
       const replies = await askAll(forEach('getblocknotifications', indexes));
-      return replies.map((reply) => readReply('getblocknotifications', blockNotificationsJson, reply));
+      const blocks = replies.map((reply) => readReply('getblocknotifications', blockNotificationsJson, reply));
+      // A block pays the committee, unless the chain has no rewards. So only its logs show that it has no events.
+      if (blocks.every(hasEvents)) return blocks;
     } catch (error) {
       if (!isNotOffered(error)) throw error;
       inOneCall = false;
-      return fromLogs(indexes, askAll);
     }
+    return fromLogs(indexes, askAll);
   };
 }

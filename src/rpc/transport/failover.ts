@@ -41,7 +41,7 @@ type Work<Result> = (server: Server, options: WaitOptions) => Promise<Result>;
 const RELAYS = ['sendrawtransaction', 'submitnotaryrequest'];
 /** A URL can come to serve another network, so it is asked again after this long, and before every relay. */
 const NETWORK_CHECK_LIFETIME = 10_000;
-const GET_VERSION: RpcRequest = { method: 'getversion', params: [] };
+export const GET_VERSION: RpcRequest = { method: 'getversion', params: [] };
 
 /** Whether the same server may well answer a moment later. */
 function isWorthRepeating(error: NeoError): boolean {
@@ -89,6 +89,11 @@ export class Failover {
     this.#network = settings.network;
   }
 
+  /** Whether the client was told its network. Each batch then asks for the node's. */
+  get isPinned(): boolean {
+    return this.#settings.network !== undefined;
+  }
+
   request(method: string, params: readonly Json[], route: Route): Promise<Json> {
     // Were a lost reply asked for again, the iterator would have moved on, and its values would be skipped.
     const only = route.only ?? (method === 'traverseiterator' ? this.servers[0] : undefined);
@@ -103,7 +108,7 @@ export class Failover {
     const methods = requests.map(({ method }) => method);
     const only = route.only ?? (methods.includes('traverseiterator') ? this.servers[0] : undefined);
     // A batch comes from one node, so that very node can say which network it is on.
-    const asksNetwork = this.#settings.network !== undefined && requests.length < MAX_BATCH_SIZE;
+    const asksNetwork = this.isPinned && requests.length < MAX_BATCH_SIZE;
     const all = asksNetwork ? [...requests, GET_VERSION] : requests;
     return this.#try(methods, { ...route, only }, async (server, options) => {
       const replies = await askTogether(server.transport, all, options);

@@ -216,6 +216,33 @@ describe('an iterator of 250 values is whole', () => {
     expect(await read(new RpcClient({ request }))).toEqual(expected);
   });
 
+  /** A gateway that loses the reply to one page, and asks the node again by itself. */
+  const repeating = (chain, page: number) => {
+    let pages = 0;
+    return (method, params) =>
+      method === 'traverseiterator' && ++pages === page && chain.transport.request(method, params);
+  };
+
+  test('when a gateway asks for its last page twice', async () => {
+    const { chain, read, through } = await start();
+    expect(await read(through(repeating(chain, 3)))).toEqual(expected);
+  });
+
+  test.each([1, 2])('or says that it is not, when a gateway asks for page %i twice', async (page) => {
+    const { chain, read, through } = await start();
+    expect((await failure(read(through(repeating(chain, page))))).code).toBe('ITERATOR_TRUNCATED');
+  });
+
+  test('when a gateway answers from its cache', async () => {
+    const { chain, read } = await start();
+    let [cached, hits] = [undefined, 0];
+    const request = (method, params) =>
+      method === 'traverseiterator' && hits++ < 3
+        ? (cached ??= chain.transport.request(method, params))
+        : chain.transport.request(method, params);
+    expect(await read(new RpcClient({ request }))).toEqual(expected);
+  });
+
   test('or says that it is not, when sessions keep ending and a script runs out of GAS', async () => {
     const { chain, read } = await start();
     const lossy = (losses: number) => {

@@ -11,6 +11,15 @@ const amounts = (events) => events.map(({ state }) => asInteger(state[2]));
 const behind = (chain, blocks) => jsonRpc(partOf(chain.transport, (height) => height - blocks));
 const atHeight = (height: () => number, results = {}) =>
   jsonRpc({ request: async (method) => ({ getversion: version(), ...results })[method] ?? height() + 1 });
+/** Without a mock chain's own field of the version, which makes a watch ask for the version at every block. */
+const likeNeoGo = ({ transport }) =>
+  jsonRpc({
+    async request(method, params) {
+      const result = await transport.request(method, params);
+      if (method === 'getversion') delete result.mockchain;
+      return result;
+    },
+  });
 
 describe('nodes at different heights behind one URL', () => {
   test.each([3, 60])('a watch waits for one that is %i blocks behind', async (lag) => {
@@ -165,6 +174,30 @@ test('a C# node without its plugin for logs is named as such, unless another beh
     expect(amounts(await watch(inTurns(bare, bare, whole)))).toEqual([5n]);
   });
 });
+
+test("an empty answer in place of a block's events loses none", async () => {
+  const { chain, pay, toBob } = await startChain();
+  for (const amount of [1n, 2n, 3n]) await pay(amount);
+  const request = async (method, params) =>
+    method === 'getblocknotifications' && params[0] === 3 ? {} : chain.transport.request(method, params);
+  const events = await collect(new RpcClient({ request }).watchNotifications({ from: 2, ...toBob }), 2);
+  expect(amounts(events)).toEqual([1n, 2n]);
+});
+
+test.each([true, false])(
+  'a watch gives no event of a network that its URL comes to serve (batches: %s)',
+  async (takesBatches) => {
+    const [own, other] = [await startChain({ magic: 111 }), await startChain({ magic: 222 })];
+    for (const { pay } of [own, other, other]) await pay(5n);
+    const url = { node: likeNeoGo(own.chain) };
+    const gateway = async (body) => (takesBatches || body[0] !== '[' ? url.node(body) : { status: 400, body: '' });
+    const { rpc } = clientOf(gateway, { magic: 111, pollInterval: 10 });
+    const events = rpc.watchNotifications({ from: 2, ...own.toBob })[Symbol.asyncIterator]();
+    expect((await events.next()).value.blockIndex).toBe(2);
+    url.node = likeNeoGo(other.chain);
+    await expect(events.next()).rejects.toMatchObject({ code: 'WRONG_NETWORK' });
+  },
+);
 
 describe('catching up', () => {
   const event = { container: `0x${'ab'.repeat(32)}`, contract: GAS, eventname: 'Tick' };
