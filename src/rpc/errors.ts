@@ -99,6 +99,12 @@ export function ignoreUnknown(error: unknown): undefined {
   throw error;
 }
 
+/** For `catch`: where an answer would only add to what is known, any failure to get it becomes `undefined`. */
+export function ignoreTrouble(error: unknown): undefined {
+  if (error instanceof NeoError) return undefined;
+  throw error;
+}
+
 // Nodes from before the standard codes give one number for every refusal, and the cause in words.
 export const isAlreadyKnown = ({ rpcCode, message }: RpcError): boolean =>
   rpcCode === -501 || rpcCode === -503 || (rpcCode === -500 && /AlreadyExists|AlreadyInPool/.test(message));

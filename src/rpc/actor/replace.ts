@@ -4,22 +4,18 @@ import type { Hash256 } from '../../core/hash.js';
 import type { TransactionSigner } from '../../core/transaction/signer.js';
 import { type Transaction, hashTransaction } from '../../core/transaction/transaction.js';
 import { untilAborted } from '../../core/wait.js';
-import { ExecutionError, OutcomeUnknownError, ignoreUnknown, isUnknown } from '../errors.js';
-import { isNotOffered } from '../outcome/ask-around.js';
+import { ExecutionError, OutcomeUnknownError, isUnknown } from '../errors.js';
 import { Inquiry } from '../outcome/inquiry.js';
+import { rivalsInPool } from '../outcome/pool.js';
 import {
   type Attempts,
   RivalSearch,
   attemptsWith,
   conflictsOf,
-  isRival,
   remember,
   shareSigner,
 } from '../outcome/replacements.js';
 import type { ActorRpc } from './actor-rpc.js';
-
-const MAX_POOL_READS = 512;
-const POOL_READS_AT_ONCE = 8;
 
 /** What makes a transaction the replacement of others. */
 export interface ReplacementTerms {
@@ -48,20 +44,6 @@ export function inTurn<Result>(
     Promise.allSettled([earlier, turn]).then(() => {}),
   );
   return turn;
-}
-
-/** Adds the replacements that another process has sent, and that the node still holds. */
-async function learnFromPool(rpc: ActorRpc, old: Transaction, attempts: Attempts, signal: AbortSignal): Promise<void> {
-  const { verified, unverified } = await rpc.getRawMempool({ signal }).catch((error: unknown) => {
-    if (isNotOffered(error)) return { verified: [], unverified: [] };
-    throw error;
-  });
-  const others = [...verified, ...unverified].filter((hash) => !attempts.has(hash)).slice(0, MAX_POOL_READS);
-  for (let start = 0; start < others.length; start += POOL_READS_AT_ONCE) {
-    const hashes = others.slice(start, start + POOL_READS_AT_ONCE);
-    const read = await Promise.all(hashes.map((hash) => rpc.getRawTransaction(hash, { signal }).catch(ignoreUnknown)));
-    for (const other of read) if (other !== undefined && isRival(other, old)) remember(attempts, other);
-  }
 }
 
 async function findMinedRival(
@@ -108,7 +90,7 @@ export async function replacementTerms(
   signal: AbortSignal,
 ): Promise<ReplacementTerms> {
   // The pool comes first: what leaves it meanwhile is then found in a block.
-  await learnFromPool(rpc, old, attempts, signal);
+  for (const rival of await rivalsInPool(rpc, old, signal)) remember(attempts, rival);
   // A Conflicts attribute binds only a transaction with which it shares a signer.
   const foreign = [...attempts.values()].find((attempt) => !shareSigner({ signers }, attempt));
   if (foreign !== undefined) {

@@ -1,13 +1,13 @@
 import { Deadline } from '../../core/deadline.js';
-import { InvalidInputError, NeoError } from '../../core/errors.js';
+import { InvalidInputError } from '../../core/errors.js';
 import type { Hash256 } from '../../core/hash.js';
 import { verifySignature } from '../../core/keys/public-key.js';
-import type { RpcError } from '../../core/rpc/errors.js';
+import { RpcError } from '../../core/rpc/errors.js';
 import { parseSignaturesScript, parseStandardScript } from '../../core/script/standard.js';
 import { type Transaction, hashTransaction } from '../../core/transaction/transaction.js';
 import { signingData } from '../../core/transaction/witness-signer.js';
 import type { WaitOptions } from '../../core/wait.js';
-import { type Receipt, TransactionError } from '../errors.js';
+import { type Receipt, TransactionError, ignoreTrouble } from '../errors.js';
 import { type OutcomeOptions, follow } from '../outcome/follow.js';
 import { Inquiry, type Standing } from '../outcome/inquiry.js';
 import { requireHalt } from '../outcome/receipt.js';
@@ -70,9 +70,19 @@ function signedForAnother(transaction: Transaction, cause: RpcError): InvalidInp
   });
 }
 
-function ignoreTrouble(error: unknown): undefined {
-  if (error instanceof NeoError) return undefined;
-  throw error;
+/** The node's refusal, with the reason that matters: the payment may have been made all the same. */
+function refusedAsReplaced({ rpcCode, rpcMessage, data }: RpcError, replaced: TransactionError): RpcError {
+  const error = new RpcError(rpcCode, rpcMessage, data, { cause: replaced });
+  error.message += `. ${replaced.message}`;
+  return error;
+}
+
+/** A gateway may have passed the transaction to another node before the one that refused it. */
+async function isInSomePool(rpc: ActorRpc, transaction: Transaction, signal: AbortSignal): Promise<boolean> {
+  for (let look = 0; look < LOOKS_AFTER_REFUSAL; look++) {
+    if (await rpc.getRawTransaction(hashTransaction(transaction), { signal }).catch(ignoreTrouble)) return true;
+  }
+  return false;
 }
 
 /** The outcome, if one of a few looks tells it. */
@@ -105,6 +115,7 @@ export async function submitTransaction(
     if (refusal === undefined) return sent;
     const standing = await lookUp(rpc, transaction, isFirst ? 1 : LOOKS_AFTER_REFUSAL, signal);
     if (standing?.kind === 'mined') return sent;
+    if (isFirst && standing?.kind !== 'never' && (await isInSomePool(rpc, transaction, signal))) return sent;
     if (DEFECTS.includes(refusal.code)) throw refusal;
     // A fee that does not even cover the transaction's size is too low on every node that has the same prices.
     if (refusal.code === 'RPC_INSUFFICIENT_NETWORK_FEE') throw refusal;
@@ -113,8 +124,9 @@ export async function submitTransaction(
       throw isOutOfTime ? signedForAnother(transaction, refusal) : refusal;
     }
     if (standing?.kind === 'never') {
+      if (standing.error.code !== 'TRANSACTION_REPLACED') throw refusal;
       // "Expired" would invite another payment, beside the replacement's.
-      throw isOutOfTime && standing.error.code === 'TRANSACTION_REPLACED' ? standing.error : refusal;
+      throw isOutOfTime ? standing.error : refusedAsReplaced(refusal, standing.error);
     }
     // "Expired" is also said of what is not valid yet, which a C# node's DeferredRelay plugin keeps and relays later.
     if (isFirst && !isOutOfTime) throw refusal;
@@ -138,7 +150,9 @@ export async function settleTransaction(
     const refusal = await relay(transaction, rpc.sendRawTransaction(transaction, { signal }));
     if (refusal !== undefined && (await lookUp(rpc, transaction, 1, signal))?.kind !== 'mined') {
       const isFirst = madeAfter !== undefined;
-      if (DEFECTS.includes(refusal.code) || (isFirst && POLICY_REFUSALS.includes(refusal.code))) throw refusal;
+      if (DEFECTS.includes(refusal.code)) throw refusal;
+      const isByPolicy = isFirst && POLICY_REFUSALS.includes(refusal.code);
+      if (isByPolicy && !(await isInSomePool(rpc, transaction, signal))) throw refusal;
       if (await hasBadSignature(rpc, transaction, signal).catch(ignoreTrouble)) {
         throw isFirst ? refusal : signedForAnother(transaction, refusal);
       }

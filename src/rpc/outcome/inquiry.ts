@@ -1,12 +1,13 @@
 import { DecodeError } from '../../core/errors.js';
 import type { Hash256 } from '../../core/hash.js';
 import { type Transaction, hashTransaction } from '../../core/transaction/transaction.js';
-import { ExecutionError, TransactionError, ignoreUnknown } from '../errors.js';
+import { ExecutionError, TransactionError, ignoreTrouble, ignoreUnknown } from '../errors.js';
 import { isTransient } from '../transport/verdict.js';
 import { isNotOffered } from './ask-around.js';
 import type { ChainReader } from './chain-reader.js';
 import { type LedgerView, type Mined, earliestBlock, viewLedger } from './ledger-view.js';
-import { RivalSearch, attemptsWith, conflictsOf, isRival } from './replacements.js';
+import { rivalsInPool } from './pool.js';
+import { RivalSearch, attemptsWith, conflictsOf, isRival, remember } from './replacements.js';
 import { WindowReading } from './window-reading.js';
 
 /** What is known of a transaction whose outcome is wanted. */
@@ -33,6 +34,7 @@ export class Inquiry {
   #transaction: Transaction | undefined;
   #search: RivalSearch | undefined;
   #reading: WindowReading | undefined;
+  #hasReadPool = false;
 
   constructor(
     private readonly rpc: ChainReader,
@@ -102,9 +104,15 @@ export class Inquiry {
     if (mined !== undefined && this.#decisive.includes(mined.hash)) return this.#standingAfter(mined);
     const height = view?.height ?? knownHeight;
     if (height < lastBlock) return { kind: 'open', height };
-    if (!view?.seesAll) return this.#readWindow(lastBlock, signal);
+    if (this.#transaction !== undefined && !this.#hasReadPool) {
+      await this.#learnFromPool(this.#transaction, signal);
+      // The ledger is asked anew, for what has left the pool since the last look.
+      return this.standing(signal, knownHeight);
+    }
+    const horizon = Math.min(height, lastBlock + (await this.#overtime(signal)));
+    if (!view?.seesAll) return this.#readWindow(horizon, signal);
     if (mined !== undefined) return this.#replacedBy(mined.hash);
-    const rival = await this.#findRival(lastBlock, signal);
+    const rival = await this.#findRival(horizon, signal);
     return rival === undefined ? this.#expired() : this.#replacedBy(hashTransaction(rival));
   }
 
@@ -113,6 +121,20 @@ export class Inquiry {
     const rival = await this.#findRival(height, signal);
     if (rival === undefined || !conflictsOf(rival).includes(this.hash)) return undefined;
     return this.#replacedBy(hashTransaction(rival)).error;
+  }
+
+  /** Another process may have sent a replacement that outlives this transaction. Some gateways hide the pool. */
+  async #learnFromPool(transaction: Transaction, signal: AbortSignal | undefined): Promise<void> {
+    for (const rival of (await rivalsInPool(this.rpc, transaction, signal).catch(ignoreTrouble)) ?? []) {
+      remember(remember(attemptsWith(this.hash) ?? new Map<Hash256, Transaction>(), transaction), rival);
+    }
+    this.#hasReadPool = true;
+  }
+
+  /** How many blocks after the last one are searched for such a replacement. One that was made in time lies in them. */
+  async #overtime(signal: AbortSignal | undefined): Promise<number> {
+    if (this.#transaction === undefined) return 0;
+    return (await this.rpc.getCachedVersion({ signal })).protocol.maxValidUntilBlockIncrement;
   }
 
   async #oldestBlock(signal: AbortSignal | undefined): Promise<number> {

@@ -106,6 +106,15 @@ test('a watcher behind a node that lags by 12 blocks gets each deposit once', as
   await deliverToBoth();
 });
 
+test('a watch leaves a stuck node for the next URL', async () => {
+  await network.mine(1);
+  await network.deliver(full);
+  await using rpc = new RpcClient([pruning.url, full.url], { magic: full.magic, pollInterval: 20 });
+  const [block] = await collect(rpc.watchBlocks({ from: network.height }), 1);
+  expect(block.index).toBe(network.height);
+  await deliverToBoth();
+});
+
 test('a node that has pruned the block cannot tell, and beside one that keeps it both outcomes are known', async () => {
   const [mined, lost] = [await signed(pay(8)), await signed(pay(9))];
   const hash = hashTransaction(mined);
@@ -127,4 +136,8 @@ test('a node that has pruned the block cannot tell, and beside one that keeps it
   const beside = await actorBehind(takingTurns(pruning, full));
   expect(await beside.settle(mined)).toMatchObject({ blockIndex, state: 'HALT' });
   expect((await failure(beside.settle(lost))).code).toBe('TRANSACTION_EXPIRED');
+
+  const deposits = { from: blockIndex, contract: GAS, parameters: [null, key(8).address] };
+  expect((await failure(collect(alone.rpc.watchNotifications(deposits), 1))).code).toBe('BLOCK_UNAVAILABLE');
+  expect(await collect(beside.rpc.watchNotifications(deposits), 1)).toMatchObject([{ container: hash }]);
 });

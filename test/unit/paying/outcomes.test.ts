@@ -39,6 +39,28 @@ describe('sending', () => {
     expect((await failure(actor.submit(await signPayment()))).code).toBe('RPC_MEMPOOL_FULL');
   });
 
+  test.each([
+    ['send', -511, ({ actor, payment }) => actor.send(payment).then((sent) => sent.wait())],
+    ['settle', -505, async ({ actor, signPayment }) => actor.settle(await signPayment())],
+  ])("a gateway relays, and then gives another node's refusal: %s finds it in the pool", async (_, code, pay) => {
+    const made = await scene({ autoMine: false });
+    const { chain, gateway, healthy } = made;
+    const tryAnother = async (body) => (await healthy(body), refusing(200, code)(body));
+    // Only a wait asks for the height after the relay.
+    const mineThenAnswer = async (body) => (await chain.mine(), healthy(body));
+    gateway.route = onMethod('sendrawtransaction', tryAnother, onMethod('getblockcount', mineThenAnswer, healthy));
+    expect((await pay(made)).state).toBe('HALT');
+    expect(await made.received()).toBe(100n);
+  });
+
+  test('a gateway that hides the pool does not hinder the proof of an expiry', async () => {
+    const { chain, actor, signPayment, gateway, healthy } = await scene();
+    const signed = await signPayment({ validUntilBlock: 5 });
+    await chain.mine(10);
+    gateway.route = onMethod('getrawmempool', async () => ({ status: 403, body: '' }), healthy);
+    expect((await failure(actor.settle(signed))).code).toBe('TRANSACTION_EXPIRED');
+  });
+
   test('a refusal of what may have been sent before is no proof', async () => {
     const { actor, payment, signPayment, gateway, healthy } = await scene({ autoMine: false });
     const signed = await signPayment();

@@ -1,5 +1,5 @@
 import { Actor, decodeTransaction, encodeTransaction, hashTransaction } from '@org/neo-sdk';
-import { expect, test, vi } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { ONE_GAS, failure, range, transfer } from '../../backends/rpc/fixtures.js';
 import { payee, scene } from './scene.js';
 
@@ -118,4 +118,50 @@ test('a replacement is not given up for another of the same original, beside whi
   await vi.waitUntil(async () => (await actor.rpc.getRawMempool()).verified.includes(first.hash), 30_000);
   await chain.mine();
   expect((await waiting).state).toBe('HALT');
+});
+
+describe.each([
+  ['made after the original expired', 25, {}],
+  ['given a later last block', 0, { validUntilBlock: 60 }],
+])('after a restart, a replacement that was %s', (_, blocks, options) => {
+  /** The replacement has reached no node yet, and the original's last block has passed. */
+  async function start() {
+    const made = await scene({ autoMine: false });
+    const { chain, actor, payment } = made;
+    const original = await made.signPayment({ validUntilBlock: 20 });
+    if (blocks > 0) await chain.mine(blocks);
+    const before = chain.snapshot();
+    const { hash, transaction } = await actor.replace(original, payment, options);
+    chain.revert(before);
+    await chain.mine(25);
+    await actor.submit(transaction);
+    const replaced = { code: 'TRANSACTION_REPLACED', replacedBy: hash };
+    return { ...made, original, replaced, restarted: await made.anotherProcess() };
+  }
+
+  test("is found in a block after the original's last", async () => {
+    const { chain, restarted, original, replaced } = await start();
+    await chain.mine(3);
+    expect(await failure(restarted.settle(original))).toMatchObject(replaced);
+  });
+
+  test('is waited for while it is pending', async () => {
+    const { chain, gateway, restarted, original, replaced } = await start();
+    gateway.methods.length = 0;
+    const ending = failure(restarted.settle(original));
+    await Promise.race([ending, vi.waitUntil(() => gateway.methods.includes('getblockcount'), 30_000)]);
+    await chain.mine();
+    expect(await ending).toMatchObject(replaced);
+  });
+});
+
+test('the refusal of an original names the replacement that was mined', async () => {
+  const { chain, actor, sent, pay } = await pendingScene();
+  const { hash } = await actor.replace(sent, pay(20n));
+  await chain.mine();
+  expect(await failure(actor.submit(sent.transaction))).toMatchObject({
+    code: 'RPC_VERIFICATION_FAILED',
+    message: expect.stringContaining(hash),
+    cause: { code: 'TRANSACTION_REPLACED', replacedBy: hash },
+  });
 });
