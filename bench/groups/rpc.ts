@@ -1,5 +1,7 @@
 import assert from 'node:assert/strict';
 import { setTimeout } from 'node:timers/promises';
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
 import { Actor, GAS, GasToken, RpcClient, type RpcTransport } from '@org/neo-sdk';
 import { MockChain } from '@org/neo-sdk/testing';
 import { CSHARP_LIMITS, serve } from '../../test/rough-network/gateway.js';
@@ -10,6 +12,12 @@ const DELAY = 50;
 /** One block in so many has a transfer. */
 const BUSY_EVERY = 10;
 const WANTED_RATE = 600;
+/** What the manual says that a watch holds ahead of its reader, in MiB. */
+const READ_AHEAD = 4;
+
+setFlagsFromString('--expose-gc');
+const collectGarbage = runInNewContext('gc');
+const heapMebibytes = () => (collectGarbage(), process.memoryUsage().heapUsed / 2 ** 20);
 
 /** Answers after a delay and from memory, since a node's own work is not on the client's machine. */
 function distantNode(node: RpcTransport, lacks?: string) {
@@ -52,6 +60,22 @@ export default async function* (): AsyncIterable<Row> {
     return (1000 * BLOCKS) / (performance.now() - start);
   }
 
+  /** The most that the heap has grown at ten points of the way, where the reader pauses and the watch runs ahead. */
+  async function memoryHeld(url: string) {
+    await using rpc = new RpcClient(url);
+    const before = heapMebibytes();
+    let [count, most] = [0, 0];
+    const events = rpc.watchNotifications({ from, contract: GAS, parameters: [null, bob.address] });
+    for await (const { state } of events) {
+      assert.deepEqual(state[2], { type: 'Integer', value: BigInt(++count) });
+      if (count === transfers) break;
+      if (count % Math.ceil(transfers / 10) !== 0) continue;
+      await setTimeout(6 * DELAY);
+      most = Math.max(most, heapMebibytes() - before);
+    }
+    return most;
+  }
+
   const ways = { 'as neo-go gives them': undefined, 'from logs, as a C# node gives them': 'getblocknotifications' };
   for (const [way, lacks] of Object.entries(ways)) {
     await using node = await distantNode(chain.transport, lacks);
@@ -63,6 +87,14 @@ export default async function* (): AsyncIterable<Row> {
       ours: median([await blocksPerSecond(node.url), await blocksPerSecond(node.url), await blocksPerSecond(node.url)]),
       theirs: WANTED_RATE,
       target: { atLeast: 1 },
+    };
+    yield {
+      work: `Memory held while catching up on ${BLOCKS} blocks, ${way}`,
+      beside: `${READ_AHEAD} MiB`,
+      unit: 'MiB',
+      ours: await memoryHeld(node.url),
+      theirs: READ_AHEAD,
+      target: { atMost: 1 },
     };
   }
 }

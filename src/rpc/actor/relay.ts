@@ -1,8 +1,19 @@
 import { InvalidInputError, messageOf } from '../../core/errors.js';
 import { RpcError } from '../../core/rpc/errors.js';
 import { type Transaction, hashTransaction } from '../../core/transaction/transaction.js';
-import { TransactionError, isAlreadyKnown } from '../errors.js';
+import { TransactionError, ignoreTrouble, isAlreadyKnown } from '../errors.js';
 import { mayHaveArrived } from '../transport/verdict.js';
+
+/** The next look may reach another node, or one that is further on. */
+export const LOOKS_AFTER_REFUSAL = 3;
+
+/** Whether one of a few looks finds it. A gateway may have passed it to another node before the one that refused. */
+export async function isFoundSomewhere(find: () => Promise<unknown>): Promise<boolean> {
+  for (let look = 0; look < LOOKS_AFTER_REFUSAL; look++) {
+    if ((await find().catch(ignoreTrouble)) !== undefined) return true;
+  }
+  return false;
+}
 
 /** The error for a transaction that may be on its way. `doubt` goes on from "Transaction 0x...". */
 export function unconfirmed(transaction: Transaction, doubt: string, cause: unknown): TransactionError {

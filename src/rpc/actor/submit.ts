@@ -12,7 +12,7 @@ import { type OutcomeOptions, follow } from '../outcome/follow.js';
 import { Inquiry, type Standing } from '../outcome/inquiry.js';
 import { requireHalt } from '../outcome/receipt.js';
 import type { ActorRpc } from './actor-rpc.js';
-import { relay, unconfirmed } from './relay.js';
+import { LOOKS_AFTER_REFUSAL, isFoundSomewhere, relay, unconfirmed } from './relay.js';
 import { takeUnsent } from './unsent.js';
 
 /** A transaction that a node has taken. */
@@ -30,8 +30,6 @@ export interface SentTransaction {
 const DEFECTS = ['RPC_INVALID_SCRIPT', 'RPC_INVALID_SIZE'];
 /** These hold until the committee votes otherwise, so waiting is of no use to what was never sent before. */
 const POLICY_REFUSALS = ['RPC_INSUFFICIENT_NETWORK_FEE', 'RPC_POLICY_FAILED'];
-/** The next look may reach a node that is further on. */
-const LOOKS_AFTER_REFUSAL = 3;
 
 /** The handle of a transaction that is on its way already. `madeAfter` is a height from before it was made. */
 export function sentTransaction(rpc: ActorRpc, transaction: Transaction, madeAfter?: number): SentTransaction {
@@ -77,13 +75,8 @@ function refusedAsReplaced({ rpcCode, rpcMessage, data }: RpcError, replaced: Tr
   return error;
 }
 
-/** A gateway may have passed the transaction to another node before the one that refused it. */
-async function isInSomePool(rpc: ActorRpc, transaction: Transaction, signal: AbortSignal): Promise<boolean> {
-  for (let look = 0; look < LOOKS_AFTER_REFUSAL; look++) {
-    if (await rpc.getRawTransaction(hashTransaction(transaction), { signal }).catch(ignoreTrouble)) return true;
-  }
-  return false;
-}
+const isInSomePool = (rpc: ActorRpc, transaction: Transaction, signal: AbortSignal): Promise<boolean> =>
+  isFoundSomewhere(() => rpc.getRawTransaction(hashTransaction(transaction), { signal }));
 
 /** The outcome, if one of a few looks tells it. */
 async function lookUp(

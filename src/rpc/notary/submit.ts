@@ -1,9 +1,10 @@
 import { throwIfAborted } from '../../core/deadline.js';
 import type { Hash256 } from '../../core/hash.js';
+import { RpcError } from '../../core/rpc/errors.js';
 import type { NotaryRequest } from '../../core/transaction/notary-request.js';
 import { hashTransaction } from '../../core/transaction/transaction.js';
 import type { ActorRpc } from '../actor/actor-rpc.js';
-import { relay, unconfirmed } from '../actor/relay.js';
+import { isFoundSomewhere, relay, unconfirmed } from '../actor/relay.js';
 import { takeUnsent } from '../actor/unsent.js';
 import type { RpcClient } from '../client/client.js';
 import { type Receipt, TransactionError, ignoreUnknown } from '../errors.js';
@@ -57,6 +58,8 @@ export async function submitRequests(
     if (failure === undefined) continue;
     // The node refuses a request that others have completed meanwhile, which is no failure.
     if ((await rpc.getTransactionHeight(hash, { signal }).catch(() => undefined)) !== undefined) break;
+    const findFallback = (): Promise<unknown> => rpc.getRawNotaryTransaction(hashTransaction(request.fallback), { signal });
+    if (failure instanceof RpcError && (await isFoundSomewhere(findFallback))) continue;
     if (failure instanceof TransactionError || (index === 0 && !isRepeat)) throw failure;
     throw unconfirmed(main, 'may have signatures at the notary service, where others may complete it', failure);
   }

@@ -36,6 +36,13 @@ test('a refusal of the first request is final, and of a later one is not', async
   expect((await failure(notary.send(payment))).code).toBe('SEND_UNCONFIRMED');
 });
 
+test("relayed, then answered with another node's refusal: the request is found in the pool", async () => {
+  const { notary, payment, gateway, healthy, received } = await notaryScene(2);
+  const tryAnother = async (body) => (await healthy(body), refusing(200, -511)(body));
+  gateway.route = onMethod('submitnotaryrequest', inTurns(tryAnother, healthy), healthy);
+  expect([(await (await notary.send(payment)).wait()).mined, await received()]).toEqual(['main', 100n]);
+});
+
 test('requests that the node has lost are sent again', async () => {
   const { chain, notary, payment, received } = await notaryScene(2);
   const before = chain.snapshot();
