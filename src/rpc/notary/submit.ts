@@ -58,7 +58,8 @@ export async function submitRequests(
     if (failure === undefined) continue;
     // The node refuses a request that others have completed meanwhile, which is no failure.
     if ((await rpc.getTransactionHeight(hash, { signal }).catch(() => undefined)) !== undefined) break;
-    const findFallback = (): Promise<unknown> => rpc.getRawNotaryTransaction(hashTransaction(request.fallback), { signal });
+    const findFallback = (): Promise<unknown> =>
+      rpc.getRawNotaryTransaction(hashTransaction(request.fallback), { signal });
     if (failure instanceof RpcError && (await isFoundSomewhere(findFallback))) continue;
     if (failure instanceof TransactionError || (index === 0 && !isRepeat)) throw failure;
     throw unconfirmed(main, 'may have signatures at the notary service, where others may complete it', failure);
