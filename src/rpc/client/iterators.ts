@@ -124,7 +124,7 @@ async function* checkEnd(
   { beyond }: SessionEnd,
   cursor: Cursor,
   source: IteratorSource,
-): AsyncIterable<StackItem> {
+): AsyncGenerator<StackItem, void> {
   const { state, stack } = await source.run(pageScript(script, beyond, 1));
   if (state !== 'HALT' || stack === undefined || asArray(stack.at(-1)).length === 0) return;
   const isLastPage = beyond === cursor.read;

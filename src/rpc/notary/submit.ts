@@ -60,8 +60,9 @@ export async function submitRequests(
     if ((await rpc.getTransactionHeight(hash, { signal }).catch(() => undefined)) !== undefined) break;
     const findFallback = (): Promise<unknown> =>
       rpc.getRawNotaryTransaction(hashTransaction(request.fallback), { signal });
-    if (failure instanceof RpcError && (await isFoundSomewhere(findFallback))) continue;
-    if (failure instanceof TransactionError || (index === 0 && !isRepeat)) throw failure;
+    const isFirst = index === 0 && !isRepeat;
+    if (isFirst && failure instanceof RpcError && (await isFoundSomewhere(findFallback))) continue;
+    if (isFirst || failure instanceof TransactionError) throw failure;
     throw unconfirmed(main, 'may have signatures at the notary service, where others may complete it', failure);
   }
   const fallbacks = requests.map(({ fallback }) => hashTransaction(fallback));
