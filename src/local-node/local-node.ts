@@ -3,7 +3,7 @@ import { requireWholeNumber } from '../core/integer.js';
 import { MAX_HEADER_BYTES } from '../neofs/model/header.js';
 import type { NeoFsTransport } from '../neofs/model/transport.js';
 import { KeyedMutex } from '../storage/concurrency/keyed-mutex.js';
-import { type BackupReport, type ScanOptions, StorageEngine } from '../storage/index.js';
+import { type BackupOptions, type BackupReport, StorageEngine } from '../storage/index.js';
 import { folderOf } from '../storage/options.js';
 import { SessionKeys } from './access/session-keys.js';
 import { TokenVerifier } from './access/token-verifier.js';
@@ -82,14 +82,16 @@ export class LocalNode implements AsyncDisposable {
   static async open(options: LocalNodeOptions = {}): Promise<LocalNode> {
     const settings = settingsOf(options);
     const folder = await NodeFolder.locate(options.path);
+    const warn = (message: string): void => options.storage?.logger?.warn(message);
+    const loss = folder.loss();
     let engine: StorageEngine | undefined;
     try {
       if (settings.strictSettings) await readLedger(folder.ledger);
       engine = await StorageEngine.open({ ...options.storage, path: folder.objects, magic: settings.magic });
       const account = await folder.prepare(engine.readOnly);
+      if (loss !== undefined) warn(loss);
       if (engine.epoch < FIRST_EPOCH && !engine.readOnly) await engine.setEpoch(FIRST_EPOCH);
       const parts = { ...settings, engine, account, containers: await ContainerStore.open(folder.containers, engine) };
-      const warn = (message: string): void => options.storage?.logger?.warn(message);
       const context: NodeContext = {
         ...parts,
         overrides: await OverrideStore.open(folder.overrides, engine.readOnly),
@@ -176,7 +178,7 @@ export class LocalNode implements AsyncDisposable {
    * Makes `path` a node's folder of its own, with the objects, containers, rules and key of this one, while calls go on.
    * Run again, it copies only what has changed.
    */
-  async backup(path: string, options: ScanOptions = {}): Promise<BackupReport> {
+  async backup(path: string, options: BackupOptions = {}): Promise<BackupReport> {
     const target = folderOf(path, "A backup's path");
     return this.#mutex.run('backup', () => {
       this.#requireOpen();

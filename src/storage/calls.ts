@@ -76,6 +76,14 @@ export interface StorageVerifyOptions extends ScanOptions {
   readonly repair?: boolean | undefined;
 }
 
+/** Options of {@link StorageEngine.backup}. */
+export interface BackupOptions extends ScanOptions {
+  /** Drops from the backup what the store may have lost, instead of refusing. */
+  readonly force?: boolean | undefined;
+  /** Reads what earlier runs copied too, and copies again what is damaged. */
+  readonly verify?: boolean | undefined;
+}
+
 /** Options of {@link StorageEngine.removeShard}. */
 export interface RemoveShardOptions extends ScanOptions {
   /** Gives up the objects that cannot be read, instead of refusing. */
@@ -97,5 +105,6 @@ export const SEARCH: OptionNames<StorageSearchOptions> = { ...WAIT, ...PAGE, att
 export const LIST: OptionNames<StorageListOptions> = { ...PAGE, container: true };
 export const VERIFY: OptionNames<StorageVerifyOptions> = { ...WATCH, repair: true };
 export const REMOVE: OptionNames<RemoveShardOptions> = { ...WATCH, force: true };
+export const BACKUP: OptionNames<BackupOptions> = { ...WATCH, force: true, verify: true };
 export const COPY: OptionNames<CopyContainerOptions> = { ...WATCH, client: true, to: true, expiresAt: true };
 export const RANGE = { offset: true, length: true, suffix: true } as const;

@@ -19,7 +19,7 @@ import type { StorageSearchPage } from './metabase/search.js';
 import { livingRecord } from './metabase/states.js';
 import { Operations, callersCallback } from './operations.js';
 import { type ShardMode, type StorageEngineOptions, flagOf, folderOf, settingsOf } from './options.js';
-import { findPage, pageSizeOf, withPauses } from './read/find.js';
+import { findPage, pageSizeOf, requireWholeList, withPauses } from './read/find.js';
 import * as inspect from './read/inspect.js';
 import { intoMemory } from './read/look-up.js';
 import { PayloadReader } from './read/reader.js';
@@ -179,7 +179,7 @@ export class StorageEngine {
     return this.#front.look(() => inspect.statusOf(this.#store, keyAt(address)));
   }
 
-  /** Every object of a container that passes all the filters. `timeout` applies to each page. */
+  /** Every object of a container that passes all the filters. If some may be missing, it throws after the last hit. */
   async *search(
     container: ContainerId,
     filters: readonly SearchFilter[] = [],
@@ -190,6 +190,7 @@ export class StorageEngine {
       page = await this.searchPage(container, filters, { ...options, cursor: page?.cursor ?? options.cursor });
       yield* page.hits;
     } while (page.cursor !== undefined);
+    requireWholeList(this.#store);
   }
 
   /** One page of a search. */
@@ -295,9 +296,11 @@ export class StorageEngine {
   }
 
   /** Makes `path` a store of its own with all that can be read here, while writers go on. It copies only what is new. */
-  async backup(path: string, options: calls.ScanOptions = {}): Promise<BackupReport> {
-    return this.#operations.run('back the store up', requireKnownOptions(options, calls.WATCH, 'backup'), (signal) =>
-      backUp(this.#services, folderOf(path, "A backup's path"), watchersOf(options, signal)),
+  async backup(path: string, options: calls.BackupOptions = {}): Promise<BackupReport> {
+    const { force, verify } = requireKnownOptions(options, calls.BACKUP, 'backup');
+    const flags = { force: flagOf(force, 'force'), verify: flagOf(verify, 'verify') };
+    return this.#operations.run('back the store up', options, (signal) =>
+      backUp(this.#services, folderOf(path, "A backup's path"), { ...flags, ...watchersOf(options, signal) }),
     );
   }
 

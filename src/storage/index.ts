@@ -1,4 +1,5 @@
 export type {
+  BackupOptions,
   ObjectWithPayload,
   RemoveShardOptions,
   ScanOptions,

@@ -14,9 +14,10 @@ import {
   type SearchFilter,
   conditionFromWire,
 } from '../../neofs/model/search.js';
+import { NeoFsError } from '../../neofs/model/status.js';
 import { authorizeObject } from '../access/object-access.js';
 import type { NodeContext } from '../node-context.js';
-import { badRequest, refused, refusingAs } from '../refusals.js';
+import { StatusWithBody, badRequest, refused, refusingAs } from '../refusals.js';
 
 const QUERY_VERSION = 1;
 const ADDRESS_KEYS = ['$Object:containerID', '$Object:objectID'];
@@ -84,7 +85,9 @@ export async function searchObjects(
       id: objectIdToWire(hit.id),
       attributes: attributes.map((key) => hit.attributes.get(key) ?? ''),
     }));
-    return { result, cursor: page.cursor ?? '' };
+    const body = { result, cursor: page.cursor ?? '' };
+    if (page.incomplete) throw new StatusWithBody(new NeoFsError('INCOMPLETE', 'a shard is unavailable'), body);
+    return body;
   } catch (error) {
     throw error instanceof InvalidInputError ? badRequest(error.message) : error;
   }

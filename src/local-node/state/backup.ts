@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { equalBytes } from '../../core/bytes.js';
 import { StorageError, hasCode } from '../../storage/errors.js';
-import type { BackupReport, ScanOptions } from '../../storage/index.js';
+import type { BackupOptions, BackupReport } from '../../storage/index.js';
 import type { NodeContext } from '../node-context.js';
 import { writeLedger } from '../strict/ledger.js';
 import { NodeFolder } from './folder.js';
@@ -18,11 +18,12 @@ async function requireRoomForBackup({ account }: NodeContext, target: NodeFolder
   );
 }
 
-async function copyState({ account, containers, overrides, strict }: NodeContext, target: NodeFolder): Promise<void> {
+async function copyState(node: NodeContext, target: NodeFolder, withRemovals = true): Promise<void> {
+  const { account, containers, overrides, strict } = node;
   // A fee and its container are taken together.
   const [copyContainers, ledger] = strict
-    ? await strict.chain.inTurn(async () => [containers.snapshot(), strict.chain.state] as const)
-    : [containers.snapshot()];
+    ? await strict.chain.inTurn(async () => [containers.snapshot(withRemovals), strict.chain.state] as const)
+    : [containers.snapshot(withRemovals)];
   await target.prepareAsBackup(account);
   // The rules go first, so that no container is ever there without them.
   await overrides.copyTo(target.overrides);
@@ -31,7 +32,7 @@ async function copyState({ account, containers, overrides, strict }: NodeContext
 }
 
 /** Calls for one path must not overlap. */
-export async function backUpNode(node: NodeContext, path: string, options: ScanOptions): Promise<BackupReport> {
+export async function backUpNode(node: NodeContext, path: string, options: BackupOptions): Promise<BackupReport> {
   const target = await NodeFolder.locate(path);
   await requireRoomForBackup(node, target, path);
   // Before the objects, so that a first run that is killed never leaves them without their rules.
@@ -43,6 +44,8 @@ export async function backUpNode(node: NodeContext, path: string, options: ScanO
     return report;
   } catch (error) {
     if (hasCode(error, 'BACKUP_INCOMPLETE')) await copyState(node, target);
+    // A container's removal would take the objects that the backup has just kept.
+    if (hasCode(error, 'WOULD_LOSE_OBJECTS')) await copyState(node, target, false);
     throw error;
   }
 }

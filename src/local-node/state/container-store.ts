@@ -110,10 +110,10 @@ export class ContainerStore {
   }
 
   /** Gives a function that writes the containers, as they are now, into another node's folder. */
-  snapshot(): (folder: string) => Promise<void> {
+  snapshot(withRemovals: boolean): (folder: string) => Promise<void> {
     // That folder may have objects of a removed container, so the removal is finished when it is opened.
     const removed = [...this.#removed].map((id): [ContainerId, ContainerFile] => [id, { removal: 'started' }]);
-    const files = [...removed, ...this.#live];
+    const files = [...(withRemovals ? removed : []), ...this.#live];
     return async (folder) => {
       for (const [id, file] of files) await updateStateFile(this.#pathOf(id, folder), fileShape, file);
     };

@@ -79,6 +79,16 @@ export class NodeFolder {
     return existsSync(this.#backupMark);
   }
 
+  /** Says so if only one of its two halves is there. It opens even so, since `objects/` may be deleted on purpose. */
+  loss(): string | undefined {
+    const hasStore = existsSync(join(this.objects, MANIFEST_FILE));
+    if (hasStore === existsSync(this.#identity)) return undefined;
+    const what = hasStore
+      ? `${this.#state} had no key, so the node has a new one, and may lack its containers and rules`
+      : `${this.objects} had no store, so the node's containers may lack their objects`;
+    return `${what}. If that is not intended, close the node and restore the folder.`;
+  }
+
   async readKey(): Promise<Account | undefined> {
     return (await readStateFile(this.#identity, identityShape))?.key;
   }

@@ -2,27 +2,35 @@ import { join } from 'node:path';
 import { throwIfAborted } from '../../core/deadline.js';
 import { type NeoError, messageOf } from '../../core/errors.js';
 import { visitAll } from '../concurrency/settle.js';
-import { StorageError } from '../errors.js';
+import { StorageError, corruptObject } from '../errors.js';
 import { unlessMissing } from '../files/durable.js';
-import { type Key, containerOf, siblingKey } from '../key.js';
+import { type Key, containerOf, nameOf, siblingKey } from '../key.js';
 import { chainEndingIn, childrenOf } from '../metabase/family.js';
-import { type StoreView, livingRecord, parentsOf } from '../metabase/states.js';
+import { type StoreView, isDead, livingRecord, parentsOf, stateOf } from '../metabase/states.js';
+import { Table } from '../metabase/tables.js';
+import { faultOf } from '../read/copies.js';
 import { DEFAULT_SHARD } from '../store/layout.js';
-import { type Manifest, readManifest } from '../store/manifest.js';
+import { type Manifest, isInside, readManifest } from '../store/manifest.js';
 import { openStore } from '../store/open.js';
 import { refreshVolumes } from '../store/presence.js';
-import type { ScanProgress, ScanWatchers } from '../store/scan.js';
+import { type ScanProgress, type ScanWatchers, unidentifiedFiles } from '../store/scan.js';
 import type { Store } from '../store/store.js';
 import { readDescriptor } from '../tree/descriptor.js';
 import { TreePaths } from '../tree/tree-paths.js';
 import { keyPages } from '../upkeep/pages.js';
 import { type Services, closeStore, servicesOf } from '../upkeep/services.js';
 import { transfer } from '../upkeep/transfer.js';
+import { BackupLink } from './backup-link.js';
 
 /** What one run of a backup did. It counts the objects that it had to copy. */
 export interface BackupReport extends ScanProgress {
   /** Objects that the store no longer has, and that left the backup too. */
   readonly removed: number;
+}
+
+interface BackupSettings extends ScanWatchers {
+  readonly force: boolean;
+  readonly verify: boolean;
 }
 
 const OBJECTS_AT_ONCE = 64;
@@ -39,6 +47,12 @@ function requireBackupOf(source: Store, path: string, { backup }: Manifest): voi
 /** Whatever objects are in the folder are taken for the backup's, and removed if the store lacks them. */
 async function requireBackupFolder(source: Store, path: string): Promise<void> {
   const { files } = source.settings;
+  // What lies in these goes with them, when a disk dies or the index is deleted.
+  const own = [join(source.settings.path, 'index'), ...source.volumes.map(({ listing }) => listing.path)];
+  const around = own.find((folder) => isInside(folder, path));
+  if (around !== undefined) {
+    throw new StorageError('STORE_MISMATCH', `${around} is a part of the store. A backup needs a folder outside it.`);
+  }
   const manifest = await readManifest(files, path);
   if (manifest !== undefined) return requireBackupOf(source, path, manifest);
   if (await readDescriptor(files, path)) throw notABackup(path, 'a tree');
@@ -55,17 +69,21 @@ class Mirroring {
   objects = 0;
   bytes = 0;
   removed = 0;
+  /** What the store lacks, and may have lost. */
+  lost: { readonly count: number; readonly example: Key } | undefined;
   readonly unreadable = new Map<Key, NeoError>();
   readonly #source: Services;
   readonly #target: Services;
-  readonly #watchers: ScanWatchers;
+  readonly #settings: BackupSettings;
+  readonly #link: BackupLink;
   /** The store as it is, by the epoch in which the run began. */
   readonly #view: StoreView;
 
-  constructor(source: Services, target: Services, epoch: bigint, watchers: ScanWatchers) {
+  constructor(source: Services, target: Services, epoch: bigint, settings: BackupSettings) {
     this.#source = source;
     this.#target = target;
-    this.#watchers = watchers;
+    this.#settings = settings;
+    this.#link = new BackupLink(source.store, target.store);
     this.#view = {
       epoch,
       deletedContainers: source.store.deletedContainers,
@@ -76,25 +94,59 @@ class Mirroring {
   }
 
   async copyAll(): Promise<void> {
-    for await (const keys of keyPages(this.#source.store, this.#watchers.signal)) {
+    // Now too, so that a run that is broken off leaves the link whole.
+    this.#link.watch();
+    const isEmpty = this.#target.store.metabase.store.suffixes(Table.objects, 1).length === 0;
+    if (isEmpty || this.#link.isUnbroken) await this.#link.renew();
+    for await (const keys of keyPages(this.#source.store, this.#settings.signal)) {
       await this.#target.store.index.room();
       await visitAll(keys, OBJECTS_AT_ONCE, async (key) => {
-        for (const needed of this.#neededBy(key)) await this.#copy(needed);
+        for (const needed of this.#neededBy(key)) await this.#copy(needed, this.#settings.verify && needed === key);
       });
     }
   }
 
   async prune(): Promise<void> {
     const { store, collector } = this.#target;
-    for await (const keys of keyPages(store, this.#watchers.signal)) {
-      // What a tree that cannot be read holds may now be in the backup alone.
-      if (!this.#source.store.knowsAllFiles) return;
-      const gone = keys.filter((key) => store.metabase.record(key)?.copies.length && this.#isGone(key));
+    // What a tree that cannot be read holds may now be in the backup alone.
+    const mayDrop = (): boolean => this.#source.store.knowsAllFiles && this.#link.isWatched;
+    this.#link.watch();
+    if (!mayDrop()) return;
+    this.lost = this.#link.isUnbroken || this.#settings.force ? undefined : await this.#findLost();
+    if (this.lost !== undefined) return;
+    for await (const keys of keyPages(store, this.#settings.signal)) {
+      if (!mayDrop()) return;
+      const gone = this.#goneAmong(keys);
       const parents = gone.flatMap((key) => parentsOf(store.metabase, key, store.metabase.record(key)!.header));
       // What names a split object goes first, so that the backup never has one with a part missing.
       const naming = parents.filter((key) => this.#isGone(key)).flatMap((key) => store.metabase.children(key));
       for (const step of [naming, gone]) this.removed += await collector.removeNow([...new Set(step)]);
     }
+    if (mayDrop()) await this.#link.renew();
+  }
+
+  async #findLost(): Promise<Mirroring['lost']> {
+    const { store } = this.#target;
+    let lost: Mirroring['lost'];
+    for await (const keys of keyPages(store, this.#settings.signal)) {
+      // Only expiry and tombstones count. A deletion mark may be a copy's, or have come back with a restore.
+      const view = { epoch: this.#view.epoch, metabase: store.metabase, deletedContainers: store.deletedContainers };
+      for (const key of this.#goneAmong(keys)) {
+        if (isDead(stateOf(view, key, store.metabase.record(key)?.header))) continue;
+        lost = { count: (lost?.count ?? 0) + 1, example: lost?.example ?? key };
+      }
+    }
+    return lost;
+  }
+
+  /** Of the backup's physical objects. One that has expired stays while a damaged file may be its lock. */
+  #goneAmong(keys: readonly Key[]): Key[] {
+    const unsure = new Set(unidentifiedFiles(this.#source.store).map(({ key }) => containerOf(key)));
+    return keys.filter((key) => {
+      if (!this.#target.store.metabase.record(key)?.copies.length || !this.#isGone(key)) return false;
+      const state = stateOf(this.#view, key, this.#view.metabase.record(key)?.header);
+      return state !== 'expired' || !unsure.has(containerOf(key));
+    });
   }
 
   #isGone(key: Key): boolean {
@@ -112,24 +164,38 @@ class Mirroring {
     return [...locks, ...lastParts.flatMap((last) => chainEndingIn(metabase, last).map((part) => part.key)), key];
   }
 
-  #copy(key: Key): Promise<void> {
+  #copy(key: Key, verify: boolean): Promise<void> {
     const { store, writer } = this.#target;
     return store.objects.run(key, async () => {
-      throwIfAborted(this.#watchers.signal, 'The backup');
-      if (store.metabase.record(key)?.copies.length) return;
+      throwIfAborted(this.#settings.signal, 'The backup');
+      const earlier = store.metabase.record(key);
+      const [copy] = earlier?.copies ?? [];
+      if (earlier && copy && !(verify && (await faultOf(store, earlier, copy)))) return;
       const record = livingRecord(this.#view, key);
       if (!record?.copies.length) return;
       const fault = await transfer(this.#source.reader, record, (chunks) => writer.mirror(record.stored(), chunks));
       if (fault === undefined) {
         this.objects++;
         this.bytes += record.header.size;
-        this.#watchers.onProgress?.({ objects: this.objects, bytes: this.bytes });
+        this.#settings.onProgress?.({ objects: this.objects, bytes: this.bytes });
       } else if (livingRecord(this.#view, key) !== undefined) this.unreadable.set(key, fault);
     });
   }
 }
 
-function requireWhole(store: Store, path: string, { unreadable }: Mirroring): void {
+function requireWhole(store: Store, backup: Store, { unreadable, lost }: Mirroring): void {
+  const { path } = backup.settings;
+  if (lost !== undefined) {
+    throw new StorageError(
+      'WOULD_LOSE_OBJECTS',
+      `The backup ${path} has ${lost.count} objects that the store lacks, such as ${nameOf(lost.example)}. They may ` +
+        'be lost and not deleted, since the store was restored, copied or rebuilt, or gave up a shard. What is new ' +
+        'has been copied, and nothing dropped. Put them back from the backup, or pass `force: true` to drop them.',
+    );
+  }
+  for (const { key } of unidentifiedFiles(store)) {
+    if (!backup.metabase.record(key)) unreadable.set(key, corruptObject(nameOf(key), 'its file cannot be read'));
+  }
   const [cause] = unreadable.values();
   const unknown = store.volumes.find((volume) => !store.knows(volume));
   if (cause === undefined && unknown === undefined) return;
@@ -139,26 +205,27 @@ function requireWhole(store: Store, path: string, { unreadable }: Mirroring): vo
   throw new StorageError('BACKUP_INCOMPLETE', `The backup ${path} has every object but ${lack}`, { cause });
 }
 
-export async function backUp(source: Services, path: string, watchers: ScanWatchers): Promise<BackupReport> {
+export async function backUp(source: Services, path: string, asked: BackupSettings): Promise<BackupReport> {
   const { store, operations } = source;
+  const { signal } = asked;
   const { epoch } = store;
   await requireBackupFolder(store, path);
-  await source.guard.run(() => refreshVolumes(store, watchers.signal));
+  await source.guard.run(() => refreshVolumes(store, signal));
   const plain = { shards: [], writeCache: undefined, erasure: null, epochInterval: undefined, depth: 1 };
   const settings = { ...store.settings, ...plain, path, create: true, readOnly: false, backupOf: store.manifest.id };
-  const target = servicesOf(await openStore(settings, { signal: watchers.signal }), operations);
+  const target = servicesOf(await openStore(settings, { signal }), operations);
   try {
     requireBackupOf(store, path, target.store.manifest);
-    const run = new Mirroring(source, target, epoch, watchers);
+    const run = new Mirroring(source, target, epoch, asked);
     const guarded = (work: () => Promise<void>): Promise<void> => source.guard.run(() => target.guard.run(work));
     await guarded(() => run.copyAll());
     await guarded(() => run.prune());
     await target.store.index.gate.exclusive(async () => {
       if (target.store.epoch !== epoch) await target.store.saveEpoch(epoch);
       const { id, epochs } = store.manifest;
-      await target.store.changeManifest(() => ({ epochs, backup: { of: id, complete: true } }));
+      await target.store.changeManifest(({ backup }) => ({ epochs, backup: { ...backup, of: id, complete: true } }));
     });
-    requireWhole(store, path, run);
+    requireWhole(store, target.store, run);
     return { objects: run.objects, bytes: run.bytes, removed: run.removed };
   } finally {
     await closeStore(target.store);

@@ -4,6 +4,7 @@ export interface Evictable {
 }
 
 const MAX_DESCRIPTORS = 64;
+const MIN_DESCRIPTORS = 8;
 
 /** Bounds the open descriptors. A caller waits only for system calls to end, and never for another caller. */
 export class DescriptorPool {
@@ -12,20 +13,21 @@ export class DescriptorPool {
   readonly #waiting: (() => void)[] = [];
   #nextWaiting = 0;
   #taken = 0;
+  #limit = MAX_DESCRIPTORS;
   #keepsIdle = true;
 
   /** Takes a place for one descriptor. Gives a promise only if that needs a wait. */
   take(): Promise<void> | undefined {
-    if (this.#taken >= MAX_DESCRIPTORS) this.#idle.values().next().value?.evict();
-    if (this.#taken >= MAX_DESCRIPTORS) return new Promise((resolve) => this.#waiting.push(resolve));
+    if (this.#taken >= this.#limit) this.#idle.values().next().value?.evict();
+    if (this.#taken >= this.#limit) return new Promise((resolve) => this.#waiting.push(resolve));
     this.#taken++;
     return undefined;
   }
 
   giveBack(): void {
     const next = this.#waiting[this.#nextWaiting];
-    if (next === undefined) {
-      this.#taken--;
+    if (next === undefined || this.#taken > this.#limit) {
+      if (--this.#taken === 0) this.#limit = MAX_DESCRIPTORS;
       return;
     }
     // `shift` would move a long queue for each caller.
@@ -44,6 +46,11 @@ export class DescriptorPool {
   noteIdle(file: Evictable): void {
     this.#idle.add(file);
     if (this.#waiting.length > 0 || !this.#keepsIdle) setImmediate(() => this.#idle.has(file) && file.evict());
+  }
+
+  /** The system has fewer descriptors than the pool. Newcomers wait, or they would take each one that comes free. */
+  shrink(): void {
+    if (this.#taken > 0) this.#limit = Math.min(this.#limit, Math.max(MIN_DESCRIPTORS, Math.floor(this.#taken / 2)));
   }
 
   evictIdle(): void {

@@ -31,6 +31,7 @@ export async function patiently<Result>(pool: DescriptorPool, call: () => Result
       return await call();
     } catch (error) {
       if (attempt === ATTEMPTS || !PASSING.has(systemCodeOf(error) ?? '')) throw error;
+      if (systemCodeOf(error) === 'EMFILE') pool.shrink();
       pool.evictIdle();
       await sleep(backoff(attempt, { first: 10 }));
     }

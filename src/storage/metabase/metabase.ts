@@ -210,6 +210,19 @@ export class Metabase {
     if (present || this.summary.weakObjects > 0) this.summary.weakObjects += this.#toggle(Table.weak + key, present);
   }
 
+  backupTokens(backup: string): readonly string[] | undefined {
+    return this.#readJson<string[]>(Table.backups + backup);
+  }
+
+  setBackupTokens(backup: string, tokens: readonly string[]): void {
+    this.#writeJson(Table.backups + backup, tokens);
+  }
+
+  /** From now on, no backup takes it that what is missing here was deleted. */
+  forgetBackups(): void {
+    for (const backup of this.store.suffixes(Table.backups)) this.store.delete(Table.backups + backup);
+  }
+
   containers(): RawId[] {
     return [...new Set([...this.store.suffixes(Table.containers), ...this.#changedContainers.keys()])];
   }

@@ -22,6 +22,8 @@ export interface StorageSearchPage {
   readonly hits: readonly SearchHit[];
   /** Asks for the next page. The last page has none. */
   readonly cursor?: string;
+  /** Hits may be missing: a shard is away, and the metabase does not know what it holds. */
+  readonly incomplete?: true;
 }
 
 export interface Query {

@@ -32,4 +32,6 @@ export const Table = {
   damaged: 'D',
   /** The key of an object that waits to be healed. */
   weak: 'W',
+  /** A backup's ID. The value is JSON: the tokens that it may hold. */
+  backups: 'B',
 } as const;

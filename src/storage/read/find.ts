@@ -5,9 +5,11 @@ import { requireWholeNumber } from '../../core/integer.js';
 import { MAX_SEARCH_PAGE, type SearchFilter, toConditions } from '../../neofs/model/search.js';
 import type { StorageSearchOptions } from '../calls.js';
 import { ignoreFailure } from '../concurrency/settle.js';
+import { shardUnavailable } from '../errors.js';
 import { rawId } from '../key.js';
 import { type Pausing, type StorageSearchPage, searchPage } from '../metabase/search.js';
 import type { Store } from '../store/store.js';
+import type { Volume } from '../store/volume.js';
 
 /** Milliseconds for which a search may hold the event loop. */
 const TIME_SLICE = 5;
@@ -38,18 +40,32 @@ export async function findPage(
   return withPauses(store, () => searchPage(store, query), signal);
 }
 
-export async function withPauses<Result>(
+/** A tree that may hold objects of which the metabase has not heard. */
+function unlistedVolume(store: Store): Volume | undefined {
+  const unknown = store.volumes.filter((volume) => !store.knows(volume));
+  // Under an erasure rule, each object is on more shards than its parity.
+  const areOthersEnough = unknown.length <= (store.erasure?.parity ?? 0) && !unknown.some(({ isCache }) => isCache);
+  return areOthersEnough ? undefined : unknown[0];
+}
+
+export function requireWholeList(store: Store): void {
+  const volume = unlistedVolume(store);
+  if (volume !== undefined) throw shardUnavailable('More hits may be on', volume.listing.path);
+}
+
+/** Makes one page, and says in it if objects may be missing. */
+export async function withPauses<Page extends { readonly incomplete?: true }>(
   store: Store,
-  start: () => Pausing<Result>,
+  start: () => Pausing<Page>,
   signal: Cancellation,
-): Promise<Result> {
+): Promise<Page> {
   for (;;) {
     const { metabase } = store;
     const steps = start();
     // A rebuild during a pause ends the metabase that was being read.
     for (let since = performance.now(); store.metabase === metabase;) {
       const step = steps.next();
-      if (step.done) return step.value;
+      if (step.done) return unlistedVolume(store) ? { ...step.value, incomplete: true } : step.value;
       if (performance.now() - since < TIME_SLICE) continue;
       // Filling an index makes changes.
       await store.index.room().catch(ignoreFailure);

@@ -42,6 +42,8 @@ export interface StorageListPage {
   readonly addresses: readonly ObjectAddress[];
   /** Asks for the next page. The last page has none. */
   readonly cursor?: string;
+  /** Objects may be missing: a shard is away, and the metabase does not know what it holds. */
+  readonly incomplete?: true;
 }
 
 export function statusOf(store: Store, key: Key): ObjectStatus {

@@ -2,7 +2,7 @@ import { type Cancellation, throwIfAborted } from '../../core/deadline.js';
 import { requireWholeNumber } from '../../core/integer.js';
 import type { SignedHeader } from '../../neofs/model/header.js';
 import type { ObjectAddress } from '../../neofs/model/ids.js';
-import { shardUnavailable } from '../errors.js';
+import { corruptObject, shardUnavailable } from '../errors.js';
 import { keyOf, nameOf } from '../key.js';
 import type { ObjectRecord } from '../metabase/record.js';
 import { refusalFor, stateOf } from '../metabase/states.js';
@@ -18,6 +18,9 @@ export function readableRecord(store: Store, address: ObjectAddress, forPayload:
   if (state === 'available') {
     record!.address = address;
     return record!;
+  }
+  if (forPayload && state === 'missing' && store.metabase.damaged(key).length > 0) {
+    throw corruptObject(nameOf(key), 'its file cannot be read');
   }
   const unknown = forPayload && state === 'missing' ? store.volumes.find((volume) => !store.knows(volume)) : undefined;
   throw unknown

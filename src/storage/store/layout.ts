@@ -25,7 +25,14 @@ import {
   readManifest,
   writeManifest,
 } from './manifest.js';
-import { OWNER_FILE, currentManifest, otherOwnerOf, requireNoOtherOwner } from './ownership.js';
+import {
+  OWNER_FILE,
+  currentManifest,
+  ifReachable,
+  isSameFolder,
+  otherOwnerOf,
+  requireNoOtherOwner,
+} from './ownership.js';
 
 // Which trees a store has: those of its manifest, and those that the options add.
 
@@ -71,6 +78,18 @@ async function requireUnowned(settings: Settings, path: string): Promise<void> {
   }
 }
 
+/** Such a store would open with a new, empty shard, as if it had never held anything. */
+async function requireNoLostManifest(settings: Settings): Promise<void> {
+  const { path } = settings;
+  const wasStore = (await holds(settings, path, 'index')) && (await holds(settings, path, 'deleted-objects'));
+  if (!wasStore || (await holds(settings, path, DEFAULT_SHARD))) return;
+  throw new StorageError(
+    'NOT_A_STORE',
+    `${path} has lost its ${MANIFEST_FILE}, which said where its objects are. Open it with its \`shards\` and ` +
+      'its other settings again.',
+  );
+}
+
 /** A tree that the options name has the mode that they give it. Any other keeps its own. */
 function modeAt(settings: Settings, path: string, known?: TreeListing): TreeListing['mode'] {
   if (settings.readOnly) return 'read-only';
@@ -95,6 +114,7 @@ export async function inspectLayout(settings: Settings): Promise<Layout> {
     if (!isTree && (!settings.create || settings.readOnly)) {
       throw new StorageError('NOT_A_STORE', `${folder} is not a store: it has no ${MANIFEST_FILE}.`);
     }
+    if (shards.length === 0 && !isTree) await requireNoLostManifest(settings);
     if (shards.length === 0) shards = [isTree ? folder : join(folder, DEFAULT_SHARD)];
   }
   const known = manifest?.trees ?? [];
@@ -114,9 +134,8 @@ export async function inspectLayout(settings: Settings): Promise<Layout> {
     const actualKind = descriptor?.kind ?? known.find((tree) => tree.path === path)?.kind ?? kind;
     if (actualKind !== kind)
       throw new InvalidInputError(`${path} is a ${actualKind} tree, and cannot be a ${kind} one.`);
-    const twin = wanted.find(
-      (each) => each.path === path || (descriptor && each.descriptor?.shardId === descriptor.shardId),
-    );
+    let twin = wanted.find((each) => descriptor && each.descriptor?.shardId === descriptor.shardId);
+    for (const each of wanted) if (await ifReachable(isSameFolder(files, each.path, path))) twin ??= each;
     if (twin) throw new InvalidInputError(`${twin.path} and ${path} are the same tree. Each needs its own folder.`);
     wanted.push({ path, kind, descriptor });
   }

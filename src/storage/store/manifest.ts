@@ -41,6 +41,8 @@ export interface BackupNote {
   readonly of: string;
   /** Whether a run has ever reached its end. */
   readonly complete: boolean;
+  /** The store has it too, for as long as it has lost nothing. */
+  readonly token?: string | undefined;
 }
 
 export interface Manifest {
@@ -93,7 +95,9 @@ const manifestShape = json.object<Manifest>({
   epochs: json.optional(
     json.object<EpochSchedule>({ interval: between(1), epoch: json.bigintString, time: json.integer }),
   ),
-  backup: json.optional(json.object<BackupNote>({ of: json.string, complete: json.boolean })),
+  backup: json.optional(
+    json.object<BackupNote>({ of: json.string, complete: json.boolean, token: json.optional(json.string) }),
+  ),
 });
 
 export function isInside(folder: string, path: string): boolean {

@@ -25,14 +25,14 @@ async function ifSound<Result>(work: Promise<Result>): Promise<Result | undefine
 }
 
 /** For a look at a place that may well be out of reach. */
-async function ifReachable<Result>(work: Promise<Result>): Promise<Result | undefined> {
+export async function ifReachable<Result>(work: Promise<Result>): Promise<Result | undefined> {
   return work.catch((error: unknown) => {
     if (isShortage(error)) throw error;
     return undefined;
   });
 }
 
-async function isSameFolder(files: FileSystem, left: string, right: string): Promise<boolean> {
+export async function isSameFolder(files: FileSystem, left: string, right: string): Promise<boolean> {
   if (left === right) return true;
   const [one, other] = await Promise.all([left, right].map((path) => ifSound(files.stats(path))));
   return one !== undefined && one.identity === other?.identity;

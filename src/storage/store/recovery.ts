@@ -106,7 +106,10 @@ export async function recover(store: Store): Promise<string | undefined> {
       // This metabase is a copy, and only the tree could say how old a one.
       if (state && !isPresent && identity !== summary.identity) state.isKnown = false;
     }
-    if (identity !== summary.identity) metabase.touch();
+    if (identity !== summary.identity) {
+      metabase.forgetBackups();
+      metabase.touch();
+    }
     summary.identity = identity;
     index.journal.begin(summary.generation + 1);
     if (entries.length === 0) return undefined;

@@ -7,7 +7,8 @@ import { corruptObject, isMissing, isShortage, systemCodeOf } from '../errors.js
 import { unlessMissing } from '../files/durable.js';
 import { KEY_LENGTH, type Key, type RawId, containerOf, keyOf, objectOf } from '../key.js';
 import { type Metabase, epochKey } from '../metabase/metabase.js';
-import { fileAddress, fileOf } from '../metabase/record.js';
+import { type FileName, fileAddress, fileOf } from '../metabase/record.js';
+import { stateOf } from '../metabase/states.js';
 import { Table } from '../metabase/tables.js';
 import { IndexDamage } from '../pages/page-file.js';
 import { targetOf } from '../stored-object.js';
@@ -86,9 +87,21 @@ async function noteDamaged(metabase: Metabase, { slot, tree }: Volume, entry: Tr
   metabase.setDamaged({ key: served ?? own, slot, id: objectOf(own) }, true);
 }
 
+/** The files that could not be read, and of which no other file says what they hold. Any of them may be a lock. */
+export function unidentifiedFiles(store: Store): FileName[] {
+  return store.metabase.damaged().filter(({ key, slot }) => {
+    // Under an erasure rule no object is on one shard alone, so this is a part or a second copy.
+    if (store.erasure !== undefined && !store.volume(slot).isCache) return false;
+    return (
+      stateOf(store, key, store.metabase.record(key)?.header) === 'missing' &&
+      !store.deletedContainers.has(containerOf(key))
+    );
+  });
+}
+
 /**
- * A file that could not be read may have failed for a reason that has passed. Gives the containers in which the disk
- * still refuses one: that may be a lock.
+ * A file that could not be read may have failed for a reason that has passed. Gives the containers in which one that
+ * may be a lock still cannot be read.
  */
 export async function rereadDamaged(store: Store): Promise<Set<RawId>> {
   const unsure = new Set<RawId>();
@@ -108,6 +121,7 @@ export async function rereadDamaged(store: Store): Promise<Set<RawId>> {
       if (typeof outcome === 'number') store.metabase.setDamaged(file, false);
     });
   }
+  for (const { key } of unidentifiedFiles(store)) unsure.add(containerOf(key));
   return unsure;
 }
 

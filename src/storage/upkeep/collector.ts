@@ -2,7 +2,7 @@ import { type Cancellation, throwIfAborted } from '../../core/deadline.js';
 import { messageOf } from '../../core/errors.js';
 import { settleAll } from '../concurrency/settle.js';
 import { hasCode } from '../errors.js';
-import { KEY_LENGTH, type Key, type RawId, containerOf } from '../key.js';
+import { KEY_LENGTH, type Key, type RawId, containerOf, textId } from '../key.js';
 import { removalSteps } from '../metabase/family.js';
 import { chainOf, epochKey } from '../metabase/metabase.js';
 import { type FileName, fileAddress, fileOf } from '../metabase/record.js';
@@ -40,6 +40,7 @@ export class Collector {
   readonly #store: Store;
   readonly #thinnedChains = new Set<string>();
   #isPaused = false;
+  #unsure: ReadonlySet<RawId> = new Set();
   #makingRoom: Promise<unknown> | undefined;
 
   constructor(store: Store) {
@@ -54,7 +55,9 @@ export class Collector {
   /** Goes on past what cannot be removed, and then fails with the first reason. */
   async collect(signal?: Cancellation): Promise<CollectedGarbage> {
     const store = this.#store;
-    const run: Run = { objects: 0, bytes: 0, failures: [], signal, unsure: await rereadDamaged(store) };
+    const unsure = await rereadDamaged(store);
+    const run: Run = { objects: 0, bytes: 0, failures: [], signal, unsure };
+    this.#reportUnsure(unsure);
     for (const volume of store.volumes) if (volume.isWritable) await volume.tree.writer.discardLeftovers();
     if (store.metabase.strays().length > 0) await this.#batch(run, () => this.#removeStrays(run));
     if (this.#deadDamaged().length > 0) await this.#batch(run, () => this.#removeDamaged(run));
@@ -91,6 +94,18 @@ export class Collector {
     if ('container' in obstacle) await this.#collectContainer(run, obstacle.container);
     else await this.#collectAll(run, obstacle.parents);
     if (run.failures.length > 0) throw run.failures[0];
+  }
+
+  #reportUnsure(unsure: ReadonlySet<RawId>): void {
+    for (const container of unsure) {
+      if (this.#unsure.has(container)) continue;
+      this.#store.settings.log(
+        'warn',
+        `Expired objects of the container ${textId(container)} are not collected: a file that cannot be read may be ` +
+          'a lock. verify() names it. Put its object again, or delete it.',
+      );
+    }
+    this.#unsure = unsure;
   }
 
   /** A shard whose files are not known may hold a lock, or say that the store's marks are out of date. */

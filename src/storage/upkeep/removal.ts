@@ -111,6 +111,7 @@ async function purge(store: Store, { slot }: Volume): Promise<void> {
         const copies = metabase.record(key)?.copies ?? [];
         const others = copies.filter((copy) => copy.slot !== slot);
         if (others.length === copies.length) continue;
+        if (!isEnough(others) && livingRecord(store, key) !== undefined) metabase.forgetBackups();
         for (const copy of copies) {
           if (copy.slot !== slot && isEnough(others)) continue;
           metabase.removeFile(fileOf(key, copy));

@@ -1,4 +1,4 @@
-import { readFile, readdir, stat } from 'node:fs/promises';
+import { cp, readFile, readdir, rename, rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { buildEacl } from '@org/neo-sdk/neofs';
 import { LocalNode, StorageEngine } from '@org/neo-sdk/storage';
@@ -39,6 +39,36 @@ test('a backup stands alone, with the containers, the rules and the key, and fol
   await expectStatus(again.objects.delete(address), 2048, 'keep');
   await expectStatus((await connect(restored, bob)).objects.getBytes(address), 2048, 'extended ACL');
   if (process.platform !== 'win32') expect((await stat(join(path, 'node'))).mode & 0o777).toBe(0o700);
+});
+
+test("a copy of a node does not take the original's containers out of its backup", async () => {
+  const [own, copy, path] = await Promise.all(Array.from({ length: 3 }, () => scratchFolder()));
+  const { node, fs, container } = await scene({ path: own });
+  const address = await fs.objects.put(container, data);
+  await node.backup(path);
+  await node.close();
+  await cp(own, copy, { recursive: true });
+  const staging = await openNode({ path: copy });
+  const client = await connect(staging, alice);
+  await client.containers.delete(container);
+  const added = await client.objects.put(await client.containers.create({ policy: 'REP 1' }), data);
+  await expect(staging.backup(path)).rejects.toMatchObject({ code: 'WOULD_LOSE_OBJECTS' });
+  const { objects } = await connect(await openNode({ path }), alice);
+  expect([await objects.getBytes(address), await objects.getBytes(added)]).toEqual([data, data]);
+});
+
+test('a search is INCOMPLETE while a shard is away that the metabase does not know', async () => {
+  const path = await scratchFolder();
+  const shards = [join(path, 'a'), join(path, 'b')];
+  const { node, container } = await scene({ path, storage: { shards } });
+  await node.close();
+  await rename(shards[0], join(path, 'away'));
+  await rm(join(path, 'objects', 'index'), { recursive: true });
+  const { objects } = await connect(await openNode({ path }), alice);
+  const address = await objects.put(container, data);
+  const hits = objects.search(container, [])[Symbol.asyncIterator]();
+  expect((await hits.next()).value.id).toBe(address.object);
+  await expect(hits.next()).rejects.toMatchObject({ code: 'INCOMPLETE' });
 });
 
 test('each object in a backup has its container, though containers come and go meanwhile', async () => {

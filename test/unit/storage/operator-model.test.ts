@@ -7,7 +7,7 @@ import { seeded } from './support/bytes.js';
 import { bytesOf, codeOf, copyFolder, digest, signed, tempFolder } from './support/setup.js';
 
 /** `OPERATOR_SEEDS=2000` makes the long run, and `FIRST_SEED` says where it starts. */
-const SEEDS = Number(process.env.OPERATOR_SEEDS ?? 3);
+const SEEDS = Number(process.env.OPERATOR_SEEDS ?? 4);
 const FIRST_SEED = Number(process.env.FIRST_SEED ?? 0);
 const ROUNDS = 6;
 const containers = ['left', 'right'].map(StorageEngine.containerId);
@@ -35,7 +35,7 @@ class Site {
   epoch = 0;
   names = 0;
   hasLosses = false;
-  entries = samples.map((sample) => ({ ...sample, state: 'absent', locks: [], wasLocked: false }));
+  entries = samples.map((sample) => ({ ...sample, state: 'absent', locks: [], wasLocked: false, isBackedUp: false }));
   snapshot;
   shards: string[];
 
@@ -115,13 +115,15 @@ class Site {
       const isHeld = entry.state === 'stored' && this.isLocked(entry);
       const isDone = await done(engine.delete(entry.address), ...(entry.wasLocked ? ['OBJECT_LOCKED'] : []));
       if (isWhole && isHeld) expect(isDone).toBe(false);
+      if (isDone) entry.isBackedUp = false;
       // A lock on the tree that is away outranks the deletion when it is back.
       if (isDone) entry.state = isWhole || !entry.wasLocked ? 'absent' : 'unsure';
     };
     const removeContainer = async () => {
       await engine.deleteContainer(entry.address.container);
       for (const each of this.entries) {
-        if (each.address.container === entry.address.container) Object.assign(each, { state: 'absent', locks: [] });
+        if (each.address.container === entry.address.container)
+          Object.assign(each, { state: 'absent', locks: [], isBackedUp: false });
       }
     };
     const nextEpoch = async () => {
@@ -137,9 +139,21 @@ class Site {
 const acts = {
   async backUp(site) {
     const path = join(site.base, 'backup');
-    expect(['ok', ...(site.hasLosses ? ['BACKUP_INCOMPLETE'] : [])]).toContain(await codeOf(site.engine.backup(path)));
-    const backup = await StorageEngine.open({ path, readOnly: true });
-    await site.expectKept(backup).finally(() => backup.close());
+    const inBackup = async (check) => {
+      const backup = await StorageEngine.open({ path, readOnly: true });
+      await check(backup).finally(() => backup.close());
+    };
+    let code = await codeOf(site.engine.backup(path));
+    // What nobody has deleted stays there, whatever the store has lost.
+    await inBackup(async (backup) => {
+      for (const { address, payload } of site.entries.filter(({ isBackedUp }) => isBackedUp)) {
+        expect(digest(await backup.getBytes(address))).toBe(digest(payload));
+      }
+    });
+    if (code === 'WOULD_LOSE_OBJECTS') code = await codeOf(site.engine.backup(path, { force: true }));
+    expect(['ok', ...(site.hasLosses ? ['BACKUP_INCOMPLETE'] : [])]).toContain(code);
+    await inBackup((backup) => site.expectKept(backup));
+    for (const entry of site.entries) entry.isBackedUp = entry.state === 'stored' && entry.lastEpoch === Infinity;
   },
 
   /** Half of these are taken while the store is open, and so hold a journal. */
@@ -243,9 +257,12 @@ test.each(Array.from({ length: SEEDS }, (_, index) => FIRST_SEED + index))(
       for (let round = 0; round < ROUNDS; round++) {
         for (let step = 0; step < 6; step++) await site.use();
         done.push(round === 0 ? 'takeSnapshot' : site.pick([...Object.keys(acts), 'restore', 'restore']));
+        const isWatched = seed % 2 === 1 && ['restore', 'replace', 'remove'].includes(done.at(-1));
+        if (isWatched) await acts.backUp(site);
         await acts[done.at(-1)](site);
         await site.engine.collectGarbage();
         await site.expectKept();
+        if (isWatched) await acts.backUp(site);
       }
     } catch (error) {
       error.message += ` (after ${done.join(', ')})`;
