@@ -6,7 +6,13 @@ import { needsChainToVerify, verifyObjectHeader } from '../model/object.js';
 import { signatureAddress } from '../model/signature.js';
 import { chainOf, hasSubject } from '../model/tokens/delegation.js';
 import { decodeSessionToken } from '../model/tokens/files.js';
-import { type SessionToken, allowsVerb, sessionIssuer, verifySessionToken } from '../model/tokens/session.js';
+import {
+  type SessionToken,
+  allowsVerb,
+  coversTarget,
+  sessionIssuer,
+  verifySessionToken,
+} from '../model/tokens/session.js';
 
 function holds(token: SessionToken, address: string, namesCount: boolean): boolean {
   if (token.version === 2) return hasSubject(token, address, () => namesCount);
@@ -54,6 +60,11 @@ export function isSignedForOwner(header: SignedHeader, magic: number | undefined
   return sessionIssuer(token) === header.owner && holds(token, signer, false);
 }
 
+function allowsMaking(token: SessionToken, { type, container }: SignedHeader): boolean {
+  const verb = type === 'TOMBSTONE' ? 'object.delete' : 'object.put';
+  return allowsVerb(token, verb, container) && (token.version === 2 || coversTarget(token, container));
+}
+
 /**
  * Whether the header is proven to come from its `owner`. Nodes also serve headers for which that is only a claim: those
  * from before API 2.18, erasure-coded parts, and those that only the chain can check. An N3 witness needs the FS
@@ -63,10 +74,7 @@ export function isOwnerProven(header: SignedHeader, options: { readonly magic?: 
   try {
     verifyObjectHeader(header, options.magic);
     const token = sessionOf(header);
-    const verb = header.type === 'TOMBSTONE' ? 'object.delete' : 'object.put';
-    return (
-      isSignedForOwner(header, options.magic) && (token === undefined || allowsVerb(token, verb, header.container))
-    );
+    return isSignedForOwner(header, options.magic) && (token === undefined || allowsMaking(token, header));
   } catch (error) {
     if (error instanceof NeoError) return false;
     throw error;

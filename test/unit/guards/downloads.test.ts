@@ -1,0 +1,136 @@
+import { describe, expect, test } from 'vitest';
+import {
+  collectBytes,
+  createSessionTokenV1,
+  createSessionTokenV2,
+  encodeSessionToken,
+  isOwnerProven,
+  n3Signer,
+  schemeSigner,
+} from '@org/neo-sdk/neofs';
+import { encodeResponse, openRequest } from '../../../src/neofs/model/envelope.js';
+import { idFromBytes, objectIdToWire } from '../../../src/neofs/model/ids.js';
+import { encodeLink } from '../../../src/neofs/model/link.js';
+import { METHODS } from '../../../src/neofs/model/methods.js';
+import { signObjectHeader, signedHeaderToWire } from '../../../src/neofs/model/object.js';
+import { CONTAINER, OTHER_CONTAINER } from '../access/samples.js';
+import { headerOf } from '../local-node/raw-client.js';
+import { alice, bob, carol, connect, openNode, pattern } from '../local-node/scene.js';
+
+const payload = pattern(9);
+const lifetime = { notBefore: 1, expiresAt: 9 };
+const sign = (bytes, changes = {}, signer = alice) => signObjectHeader(headerOf(CONTAINER, bytes, changes), signer);
+const v1 = async (issuer, verb = 'object.put', container = CONTAINER) => ({
+  sessionToken: encodeSessionToken(
+    await createSessionTokenV1(issuer, { sessionKey: bob.publicKey, verb, container, lifetime }),
+  ),
+});
+const v2 = async (subject, container = CONTAINER) => {
+  const terms = { subjects: [subject], contexts: [{ container, verbs: ['object.put'] }], lifetime };
+  return { sessionTokenV2: encodeSessionToken(await createSessionTokenV2(alice, terms as never)) };
+};
+const posingAsAlice = { ...schemeSigner(bob, 'ECDSA_SHA512'), address: alice.address };
+
+/** A node that has nothing, and answers for a split object with the objects given. `splitInfo` leads to them. */
+async function readFrom(parent, splitInfo, stored) {
+  const { transport } = await openNode();
+  const objects = new Map([[parent, payload], ...stored].map(([header, bytes]) => [header.id, { header, bytes }]));
+  const find = ({ address }) => objects.get(idFromBytes(address.objectId.value));
+  async function unary(path, request, options) {
+    if (path !== METHODS.headObject.path) return transport.unary(path, request, options);
+    const { body } = openRequest(METHODS.headObject, request);
+    const isSplit = body.raw && find(body).header === parent;
+    const where = { splitInfo: { splitId: new Uint8Array(), ...splitInfo } };
+    return encodeResponse(METHODS.headObject, isSplit ? where : { header: signedHeaderToWire(find(body).header) });
+  }
+  async function* serverStream(_path, request) {
+    const { header, bytes } = find(openRequest(METHODS.getObject, request).body);
+    yield encodeResponse(METHODS.getObject, { init: signedHeaderToWire(header) });
+    yield encodeResponse(METHODS.getObject, { chunk: bytes });
+  }
+  const fs = await connect({ transport: { ...transport, unary, serverStream } } as never, alice);
+  const address = { container: CONTAINER, object: parent.id };
+  return collectBytes(fs.objects.range(address, { offset: 2, length: 5, verify: true }));
+}
+
+/** Alice's object in two parts. What vouches for them is a link, or the last part, and can be changed. */
+async function read(
+  by,
+  { voucher = {}, signer = alice, sizes = [4, 5], parentFields = {}, parentSigner = alice } = {},
+) {
+  const parent = await sign(payload, parentFields, parentSigner);
+  const [start, end] = [payload.subarray(0, 4), payload.subarray(4)];
+  const first = await sign(start);
+  const vouching = (bytes, split, more = {}) =>
+    sign(bytes, { split: { ...split, parent: parent.id }, ...more, ...voucher }, signer);
+  const last = await (by === 'link' ? sign(end) : vouching(end, { previous: first.id }));
+  const list = encodeLink([first, last].map(({ id }, index) => ({ id, size: sizes[index] })));
+  const link = await vouching(list, {}, { type: 'LINK' });
+  const stored = [
+    [first, start],
+    [last, end],
+    [link, list],
+  ];
+  return readFrom(parent, { [by]: objectIdToWire(by === 'link' ? link.id : last.id) }, stored);
+}
+
+const mismatch = (words) => ({ code: 'PARTS_MISMATCH', message: expect.stringContaining(words) });
+
+describe.each(['link', 'lastPart'])('parts that are found through the %s', (by) => {
+  test('are read where the owner, or the same session, vouches for them', async () => {
+    const session = await v1(alice);
+    expect(await read(by)).toEqual(payload.subarray(2, 7));
+    const inSession = { voucher: session, signer: bob, parentFields: session, parentSigner: bob };
+    expect(await read(by, inSession)).toEqual(payload.subarray(2, 7));
+  });
+
+  test("are refused on a stranger's word, or that of another session of the owner's", async () => {
+    for (const voucher of [{ owner: bob.address }, await v1(alice), await v2(bob.address)]) {
+      await expect(read(by, { voucher, signer: bob })).rejects.toMatchObject(mismatch('cannot be shown to come from'));
+    }
+  });
+});
+
+test.each([
+  [{ sizes: [4, 6] }, 'they hold 10 bytes, not 9'],
+  [{ sizes: [5, 4] }, 'has 4 bytes, not 5'],
+  [{ voucher: { type: 'REGULAR' } }, 'is not a link'],
+])('a link with %j is refused', async (changes, words) => {
+  await expect(read('link', changes)).rejects.toMatchObject(mismatch(words));
+});
+
+test.each([
+  ['signed by the owner', true, () => sign(payload)],
+  ['signed by her witness', true, () => sign(payload, {}, n3Signer(alice, 7))],
+  ["in the owner's session", true, async () => sign(payload, await v1(alice), bob)],
+  ["in the owner's session of version 2", true, async () => sign(payload, await v2(bob.address), bob)],
+  [
+    'a tombstone in a session for deleting',
+    true,
+    async () => sign(payload, { type: 'TOMBSTONE', ...(await v1(alice, 'object.delete')) }, bob),
+  ],
+  [
+    'a tombstone in a session for putting',
+    false,
+    async () => sign(payload, { type: 'TOMBSTONE', ...(await v1(alice)) }, bob),
+  ],
+  ['in a session for reading', false, async () => sign(payload, await v1(alice, 'object.get'), bob)],
+  ['in a session for another container', false, async () => sign(payload, await v2(bob.address, OTHER_CONTAINER), bob)],
+  [
+    'in a session of version 1 for another container',
+    false,
+    async () => sign(payload, await v1(alice, 'object.put', OTHER_CONTAINER), bob),
+  ],
+  ["in a stranger's session", false, async () => sign(payload, await v1(carol), bob)],
+  ['in a forged session', false, async () => sign(payload, await v1(posingAsAlice), bob)],
+  ['in a session for another key', false, async () => sign(payload, await v1(alice), carol)],
+  [
+    'in a session for a name, which only the chain resolves',
+    false,
+    async () => sign(payload, await v2('team.neofs'), bob),
+  ],
+  ['of an old version, signed by a stranger', false, () => sign(payload, { version: { major: 2, minor: 17 } }, bob)],
+  ['changed after signing', false, async () => ({ ...(await sign(payload)), creationEpoch: 2n })],
+])('the owner of an object that is %s is proven: %s', async (_, isProven, make) => {
+  expect(isOwnerProven(await make(), { magic: 7 })).toBe(isProven);
+});
