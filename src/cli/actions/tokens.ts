@@ -110,7 +110,7 @@ export async function issueSession(
 ): Promise<void> {
   const container = text === 'all' ? undefined : parseId(text, 'The container ID');
   const { expires: expiresAt, session, final } = options;
-  if (!(expiresAt instanceof Date)) throw new InvalidInputError('A session ends at a time, not at an epoch.');
+  if (!(expiresAt instanceof Date)) throw new InvalidInputError('A session must end at a time, not at an epoch.');
   const origin = session === undefined ? undefined : tokens.decodeSessionToken(await readDocument(session));
   if (origin?.version === 1) throw new InvalidInputError('A session of version 1 cannot be passed on.');
   // The library refuses a verb that it does not know.
