@@ -51,7 +51,7 @@ test("bindings are typed, and a manifest's names stay data", async () => {
     export const total = (contract: Contract): Promise<bigint> => contract.total('N');
     export const wrong = (contract: Contract) => contract.calls.add('5');`;
   await writeFile(join(cwd, 'usage.ts'), usage);
-  expect(typeErrors(join(cwd, 'usage.ts'))).toEqual([expect.stringMatching(/'string' is not assignable.*bigint/)]);
+  expect(typeErrors(join(cwd, 'usage.ts'))).toEqual([expect.stringMatching(/'"5"' is not assignable.*bigint/)]);
 });
 
 test('it replaces only a file that it wrote, and keeps that when the manifest is bad', async () => {
