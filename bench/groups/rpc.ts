@@ -63,6 +63,8 @@ export default async function* (): AsyncIterable<Row> {
   /** The most that the heap has grown at ten points of the way, where the reader pauses and the watch runs ahead. */
   async function memoryHeld(url: string) {
     await using rpc = new RpcClient(url);
+    // The requests of the watch before this one have yet to end.
+    await setTimeout(6 * DELAY);
     const before = heapMebibytes();
     let [count, most] = [0, 0];
     const events = rpc.watchNotifications({ from, contract: GAS, parameters: [null, bob.address] });
