@@ -177,8 +177,8 @@ describe('a replacement', () => {
     await chain.mine(3);
     answers.getblock = refusing('RPC_UNKNOWN_BLOCK');
     // Only the look at the ledger is refused, so the dry run would pass.
-    let scripts = 0;
-    answers.invokescript = () => (scripts++ === 0 ? refusing('RPC_ACCESS_DENIED')() : undefined);
+    const readsLedger = (script) => Buffer.from(script, 'base64').includes('currentIndex');
+    answers.invokescript = ([script]) => (readsLedger(script) ? refusing('RPC_ACCESS_DENIED')() : undefined);
     expect((await failure(actor.replace(lost, pay()))).code).toBe('OUTCOME_UNKNOWN');
   });
 });
