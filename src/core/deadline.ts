@@ -9,7 +9,7 @@ export type Cancellation = AbortSignal | Deadline;
 const deadlineOfSignal = /* @__PURE__ */ new WeakMap<Cancellation, Deadline>();
 
 /** The error for a signal that has fired. A `NeoError` given as the reason is passed on as it is. */
-export function abortErrorOf(signal: Cancellation, activity = 'The operation'): NeoError {
+function abortErrorOf(signal: Cancellation, activity = 'The operation'): NeoError {
   // React Native's signals keep no reason, so the deadline behind one is asked.
   const cause: unknown = (deadlineOfSignal.get(signal) ?? signal).reason;
   return cause instanceof NeoError ? cause : new AbortError(`${activity} was cancelled.`, { cause });
@@ -19,12 +19,23 @@ export function throwIfAborted(signal: Cancellation | undefined, activity?: stri
   if (signal?.aborted) throw abortErrorOf(signal, activity);
 }
 
-/** Calls `listener` when the signal fires, unless the returned function was called first. */
-export function whenAborted(signal: Cancellation, listener: () => void): () => void {
+/** Gives `listener` the error when the signal fires, unless the returned function was called first. */
+export function whenAborted(signal: Cancellation, listener: (error: NeoError) => void, activity?: string): () => void {
   const source = deadlineOfSignal.get(signal) ?? signal;
-  if (source instanceof Deadline) return source.listen(listener);
-  source.addEventListener('abort', listener, { once: true });
-  return () => source.removeEventListener('abort', listener);
+  const tell = (): void => listener(abortErrorOf(source, activity));
+  if (source instanceof Deadline) return source.listen(tell);
+  source.addEventListener('abort', tell, { once: true });
+  return () => source.removeEventListener('abort', tell);
+}
+
+/** Settles as `promise` does, or rejects when `signal` fires first. */
+export function untilAborted<Result>(promise: Promise<Result>, signal: Cancellation | undefined): Promise<Result> {
+  if (signal === undefined) return promise;
+  return new Promise((resolve, reject) => {
+    if (signal.aborted) reject(abortErrorOf(signal));
+    const stopListening = whenAborted(signal, reject);
+    void promise.then(resolve, reject).then(stopListening);
+  });
 }
 
 /**
@@ -66,7 +77,16 @@ export class Deadline {
   /** Passes when `other` does, too. Throws if that has passed already. */
   follow(other: Cancellation): void {
     throwIfAborted(other, this.#activity);
-    this.#cleanUps.push(whenAborted(other, () => this.abort(abortErrorOf(other, this.#activity))));
+    this.#cleanUps.push(whenAborted(other, (error) => this.abort(error), this.#activity));
+  }
+
+  /** Runs `work`, and releases the deadline after it. It rejects on time even when `work` ignores the deadline. */
+  async run<Result>(work: (deadline: Deadline) => Promise<Result>): Promise<Result> {
+    try {
+      return await untilAborted(work(this), this);
+    } finally {
+      this.release();
+    }
   }
 
   /** For `whenAborted`, which takes signals too. */

@@ -1,6 +1,6 @@
 import { Deadline } from './deadline.js';
 import { ClosedError } from './errors.js';
-import { type WaitOptions, within } from './wait.js';
+import type { WaitOptions } from './wait.js';
 
 /** Ends all the waits of a client or an engine when it closes. */
 export class Lifetime {
@@ -29,7 +29,7 @@ export class Lifetime {
     activity: string,
     work: (deadline: Deadline) => Promise<Result>,
   ): Promise<Result> {
-    return within(this.start(options, activity), work);
+    return this.start(options, activity).run(work);
   }
 
   /** Gives the error that the waits ended with. */

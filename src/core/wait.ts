@@ -1,4 +1,4 @@
-import { type Cancellation, Deadline, abortErrorOf, whenAborted } from './deadline.js';
+import { type Cancellation, Deadline, untilAborted } from './deadline.js';
 
 /** Taken by whatever waits. */
 export interface WaitOptions {
@@ -24,36 +24,13 @@ export function cancellationOf(options: WaitOptions & { [DEADLINE]?: Deadline } 
   return options[DEADLINE] ?? options.signal;
 }
 
-/** Settles as `promise` does, or rejects when `signal` fires first. */
-export function untilAborted<Result>(promise: Promise<Result>, signal: Cancellation | undefined): Promise<Result> {
-  if (signal === undefined) return promise;
-  return new Promise((resolve, reject) => {
-    const abort = (): void => reject(abortErrorOf(signal));
-    if (signal.aborted) abort();
-    const stopListening = whenAborted(signal, abort);
-    void promise.then(resolve, reject).then(stopListening);
-  });
-}
-
-/** Runs `work`, and releases the deadline after it. It rejects on time even when `work` ignores the deadline. */
-export async function within<Result>(
-  deadline: Deadline,
-  work: (deadline: Deadline) => Promise<Result>,
-): Promise<Result> {
-  try {
-    return await untilAborted(work(deadline), deadline);
-  } finally {
-    deadline.release();
-  }
-}
-
 /** Runs `work` with one signal for a caller's signal and timeout. Its reason is always a `NeoError`. */
 export async function withDeadline<Result>(
   options: WaitOptions,
   activity: string,
   work: (signal: AbortSignal) => Promise<Result>,
 ): Promise<Result> {
-  return within(new Deadline(options, activity), ({ signal }) => work(signal));
+  return new Deadline(options, activity).run(({ signal }) => work(signal));
 }
 
 export async function sleep(milliseconds: number, signal?: Cancellation): Promise<void> {

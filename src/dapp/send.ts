@@ -1,7 +1,7 @@
 import { backoff } from '../core/backoff.js';
 import { equalBytes } from '../core/bytes.js';
 import { encode } from '../core/codec/codec.js';
-import { Deadline, throwIfAborted } from '../core/deadline.js';
+import { Deadline, throwIfAborted, untilAborted } from '../core/deadline.js';
 import { type NeoError, UnsupportedError, quote } from '../core/errors.js';
 import { type Hash256, parseHash256 } from '../core/hash.js';
 import {
@@ -10,7 +10,7 @@ import {
   hashTransaction,
   unsignedTransactionCodec,
 } from '../core/transaction/transaction.js';
-import { sleep, untilAborted, withDeadline } from '../core/wait.js';
+import { sleep, withDeadline } from '../core/wait.js';
 import type { Actor, SentTransaction } from '../rpc/actor/actor.js';
 import type { TransactionWork } from '../rpc/actor/dry-run.js';
 import type { TransactionOptions } from '../rpc/actor/prepare.js';

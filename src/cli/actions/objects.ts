@@ -1,5 +1,5 @@
+import { untilAborted } from '../../core/deadline.js';
 import { InvalidInputError, NeoError } from '../../core/errors.js';
-import { untilAborted } from '../../core/wait.js';
 import { endingLate } from '../../neofs/client/disk/pipe-end.js';
 import type { TransferProgress } from '../../neofs/client/progress.js';
 import type { StoredObject } from '../../neofs/client/put-stream.js';

@@ -1,8 +1,8 @@
 import { equalBytes } from '../../core/bytes.js';
+import { untilAborted } from '../../core/deadline.js';
 import { InvalidInputError, quote } from '../../core/errors.js';
 import type { Signer } from '../../core/keys/signer.js';
 import type { WitnessSigner } from '../../core/transaction/witness-signer.js';
-import { untilAborted } from '../../core/wait.js';
 import { ignoreUnknown } from '../../rpc/errors.js';
 import type { WalletAccount } from '../../wallet/nep6.js';
 import { SigningContext } from '../../wallet/signing-context.js';

@@ -1,7 +1,7 @@
 import { createInterface } from 'node:readline';
+import { untilAborted } from '../../core/deadline.js';
 import { AbortError, NeoError } from '../../core/errors.js';
 import type { JsonObject } from '../../core/json/text.js';
-import { untilAborted } from '../../core/wait.js';
 import type { Context } from '../context.js';
 import { type Row, table } from './text.js';
 

@@ -1,6 +1,6 @@
-import { Deadline, throwIfAborted, whenAborted } from '../../core/deadline.js';
+import { Deadline, throwIfAborted, untilAborted, whenAborted } from '../../core/deadline.js';
 import { NetworkError, UnsupportedError, quote } from '../../core/errors.js';
-import { cancellationOf, untilAborted } from '../../core/wait.js';
+import { cancellationOf } from '../../core/wait.js';
 import { abortable } from '../../neofs/model/byte-source.js';
 import type { NeoFsError } from '../../neofs/model/status.js';
 import type { NeoFsTransport, TransportCallOptions } from '../../neofs/model/transport.js';

@@ -1,7 +1,7 @@
-import { MAX_TIMER_DELAY } from '../../core/deadline.js';
+import { MAX_TIMER_DELAY, untilAborted } from '../../core/deadline.js';
 import { InvalidInputError, NetworkError, quote } from '../../core/errors.js';
 import { requireWholeNumber } from '../../core/integer.js';
-import { sleep, untilAborted } from '../../core/wait.js';
+import { sleep } from '../../core/wait.js';
 import { NeoFsError, type NeoFsErrorCode } from '../../neofs/model/status.js';
 
 /** One of the node's calls. A ranged Get is `object.get`; `object.range` is the older GetRange. */

@@ -3,9 +3,8 @@ import { once } from 'node:events';
 import { type AddressInfo, type Socket, createServer } from 'node:net';
 import { setImmediate } from 'node:timers/promises';
 import { plainBytes } from '../../core/bytes.js';
-import { Deadline, throwIfAborted } from '../../core/deadline.js';
+import { Deadline, throwIfAborted, untilAborted } from '../../core/deadline.js';
 import { AbortError, NetworkError, messageOf } from '../../core/errors.js';
-import { untilAborted } from '../../core/wait.js';
 import { systemCodeOf } from '../../storage/errors.js';
 import type { Dispatcher } from './dispatcher.js';
 

@@ -1,6 +1,6 @@
 // A container change is a transaction that the inner ring must sign (neofs-node, pkg/morph/client/notary.go).
+import { untilAborted } from '../../core/deadline.js';
 import { messageOf } from '../../core/errors.js';
-import { untilAborted } from '../../core/wait.js';
 import { NeoFsError } from '../../neofs/model/status.js';
 import type { Chain } from './chain.js';
 

@@ -3,7 +3,7 @@ import { NetworkError, TimeoutError, messageOf } from '../../core/errors.js';
 import type { Hash256 } from '../../core/hash.js';
 import { requireWholeNumber } from '../../core/integer.js';
 import type { Json } from '../../core/json/text.js';
-import { type WaitOptions, within } from '../../core/wait.js';
+import type { WaitOptions } from '../../core/wait.js';
 import type { RpcTarget } from '../../rpc/client/connection.js';
 import { Ledger, type LedgerSettings } from '../ledger/index.js';
 import { ACCOUNT_GAS, ACCOUNT_NEO, nameServiceDeployment } from '../node/genesis.js';
@@ -108,7 +108,7 @@ export async function withSource<Result>(
 ): Promise<Result> {
   const source = new Source(target);
   try {
-    return await within(new Deadline({ signal, timeout }, activity), () => work(source));
+    return await new Deadline({ signal, timeout }, activity).run(() => work(source));
   } catch (error) {
     await source.close();
     throw error;

@@ -1,6 +1,6 @@
-import { type Cancellation, Deadline, MAX_TIMER_DELAY } from '../../core/deadline.js';
+import { type Cancellation, Deadline, MAX_TIMER_DELAY, untilAborted } from '../../core/deadline.js';
 import { type ClosedError, NeoError, NetworkError, TimeoutError } from '../../core/errors.js';
-import { optionsFor, untilAborted } from '../../core/wait.js';
+import { optionsFor } from '../../core/wait.js';
 import { type Reply, decodeResponse, encodeRequest, signMeta } from '../model/envelope.js';
 import type { RequestMetaHeader } from '../model/generated/session.js';
 import { METHODS, type Method } from '../model/methods.js';

@@ -1,8 +1,9 @@
+import { untilAborted } from '../../core/deadline.js';
 import { InvalidInputError, quote } from '../../core/errors.js';
 import { Account } from '../../core/keys/account.js';
 import { Lifetime } from '../../core/lifetime.js';
 import { RecentMap } from '../../core/recent-map.js';
-import { type WaitOptions, untilAborted } from '../../core/wait.js';
+import type { WaitOptions } from '../../core/wait.js';
 import { toAttributeMap } from '../model/attributes.js';
 import { nodeEvents } from '../model/node-builtins.js';
 import { type NeoFsSigner, type SchemeSigner, toSchemeSigner } from '../model/signature.js';

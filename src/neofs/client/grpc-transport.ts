@@ -1,8 +1,8 @@
 import * as grpc from '@grpc/grpc-js';
-import { type Cancellation, throwIfAborted, whenAborted } from '../../core/deadline.js';
+import { type Cancellation, throwIfAborted, untilAborted, whenAborted } from '../../core/deadline.js';
 import { InvalidInputError, NetworkError, UnsupportedError, messageOf, quote } from '../../core/errors.js';
 import { readText } from '../../core/text.js';
-import { cancellationOf, untilAborted } from '../../core/wait.js';
+import { cancellationOf } from '../../core/wait.js';
 import type { NeoFsTransport, TransportCallOptions } from '../model/transport.js';
 import { type GrpcTarget, formatEndpoint, parseEndpoint } from './endpoint.js';
 import { GrpcCall } from './grpc-call.js';

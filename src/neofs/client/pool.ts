@@ -1,5 +1,5 @@
 import { backoff } from '../../core/backoff.js';
-import { type Cancellation, MAX_TIMER_DELAY, throwIfAborted } from '../../core/deadline.js';
+import { type Cancellation, MAX_TIMER_DELAY, throwIfAborted, untilAborted } from '../../core/deadline.js';
 import {
   type ClosedError,
   InvalidInputError,
@@ -9,7 +9,7 @@ import {
   messageOf,
 } from '../../core/errors.js';
 import { requireWholeNumber } from '../../core/integer.js';
-import { sleep, untilAborted } from '../../core/wait.js';
+import { sleep } from '../../core/wait.js';
 import type { SchemeSigner } from '../model/signature.js';
 import { hasStatus } from '../model/status.js';
 import type { NeoFsTransport } from '../model/transport.js';

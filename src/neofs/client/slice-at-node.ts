@@ -1,7 +1,7 @@
 import { createSha256 } from '#crypto';
 import { NO_BYTES, bytesToHex, concatBytes, equalBytes, isBytes } from '../../core/bytes.js';
+import { untilAborted } from '../../core/deadline.js';
 import { VerificationError } from '../../core/errors.js';
-import { untilAborted } from '../../core/wait.js';
 import { withoutNodeAttributes } from '../model/attributes.js';
 import { type ByteSource, chunksOf, knownSize, splitBytes } from '../model/byte-source.js';
 import { type SignedHeader, hashObjectHeader, headerToWire } from '../model/header.js';

@@ -1,5 +1,5 @@
 import { bytesToHex } from '../../core/bytes.js';
-import { untilAborted } from '../../core/wait.js';
+import { untilAborted } from '../../core/deadline.js';
 import { type ByteSource, knownSize } from '../model/byte-source.js';
 import { type SignedHeader, hashObjectHeader, parentOf } from '../model/header.js';
 import type { ObjectId } from '../model/ids.js';

@@ -1,8 +1,7 @@
 import type { Readable } from 'node:stream';
 import { NO_BYTES, concatBytes, isBytes, plainBytes, requireBytes } from '../../core/bytes.js';
-import { type Cancellation, throwIfAborted } from '../../core/deadline.js';
+import { type Cancellation, throwIfAborted, untilAborted } from '../../core/deadline.js';
 import { InvalidInputError, quote } from '../../core/errors.js';
-import { untilAborted } from '../../core/wait.js';
 import { nodeStreams } from './node-builtins.js';
 
 /** Bytes in memory, a `Blob`, or any sequence of chunks, Node and web streams included. */

@@ -1,4 +1,4 @@
-import { Deadline } from '../../core/deadline.js';
+import { Deadline, untilAborted } from '../../core/deadline.js';
 import { InvalidInputError } from '../../core/errors.js';
 import type { Hash160 } from '../../core/hash.js';
 import { requireKnownOptions } from '../../core/options.js';
@@ -8,7 +8,7 @@ import { SEND_ALONE } from '../../core/transaction/self-sending.js';
 import { signTransaction } from '../../core/transaction/sign.js';
 import type { TransactionSigner } from '../../core/transaction/signer.js';
 import type { Transaction } from '../../core/transaction/transaction.js';
-import { type WaitOptions, untilAborted, withDeadline } from '../../core/wait.js';
+import { type WaitOptions, withDeadline } from '../../core/wait.js';
 import type { RpcClient } from '../client/client.js';
 import type { InvokeOptions } from '../client/invocations.js';
 import type { InvokeResult } from '../client/invoke-result.js';

@@ -1,9 +1,9 @@
 import { toAddress } from '../../core/address.js';
+import { untilAborted } from '../../core/deadline.js';
 import { InvalidInputError } from '../../core/errors.js';
 import type { Hash256 } from '../../core/hash.js';
 import type { TransactionSigner } from '../../core/transaction/signer.js';
 import { type Transaction, hashTransaction } from '../../core/transaction/transaction.js';
-import { untilAborted } from '../../core/wait.js';
 import { ExecutionError, OutcomeUnknownError, isUnknown } from '../errors.js';
 import { Inquiry } from '../outcome/inquiry.js';
 import { rivalsInPool } from '../outcome/pool.js';

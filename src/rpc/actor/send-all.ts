@@ -1,11 +1,10 @@
-import { Deadline } from '../../core/deadline.js';
+import { Deadline, untilAborted } from '../../core/deadline.js';
 import { InvalidInputError, NeoError, messageOf, quote } from '../../core/errors.js';
 import { type Hash256, hash256Of } from '../../core/hash.js';
 import { type OptionNames, requireKnownOptions } from '../../core/options.js';
 import { RpcError } from '../../core/rpc/errors.js';
 import { type ContractCall, callScript } from '../../core/script/call.js';
 import { type Transaction, hashTransaction } from '../../core/transaction/transaction.js';
-import { untilAborted } from '../../core/wait.js';
 import { ExecutionError, type Receipt, TransactionError } from '../errors.js';
 import type { OutcomeOptions } from '../outcome/follow.js';
 import { type Checkpoint, type SignedPart, readCheckpoint, writeCheckpoint } from './checkpoint.js';

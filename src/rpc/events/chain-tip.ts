@@ -1,6 +1,6 @@
-import { Deadline } from '../../core/deadline.js';
+import { Deadline, untilAborted } from '../../core/deadline.js';
 import { NetworkError } from '../../core/errors.js';
-import { sleep, untilAborted } from '../../core/wait.js';
+import { sleep } from '../../core/wait.js';
 import { getBlockCount } from '../client/blocks.js';
 import type { Connection } from '../client/connection.js';
 import type { Nodes } from '../client/nodes.js';

@@ -1,4 +1,4 @@
-import { abortErrorOf, whenAborted } from '../../core/deadline.js';
+import { whenAborted } from '../../core/deadline.js';
 import { ClosedError, NeoError, UnsupportedError } from '../../core/errors.js';
 import { requireWholeNumber } from '../../core/integer.js';
 import type { Lifetime } from '../../core/lifetime.js';
@@ -71,7 +71,7 @@ export async function subscribe<Name extends keyof EventStreams>(
     // Before it starts, it has heard only what the connection's other subscriptions brought.
     onRefused: (error) => void (started ? end(error) : close(error)),
   });
-  whenAborted(deadline, () => void close(deadline.reason instanceof ClosedError ? undefined : abortErrorOf(deadline)));
+  whenAborted(deadline, (error) => void close(error instanceof ClosedError ? undefined : error));
   try {
     ready.catch(() => {});
     await withDeadline({ signal: deadline.signal, timeout: options.timeout }, 'Subscribing', () => ready);

@@ -1,7 +1,7 @@
 import { backoff } from '../../core/backoff.js';
-import { throwIfAborted } from '../../core/deadline.js';
+import { throwIfAborted, untilAborted } from '../../core/deadline.js';
 import { DecodeError, type NeoError, VerificationError } from '../../core/errors.js';
-import { sleep, untilAborted } from '../../core/wait.js';
+import { sleep } from '../../core/wait.js';
 import { isUnknown } from '../errors.js';
 import { isTransient } from '../transport/verdict.js';
 import type { ChainNotification, NotificationFilter } from './notifications.js';

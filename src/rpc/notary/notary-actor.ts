@@ -1,6 +1,6 @@
 import type { AccountId } from '../../core/address.js';
 import { GAS } from '../../core/contract/native-hashes.js';
-import { Deadline } from '../../core/deadline.js';
+import { Deadline, untilAborted } from '../../core/deadline.js';
 import { InvalidInputError, UnsupportedError } from '../../core/errors.js';
 import type { Hash256 } from '../../core/hash.js';
 import { requireWholeNumber, toBigInt } from '../../core/integer.js';
@@ -8,7 +8,7 @@ import type { Signer } from '../../core/keys/signer.js';
 import { hash160 } from '../../core/script/parameter.js';
 import type { NotaryRequest } from '../../core/transaction/notary-request.js';
 import { type Transaction, hashTransaction } from '../../core/transaction/transaction.js';
-import { type WaitOptions, untilAborted, withDeadline } from '../../core/wait.js';
+import { type WaitOptions, withDeadline } from '../../core/wait.js';
 import { Actor, type SentTransaction } from '../actor/actor.js';
 import { type TransactionWork, gasText } from '../actor/dry-run.js';
 import {

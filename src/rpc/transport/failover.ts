@@ -5,7 +5,7 @@ import { type Json, isJsonObject } from '../../core/json/text.js';
 import { integer, readJson } from '../../core/json/values.js';
 import { RpcError } from '../../core/rpc/errors.js';
 import type { RpcConnection, RpcListener, RpcRequest, RpcTransport } from '../../core/rpc/transport.js';
-import { type WaitOptions, optionsFor, sleep, within } from '../../core/wait.js';
+import { type WaitOptions, optionsFor, sleep } from '../../core/wait.js';
 import { HttpError, isAlreadyKnown } from '../errors.js';
 import { MAX_BATCH_SIZE, keepRpcError } from './envelope.js';
 import type { Pace } from './pace.js';
@@ -212,7 +212,7 @@ export class Failover {
         throw neverSent(new HttpError(`${name} asked for a pause, which ends in ${pause} ms.`, 429, pause));
       try {
         const attempt = new Deadline({ signal: deadline, timeout }, `The call ${method} to ${name}`);
-        const result = await within(attempt, () => work(optionsFor(attempt)));
+        const result = await attempt.run(() => work(optionsFor(attempt)));
         pace.answered();
         return result;
       } catch (error) {

@@ -1,5 +1,5 @@
 import { backoff } from '../../core/backoff.js';
-import { type Cancellation, abortErrorOf, whenAborted } from '../../core/deadline.js';
+import { type Cancellation, throwIfAborted, whenAborted } from '../../core/deadline.js';
 import type { NeoError } from '../../core/errors.js';
 import { isolatesRequests } from './runtime.js';
 
@@ -81,15 +81,15 @@ export class Pace {
 
   #turn(signal: Cancellation): Promise<void> {
     return new Promise((resolve, reject) => {
+      throwIfAborted(signal);
       const settle = (failure?: NeoError): void => {
         this.#queue.delete(settle);
         stopListening();
         if (failure === undefined) resolve();
         else reject(failure);
       };
-      const stopListening = whenAborted(signal, () => settle(abortErrorOf(signal)));
+      const stopListening = whenAborted(signal, settle);
       this.#queue.add(settle);
-      if (signal.aborted) settle(abortErrorOf(signal));
     });
   }
 

@@ -1,5 +1,5 @@
 import { concatBytes } from '../../core/bytes.js';
-import { abortErrorOf } from '../../core/deadline.js';
+import { throwIfAborted } from '../../core/deadline.js';
 import { NeoError, NetworkError, messageOf } from '../../core/errors.js';
 import { type Json, parseJson } from '../../core/json/text.js';
 import { HttpError } from '../errors.js';
@@ -96,7 +96,7 @@ export async function post(
     });
     return parseReply(response, await readBody(response, endpoint), endpoint);
   } catch (cause) {
-    if (signal?.aborted) throw abortErrorOf(signal);
+    throwIfAborted(signal);
     throw cause instanceof NeoError ? cause : unreachable(cause, endpoint, ownFetch !== undefined);
   }
 }

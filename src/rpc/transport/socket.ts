@@ -1,8 +1,9 @@
 import { openSocket } from '#websocket';
+import { untilAborted } from '../../core/deadline.js';
 import { ClosedError, type NeoError, NetworkError } from '../../core/errors.js';
 import { type Json, isJsonObject, parseJson, stringifyJson } from '../../core/json/text.js';
 import type { RpcConnection, RpcListener, RpcTransport } from '../../core/rpc/transport.js';
-import { type WaitOptions, untilAborted, withDeadline } from '../../core/wait.js';
+import { type WaitOptions, withDeadline } from '../../core/wait.js';
 import type { Socket, SocketEnd } from '../websocket/types.js';
 import { errorOf, keepRpcError, replyTooLarge, requestOf, resultOf } from './envelope.js';
 import { isolatesRequests } from './runtime.js';

@@ -1,4 +1,4 @@
-import { untilAborted } from '../../core/wait.js';
+import { untilAborted } from '../../core/deadline.js';
 
 export interface WorkLimits<Result> {
   /** How many tasks run at once. */

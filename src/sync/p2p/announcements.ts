@@ -1,5 +1,5 @@
 import { decode } from '../../core/codec/codec.js';
-import { abortErrorOf } from '../../core/deadline.js';
+import { whenAborted } from '../../core/deadline.js';
 import { ClosedError, NeoError } from '../../core/errors.js';
 import type { Hash256 } from '../../core/hash.js';
 import type { Connection } from './connection.js';
@@ -60,7 +60,7 @@ export function listenForAnnouncements(
     [unread, position] = [[], 0];
     stop(how);
   }
-  signal.addEventListener('abort', () => abandon(abortErrorOf(signal)), { once: true });
+  whenAborted(signal, abandon);
 
   return {
     async next() {

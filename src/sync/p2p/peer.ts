@@ -1,7 +1,7 @@
 import type { Block, BlockFormat, BlockHeader } from '../../core/block/block.js';
 import { decode, encode } from '../../core/codec/codec.js';
 import { varString } from '../../core/codec/fields.js';
-import { Deadline, throwIfAborted } from '../../core/deadline.js';
+import { Deadline, throwIfAborted, untilAborted } from '../../core/deadline.js';
 import { ClosedError, InvalidInputError, type NeoError, quote } from '../../core/errors.js';
 import type { Hash256 } from '../../core/hash.js';
 import { requireWholeNumber } from '../../core/integer.js';
@@ -11,7 +11,7 @@ import {
   hashTransaction,
   transactionCodec,
 } from '../../core/transaction/transaction.js';
-import { type WaitOptions, untilAborted, withDeadline } from '../../core/wait.js';
+import { type WaitOptions, withDeadline } from '../../core/wait.js';
 import { type BlockRange, MAX_BLOCK_INDEX, checkRange, missingBlock } from '../range.js';
 import { verifyBlock, verifyBlockHeader } from '../verify.js';
 import { type Announcement, listenForAnnouncements } from './announcements.js';

@@ -1,9 +1,8 @@
 import type { Stats } from 'node:fs';
 import { link, mkdir, realpath, rename, stat } from 'node:fs/promises';
 import { join } from 'node:path';
-import { throwIfAborted } from '../../../core/deadline.js';
+import { throwIfAborted, untilAborted } from '../../../core/deadline.js';
 import { NeoError, VerificationError, quote } from '../../../core/errors.js';
-import { untilAborted } from '../../../core/wait.js';
 import type { SignedHeader } from '../../model/header.js';
 import type { ObjectAddress } from '../../model/ids.js';
 import { verifiedPayload } from '../../model/object.js';
