@@ -39,7 +39,7 @@ const FIRST_EPOCH = 1n;
  *
  * @example
  * ```ts
- * await using node = await LocalNode.open({ path: './data' });
+ * const node = await LocalNode.open({ path: './data' });
  * const fs = await NeoFsClient.connect({ transport: node.transport, signer: alice });
  * ```
  */

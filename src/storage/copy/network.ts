@@ -27,6 +27,7 @@ import { keyPages } from '../upkeep/pages.js';
 import type { Services } from '../upkeep/services.js';
 import { shardUnavailable } from '../errors.js';
 
+/** @inline */
 type NetworkExpiry = bigint | number | Date;
 
 /** What a copy asks of a `NeoFsClient`. */

@@ -161,7 +161,8 @@ export async function inspectLayout(settings: Settings): Promise<Layout> {
     });
   }
   const all = [...known, ...wanted.filter(isNew)];
-  if (all.length > MAX_TREES) throw new InvalidInputError(`A store has at most ${MAX_TREES} shards and write caches.`);
+  if (all.length > MAX_TREES)
+    throw new InvalidInputError(`A store can have at most ${MAX_TREES} shards and write caches.`);
   const shardCount = all.filter(({ kind }) => kind === 'blobstor').length;
   const parts = settings.erasure ? settings.erasure.data + settings.erasure.parity : 0;
   // A store goes on with its rule when a shard has been removed, and makes whole copies.
