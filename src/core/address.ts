@@ -40,9 +40,12 @@ function decodeAddress(address: string): Hash160 {
 /** The `Hash160` of an account given either way. */
 export function toScriptHash(account: AccountId): Hash160 {
   if (typeof account !== 'string') {
-    throw new InvalidInputError(`An account or contract is an address or a Hash160 string, not ${quote(account)}.`, {
-      code,
-    });
+    throw new InvalidInputError(
+      `An account or contract must be an address or a Hash160 string, not ${quote(account)}.`,
+      {
+        code,
+      },
+    );
   }
   if (/^0x[0-9a-f]{40}$/.test(account)) return account as Hash160;
   const text = account.trim();

@@ -16,7 +16,7 @@ function parseHash(text: string, digits: number, what: string): `0x${string}` {
   // Text of another length is described and not shown: it may be a key pasted in the wrong place.
   const found = typeof text === 'string' ? `${text.trim().length} characters` : quote(text);
   const problem = hex === undefined ? `${found}, not all hex` : `${hex.length} digits`;
-  throw new InvalidInputError(`A ${what} is ${digits} hex digits, but this one is ${problem}.`, {
+  throw new InvalidInputError(`A ${what} must be ${digits} hex digits, but this one is ${problem}.`, {
     code: 'INVALID_HASH',
   });
 }

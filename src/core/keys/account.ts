@@ -73,7 +73,7 @@ export class Account implements Signer {
     }
     const lookalikes: Partial<Record<number, string>> = { 21: 'an address', 39: 'an encrypted NEP-2 key' };
     const found = lookalikes[payload.length] ?? 'something else';
-    throw new InvalidInputError(`A WIF has 52 characters and starts with K or L. This is ${found}.`, { code });
+    throw new InvalidInputError(`A WIF must have 52 characters and start with K or L. This is ${found}.`, { code });
   }
 
   get [Symbol.toStringTag](): string {

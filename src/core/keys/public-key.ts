@@ -14,7 +14,7 @@ function requirePoint(publicKey: Uint8Array): Uint8Array {
   if (point !== null) return point.uncompressed;
   // Other lengths are not shown: 32 bytes may be a private key.
   const problem = publicKey.length === 33 ? `${bytesToHex(publicKey)} is not` : `${publicKey.length} bytes are not`;
-  throw new InvalidInputError(`A public key is a 33-byte compressed P-256 point, and ${problem} one.`, {
+  throw new InvalidInputError(`A public key must be a 33-byte compressed P-256 point, and ${problem} one.`, {
     code: 'INVALID_PUBLIC_KEY',
   });
 }

@@ -98,7 +98,7 @@ const keySigners = /* @__PURE__ */ new WeakMap<Signer, WitnessSigner>();
 export function toWitnessSigner(signer: Signer | WitnessSigner): WitnessSigner {
   if (typeof signer !== 'object' || signer === null || !('createWitness' in signer || 'sign' in signer)) {
     // The value is not shown: a string here is most likely a key.
-    throw new InvalidInputError('A signer is an Account, or an object with a publicKey and a sign method.');
+    throw new InvalidInputError('A signer must be an Account, or an object with a publicKey and a sign method.');
   }
   if ('createWitness' in signer) return signer;
   let witnessSigner = keySigners.get(signer);

@@ -28,7 +28,9 @@ export function scriptOf(work: TransactionWork): Uint8Array {
   if (calls.length === 0) throw new InvalidInputError('A transaction needs at least one call.');
   for (const call of calls as readonly unknown[]) {
     if (call instanceof Promise)
-      throw new InvalidInputError('A call is a promise. Use the method under `.calls`, or await it.');
+      throw new InvalidInputError(
+        'A promise was given in place of a call. Use the method under `.calls`, or await it.',
+      );
     if (typeof call !== 'object' || call === null)
       throw new InvalidInputError(`A call must be an object, not ${typeof call}.`);
   }

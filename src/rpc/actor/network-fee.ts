@@ -97,7 +97,9 @@ export function computeNetworkFee(
   if (
     [feePerByte, execPicoFeeFactor, ...Object.values(attributeFees)].some((it) => typeof it !== 'bigint' || it < 0n)
   ) {
-    throw new InvalidInputError('A fee policy has feePerByte and execPicoFeeFactor, and all its prices are bigints.');
+    throw new InvalidInputError(
+      'A fee policy must have feePerByte and execPicoFeeFactor, and all its prices must be bigints.',
+    );
   }
   const sources = toList(signers).map(toWitnessSigner);
   const priced = transaction.signers.map(({ account }, index) => {

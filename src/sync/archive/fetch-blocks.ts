@@ -100,7 +100,7 @@ export function fetchBlocks(
   const { mode = 'search', queueSize = 2 * batchSize } = options;
   requireWholeNumber(queueSize, `queueSize, which must hold a batch,`, batchSize);
   if (options.magic !== undefined) requireWholeNumber(options.magic, 'magic', 0, 0xffff_ffff);
-  if (!Object.hasOwn(LOCATORS, mode)) throw new InvalidInputError(`mode is search or index, not ${quote(mode)}.`);
+  if (!Object.hasOwn(LOCATORS, mode)) throw new InvalidInputError(`mode must be search or index, not ${quote(mode)}.`);
 
   async function* read(store: BlockContainer, signal: AbortSignal): AsyncGenerator<Block> {
     const magic = await store.network(options.magic);

@@ -32,7 +32,7 @@ function parseEndpoint(address: string): { host: string; port: number } {
   const parts = typeof address === 'string' ? /^(?:\[([\w:.%]+)\]|([\w.-]+)):(\d{1,5})$/.exec(address.trim()) : null;
   const port = Number(parts?.[3]);
   if (parts !== null && port >= 1 && port <= 0xffff) return { host: parts[1] ?? parts[2]!, port };
-  throw new InvalidInputError(`A peer's address is HOST:PORT, such as 127.0.0.1:20333, not ${quote(address)}.`);
+  throw new InvalidInputError(`A peer's address must be HOST:PORT, such as 127.0.0.1:20333, not ${quote(address)}.`);
 }
 
 /** One TCP connection that carries frames. Any fault ends it, and every wait on it fails with that reason. */

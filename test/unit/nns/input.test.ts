@@ -43,7 +43,7 @@ test.each([
   [() => calls.addRecord('a.neofs', 'TXT', 5), 'must be a string'],
   [() => calls.addRecord('a.neofs', 'CNAME', 'a b'), 'is not a domain name'],
   [() => calls.setRecord('a.neofs', 'TXT', 16, 'x'), 'from 0 to 15'],
-  [() => calls.setAdmin('a.neofs'), 'An account or contract is'],
+  [() => calls.setAdmin('a.neofs'), 'An account or contract must be'],
   [() => new NeoNameService(rpc).calls.setPrice([-1n]), 'cannot be negative'],
 ])('bad input is refused with its cause (%#)', (attempt, cause) => {
   expect(attempt).toThrow(

@@ -86,7 +86,7 @@ test('closing the client ends a wait', async () => {
 
 test.each([
   ['no calls', (actor) => actor.send([]), 'at least one call'],
-  ['a promise for a call', (actor) => actor.send(Promise.resolve(call)), 'A call is a promise'],
+  ['a promise for a call', (actor) => actor.send(Promise.resolve(call)), 'A promise was given in place of a call'],
   ['a fee in GAS', (actor) => actor.send(call, { maxFee: 0.1 }), 'maxFee must be a bigint'],
   [
     'a margin as a fraction',
@@ -96,7 +96,7 @@ test.each([
   ['a script that is too long', (actor) => actor.send(new Uint8Array(70_000)), 'above the limit of 65535'],
   ['no signers', async ({ rpc }) => new Actor(rpc, []), 'At least one signer'],
   ['one signer twice', async ({ rpc }) => new Actor(rpc, [alice, alice]), 'listed twice'],
-  ['a WIF for a signer', async ({ rpc }) => new Actor(rpc, alice.exportWif()), 'A signer is an Account'],
+  ['a WIF for a signer', async ({ rpc }) => new Actor(rpc, alice.exportWif()), 'A signer must be an Account'],
   ['swapped arguments', async ({ rpc }) => new Actor(alice, rpc), 'takes an RpcClient, then its signers'],
   [
     'Global with another scope',

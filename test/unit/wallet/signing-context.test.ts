@@ -122,7 +122,7 @@ test('wrong signers and signatures are refused', async () => {
     `A signature of ${payer.address} is not for`,
   );
   const withMap = contractSigner(GAS, [new Map()]);
-  await expect(SigningContext.create(transactionOf(withMap), magic).sign(withMap)).rejects.toThrow('holds only');
+  await expect(SigningContext.create(transactionOf(withMap), magic).sign(withMap)).rejects.toThrow('can hold only');
 });
 
 const sample = (await signedBy(payer, shared(members[0]))).toJSON();
