@@ -22,7 +22,12 @@ export const parseSize = wholeNumberUpTo(Number.MAX_SAFE_INTEGER);
 
 export const parseHeight = wholeNumberUpTo(0xffff_ffff);
 
-export const NETWORKS: Readonly<Record<string, number>> = { MainNet: 860_833_102, TestNet: 894_710_606 };
+const NETWORKS: Readonly<Record<string, number>> = { MainNet: 860_833_102, TestNet: 894_710_606 };
+
+export function networkLabel(magic: number): string {
+  const name = Object.keys(NETWORKS).find((each) => NETWORKS[each] === magic);
+  return name === undefined ? `${magic} (neither MainNet nor TestNet)` : `${name} (${magic})`;
+}
 
 /** Gives the network's magic. */
 export function parseNetwork(text: string): number {

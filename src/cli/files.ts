@@ -30,6 +30,17 @@ export async function readDocument(path: string): Promise<Uint8Array> {
   return Buffer.concat(chunks);
 }
 
+/** Reads a document with a reader whose errors do not say which of a command's files is meant. */
+export async function parseDocument<Value>(path: string, parse: (bytes: Uint8Array) => Value): Promise<Value> {
+  const bytes = await readDocument(path);
+  try {
+    return parse(bytes);
+  } catch (cause) {
+    if (!(cause instanceof NeoError)) throw cause;
+    throw new NeoError(cause.code, `${quote(path)}: ${cause.message}`, { cause });
+  }
+}
+
 /** Writes a file that must not exist yet, for its owner's eyes alone. */
 export async function writeNewFile(path: string, text: string): Promise<void> {
   const file = await open(path, 'wx', 0o600).catch(fileFailure('write', path));

@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import { Command, CommanderError, Option } from 'commander';
-import { AbortError, NeoError, messageOf } from '../core/errors.js';
-import { parseDuration, parseNetwork } from './arguments.js';
+import { AbortError, NeoError, looksLikeKey, messageOf } from '../core/errors.js';
+import { networkLabel, parseDuration, parseNetwork } from './arguments.js';
 import { addChainCommands } from './commands/chain.js';
 import { addContractCommands } from './commands/contracts.js';
 import { examples } from './commands/declare.js';
@@ -19,8 +19,19 @@ const EXIT_USAGE = 2;
 const EXIT_UNKNOWN = 3;
 const EXIT_INTERRUPTED = 130;
 
-// The parser quotes an unknown `--option=value` whole, and the value may be a password.
-const withoutValues = (message: string): string => message.replace(/(unknown option '[^=]*)=.*'/s, "$1'");
+/** The parser quotes what it refuses whole, and that may be a key, or the password of an unknown `--option=value`. */
+function withoutValues(message: string): string {
+  return message
+    .replace(/(unknown option '[^=]*)=.*'/s, "$1'")
+    .replace(/[\dA-Za-z]+/g, (word) => (looksLikeKey(word) ? '<what looks like a key>' : word));
+}
+
+/** The library knows a network only by its number, and not who asked for it. */
+function explained(error: unknown, { network }: GlobalOptions): string {
+  const message = messageOf(error);
+  const isWrongNetwork = error instanceof NeoError && error.code === 'WRONG_NETWORK' && network !== undefined;
+  return isWrongNetwork ? `${message} --network or NEO_SDK_NETWORK asks for ${networkLabel(network)}.` : message;
+}
 
 export function createProgram(): Command {
   const { version } = createRequire(import.meta.url)('@org/neo-sdk/package.json') as { version: string };
@@ -62,7 +73,7 @@ export async function run(args: readonly string[]): Promise<number> {
     return 0;
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : EXIT_USAGE;
-    const message = messageOf(error);
+    const message = explained(error, program.opts<GlobalOptions>());
     const code = error instanceof NeoError ? error.code : 'UNEXPECTED';
     const { json } = program.opts<GlobalOptions>();
     if (error instanceof UnknownOutcome) {

@@ -42,7 +42,8 @@ async function changeContainer(
   ];
   const json = { container: id, network: network.magic, ...asked.json };
   if (!(await confirm(context, { rows, json }, asked.question, options))) return;
-  await change(context, `container ${asked.check} ${id}`, (wait) => asked.make(fs.containers, wait));
+  const check = { what: 'The change', words: ['container', asked.check, id] };
+  await change(context, check, (wait) => asked.make(fs.containers, wait));
   context.print(json, 'Done.');
 }
 

@@ -1,4 +1,5 @@
 import { formatUnits } from '../../core/units.js';
+import { openOutcomeOf } from '../../neofs/client/open-outcome.js';
 import { type BasicAcl, type BasicAclPreset, basicAclBits } from '../../neofs/model/acl/basic.js';
 import { buildEacl } from '../../neofs/model/acl/eacl-builder.js';
 import { eaclToJson } from '../../neofs/model/acl/eacl-file.js';
@@ -9,7 +10,7 @@ import { parseJson } from '../../core/json/text.js';
 import { resolveAddress } from '../chain/session.js';
 import type { Context } from '../context.js';
 import { openWallet } from '../keys.js';
-import { fsGas, networkRow } from '../neofs/change.js';
+import { fsGas, networkRow, unlessRefused } from '../neofs/change.js';
 import { type EaclOptions, eaclLines, readEacl } from '../neofs/eacl-text.js';
 import { type AskingOptions, printDryRun } from '../terminal/confirm.js';
 import { type Row, rowsOf, table } from '../terminal/text.js';
@@ -54,7 +55,15 @@ export async function createContainer(context: Context, options: CreateOptions):
     return printDryRun(context, { rows, json: { network: network.magic, fee: formatUnits(creation, NEOFS_DECIMALS) } });
   }
   const { timeout } = context.options;
-  const container = await fs.containers.create({ policy, basicAcl, eacl, name, attributes, signal, timeout });
+  const unlessCreated = unlessRefused(context, (error) => {
+    const id = openOutcomeOf(error)?.container;
+    // An older node takes the rules in a second step, so a container may be there without them.
+    const words = ['container', eacl ? 'get-eacl' : 'get'];
+    return id === undefined ? undefined : { what: `The creation of container ${id}`, words: [...words, id] };
+  });
+  const container = await fs.containers
+    .create({ policy, basicAcl, eacl, name, attributes, signal, timeout })
+    .catch(unlessCreated);
   context.print({ container }, container);
 }
 

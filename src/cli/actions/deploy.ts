@@ -9,7 +9,7 @@ import { formatParameter } from '../chain/describe.js';
 import { type SendOptions, transact } from '../chain/send.js';
 import type { ChainSession } from '../chain/session.js';
 import type { Context } from '../context.js';
-import { readDocument } from '../files.js';
+import { parseDocument } from '../files.js';
 import { type Row, rowsOf } from '../terminal/text.js';
 import { contractLabel } from './calls.js';
 
@@ -27,8 +27,8 @@ interface Compiled {
 
 async function readCompiled(session: ChainSession, path: string, options: DeployOptions): Promise<Compiled> {
   const manifestPath = options.manifest ?? `${path.replace(/\.nef$/i, '')}.manifest.json`;
-  const nef = decodeNef(await readDocument(path));
-  const manifest = parseManifest(await readDocument(manifestPath));
+  const nef = await parseDocument(path, decodeNef);
+  const manifest = await parseDocument(manifestPath, parseManifest);
   const data = options.data === undefined ? undefined : await parseValue(options.data, (text) => session.account(text));
   const rows: Row[] = [
     ['From', `${path} (checksum ${nefChecksum(nef)}) and ${manifestPath}`],
@@ -45,11 +45,15 @@ export function deployContract(context: Context, path: string, options: DeployOp
     if ((await management.getContract(contract, session.wait)) !== null) {
       throw new InvalidInputError(`This contract is deployed already, as ${contract}. \`neo-sdk update\` changes it.`);
     }
+    const mayLackData = data === undefined && manifest.abi.methods.some(({ name }) => name === '_deploy');
     return {
       calls: management.calls.deploy({ nef, manifest, data }),
       rows: [['Deploy', `${quote(manifest.name)} as ${contract}`], ...rows],
       json: { contract },
       result: contract,
+      adviceOnFault: mayLackData
+        ? "If the contract's _deploy method expects data, give it with --data VALUE."
+        : undefined,
     };
   });
 }

@@ -1,13 +1,12 @@
 import { NeoError, quote } from '../../core/errors.js';
 import type { SkippedPath } from '../../neofs/client/disk/folder-transfer.js';
-import type { Expiry } from '../../neofs/model/expiry.js';
 import { type ObjectAddress, formatObjectAddress, parseId } from '../../neofs/model/ids.js';
 import type { Context } from '../context.js';
 import { countOf } from '../terminal/text.js';
 import { type AccessOptions, connectFs } from './connect-fs.js';
 import { nameTheFlag, showTransfer } from './objects.js';
 
-interface FolderOptions extends AccessOptions {
+export interface FolderOptions extends AccessOptions {
   readonly prefix?: string;
 }
 
@@ -16,7 +15,12 @@ interface Moved {
   readonly skipped: readonly SkippedPath[];
 }
 
-function report(context: Context, verb: 'sent' | 'written', paths: readonly string[], { files, skipped }: Moved): void {
+export function report(
+  context: Context,
+  verb: 'sent' | 'written',
+  paths: readonly string[],
+  { files, skipped }: Moved,
+): void {
   const addresses = Array.from(files, ([path, address]) => [path, formatObjectAddress(address)] as const);
   context.print(
     { [verb]: paths, files: Object.fromEntries(addresses), skipped: skipped.map((each) => ({ ...each })) },
@@ -26,23 +30,6 @@ function report(context: Context, verb: 'sent' | 'written', paths: readonly stri
       `${countOf(paths.length, 'file')} ${verb}, ${files.size - paths.length} unchanged, ${skipped.length} skipped`,
     ],
   );
-}
-
-export async function uploadFolder(
-  context: Context,
-  text: string,
-  folder: string,
-  options: FolderOptions & { attribute?: [string, string][]; expires?: Expiry },
-): Promise<void> {
-  const container = parseId(text, 'The container ID');
-  const { prefix, attribute: attributes, expires: expiresAt } = options;
-  const { fs, signal } = await connectFs(context, options, { key: true });
-  const onProgress = showTransfer(context, 'Storing');
-  const stored = await fs.objects.putFolder(container, folder, { prefix, attributes, expiresAt, onProgress, signal });
-  report(context, 'sent', stored.sent, stored);
-  if ([...stored.files.values()].some(({ incomplete }) => incomplete)) {
-    context.warn('The node made fewer copies of some files than the policy asks for.');
-  }
 }
 
 export async function downloadFolder(

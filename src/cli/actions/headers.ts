@@ -88,7 +88,8 @@ export async function lockObject(
   ];
   const json = { address: formatObjectAddress(address), lastEpoch: expiresAt, network: network.magic };
   if (!(await confirm(context, { rows, json }, 'Lock it?', options))) return;
-  const check = `search ${address.container} __NEOFS__ASSOCIATE=${address.object} --all`;
+  const words = ['search', address.container, `__NEOFS__ASSOCIATE=${address.object}`, '--all'];
+  const check = { what: 'The lock', words, access: options };
   const lock = formatObjectAddress(
     await change(context, check, (wait) => fs.objects.lock(address, { ...wait, expiresAt })),
   );

@@ -4,10 +4,11 @@ import { endingLate } from '../../neofs/client/disk/pipe-end.js';
 import type { TransferProgress } from '../../neofs/client/progress.js';
 import type { StoredObject } from '../../neofs/client/put-stream.js';
 import type { Expiry } from '../../neofs/model/expiry.js';
-import { formatObjectAddress, parseId, parseObjectAddress } from '../../neofs/model/ids.js';
+import { formatObjectAddress, parseId } from '../../neofs/model/ids.js';
 import { ROOT_FILTER, type SearchFilter } from '../../neofs/model/search.js';
 import type { Context } from '../context.js';
-import { describeObject, parseLocation } from '../neofs/location.js';
+import { unlessRefused, unlessStored } from '../neofs/change.js';
+import { describeObject, parseExactLocation, parseLocation } from '../neofs/location.js';
 import { type AskingOptions, printDryRun } from '../terminal/confirm.js';
 import { escapeControls } from '../terminal/text.js';
 import { type AccessOptions, connectFs } from './connect-fs.js';
@@ -57,10 +58,11 @@ export async function putObject(
     onProgress: showTransfer(context, 'Storing'),
     signal,
   };
-  if (file !== '-') return printStored(context, await fs.objects.putFile(id, file, settings));
+  const failed = unlessStored(context, options);
+  if (file !== '-') return printStored(context, await fs.objects.putFile(id, file, settings).catch(failed));
   // An open pipe would keep the process alive after a failure.
   context.defer(() => process.stdin.destroy());
-  printStored(context, await fs.objects.put(id, endingLate(process.stdin, signal), settings));
+  printStored(context, await fs.objects.put(id, endingLate(process.stdin, signal), settings).catch(failed));
 }
 
 export async function getObject(
@@ -119,12 +121,15 @@ export async function deleteObject(
   text: string,
   options: AccessOptions & AskingOptions,
 ): Promise<void> {
-  const address = parseObjectAddress(text);
+  const address = parseExactLocation(text);
   const { fs, signal } = await connectFs(context, options, { key: true });
   if (options.dryRun) {
     const rows = [['Delete', describeObject(address, await fs.objects.head(address, { signal }))] as const];
     return printDryRun(context, { rows, json: { address: formatObjectAddress(address) } });
   }
-  const tombstone = formatObjectAddress(await fs.objects.delete(address, { signal }));
+  const check = { what: 'The deletion', words: ['head', formatObjectAddress(address)], access: options };
+  const tombstone = formatObjectAddress(
+    await fs.objects.delete(address, { signal }).catch(unlessRefused(context, () => check)),
+  );
   context.print({ tombstone }, `Deleted ${formatObjectAddress(address)}`);
 }

@@ -7,8 +7,9 @@ import { ignoreUnknown } from '../../rpc/errors.js';
 import type { WalletAccount } from '../../wallet/nep6.js';
 import { SigningContext } from '../../wallet/signing-context.js';
 import { Wallet } from '../../wallet/wallet.js';
-import { networkLabel, scriptRows, termsOf } from '../chain/describe.js';
-import { deliver } from '../chain/outcome.js';
+import { networkLabel } from '../arguments.js';
+import { scriptRows, termsOf } from '../chain/describe.js';
+import { awaitSent, deliver } from '../chain/outcome.js';
 import { openSender, walletSender } from '../chain/sender.js';
 import { ChainSession } from '../chain/session.js';
 import type { Context } from '../context.js';
@@ -101,7 +102,12 @@ export async function sendContext(context: Context, paths: readonly string[], op
   const { rows, json } = planOf(signing);
   const status = minedIn === undefined ? [] : [`Block ${minedIn} holds it already, so it takes no effect again.`];
   const plan = { rows: [...rows, ...rowsOf('Note', status)], json: { ...json, minedBefore: minedIn !== undefined } };
-  if (!(await confirm(context, plan, 'Send it?', options))) return;
-  const { state, blockIndex, hash } = await deliver(context, transaction, signing.magic);
+  const isDue = minedIn === undefined;
+  if (!isDue && !options.dryRun) context.tell(table(plan.rows));
+  else if (!(await confirm(context, plan, 'Send it?', options))) return;
+  const pending = { hash: signing.hash, validUntilBlock: transaction.validUntilBlock, network: signing.magic };
+  const { state, blockIndex, hash } = await (isDue
+    ? deliver(context, transaction, signing.magic)
+    : awaitSent(context, pending));
   context.print({ ...plan.json, status: state, block: blockIndex }, hash);
 }

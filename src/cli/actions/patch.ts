@@ -7,6 +7,7 @@ import type { Edit } from '../../neofs/model/patcher.js';
 import type { FileEdit } from '../arguments.js';
 import type { Context } from '../context.js';
 import { fileFailure } from '../files.js';
+import { unlessStored } from '../neofs/change.js';
 import { parseLocation } from '../neofs/location.js';
 import { type AccessOptions, connectFs } from './connect-fs.js';
 import { printStored, showTransfer } from './objects.js';
@@ -59,5 +60,5 @@ export async function patchObject(context: Context, text: string, options: Patch
   const timestamp = ['Timestamp', String(now > next ? now : next)] as const;
   const attributes = given.some(([key]) => key === 'Timestamp') ? given : [...given, timestamp];
   const settings = { edits, attributes, replaceAttributes, expiresAt, onProgress: showTransfer(context, 'Patching') };
-  printStored(context, await fs.objects.patch(address, { ...settings, signal }));
+  printStored(context, await fs.objects.patch(address, { ...settings, signal }).catch(unlessStored(context, options)));
 }

@@ -9,11 +9,11 @@ import type { Transaction } from '../../core/transaction/transaction.js';
 import { ignoreUnknown } from '../../rpc/errors.js';
 import { gas } from '../chain/amounts.js';
 import { contractName, scriptLines } from '../chain/describe.js';
-import { awaitOutcome } from '../chain/outcome.js';
+import { awaitSent } from '../chain/outcome.js';
 import type { Context } from '../context.js';
 import { formatItems } from '../terminal/stack-item.js';
 import { type Row, rowsOf, table } from '../terminal/text.js';
-import { connectRpc, openRpc } from './connect-rpc.js';
+import { connectRpc } from './connect-rpc.js';
 
 function executionRows(execution: Execution, verbose: boolean): Row[] {
   const { exception, gasConsumed, notifications, invocations = [], stack } = execution;
@@ -61,10 +61,8 @@ export async function showTransaction(
   const hash = parseHash256(text);
   if (validUntil !== undefined && !wait) throw new InvalidInputError('--valid-until is of use only with --wait.');
   if (wait) {
-    const waiter = openRpc(context);
     const pending = { hash, validUntilBlock: validUntil, network: context.options.network };
-    const options = { validUntilBlock: validUntil, signal: context.deadline() };
-    const { blockIndex } = await awaitOutcome(context, pending, () => waiter.waitForTransaction(hash, options));
+    const { blockIndex } = await awaitSent(context, pending);
     return context.print({ hash, status: 'HALT', block: blockIndex }, `Done: ${hash} is in block ${blockIndex}.`);
   }
   const { rpc, signal } = connectRpc(context);

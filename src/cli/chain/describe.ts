@@ -10,7 +10,7 @@ import type { TransactionSigner } from '../../core/transaction/signer.js';
 import { type Transaction, hashTransaction } from '../../core/transaction/transaction.js';
 import { formatUnits } from '../../core/units.js';
 import { type Invocation, invocationsOf } from '../../dapp/invocations.js';
-import { NETWORKS } from '../arguments.js';
+import { networkLabel } from '../arguments.js';
 import type { Plan } from '../terminal/confirm.js';
 import { plainJson } from '../terminal/plain-json.js';
 import { formatBytes } from '../terminal/stack-item.js';
@@ -22,11 +22,6 @@ const MAX_SHOWN_BYTES = 256;
 
 export const contractName = (hash: Hash160): string =>
   Object.entries(NATIVE_HASHES).find(([, native]) => native === hash)?.[0] ?? hash;
-
-export function networkLabel(magic: number): string {
-  const name = Object.keys(NETWORKS).find((each) => NETWORKS[each] === magic);
-  return name === undefined ? `${magic} (neither MainNet nor TestNet)` : `${name} (${magic})`;
-}
 
 export function scriptLines(script: Uint8Array): string[] {
   try {

@@ -1,4 +1,4 @@
-import { AbortError, type NeoError, TimeoutError, messageOf } from '../../core/errors.js';
+import { AbortError, type NeoError, messageOf } from '../../core/errors.js';
 import { throwIfAborted } from '../../core/deadline.js';
 import type { Hash256 } from '../../core/hash.js';
 import { RpcError } from '../../core/rpc/errors.js';
@@ -27,8 +27,12 @@ const provesFailure = (error: unknown): boolean =>
   (error instanceof ExecutionError && error.receipt !== undefined) ||
   (error instanceof TransactionError && error.code !== 'SEND_UNCONFIRMED');
 
+/** The library's own words go on to advise a programmer. */
+const withoutAdvice = (error: unknown): unknown =>
+  error instanceof TransactionError && error.cause !== undefined ? error.cause : error;
+
 /** The receipt. Whatever ends the wait with no proof of failure becomes an `UnknownOutcome`. */
-export async function awaitOutcome(context: Context, pending: Pending, wait: () => Promise<Receipt>): Promise<Receipt> {
+async function awaitOutcome(context: Context, pending: Pending, wait: () => Promise<Receipt>): Promise<Receipt> {
   try {
     return await wait();
   } catch (error) {
@@ -38,14 +42,18 @@ export async function awaitOutcome(context: Context, pending: Pending, wait: () 
       validUntilBlock: pending.validUntilBlock ?? null,
       check: checkCommand(context, pending),
     };
-    // The library's own words go on to advise a programmer.
-    let cause = error instanceof TransactionError && error.cause !== undefined ? error.cause : error;
+    const cause = withoutAdvice(error);
     // The terminal has just echoed ^C.
     if (cause instanceof AbortError && process.stderr.isTTY) context.tell('');
-    if (cause instanceof AbortError) cause = new AbortError('The wait was interrupted.', { cause });
-    if (cause instanceof TimeoutError) cause = new TimeoutError('The wait timed out.', { cause });
     throw new UnknownOutcome(`Transaction ${pending.hash}`, facts, cause);
   }
+}
+
+/** The receipt of a transaction that was sent earlier. */
+export function awaitSent(context: Context, pending: Pending): Promise<Receipt> {
+  const rpc = openRpc(context, pending.network);
+  const options = { validUntilBlock: pending.validUntilBlock, signal: context.deadline() };
+  return awaitOutcome(context, pending, () => rpc.waitForTransaction(pending.hash, options));
 }
 
 /** Sends a signed transaction, and waits until a block holds it. */
@@ -60,7 +68,9 @@ export async function deliver(context: Context, transaction: Transaction, magic:
   context.note({ sending: { ...pending, check: checkCommand(context, pending) } }, `Sending ${pending.hash}`);
   let lastTrouble = '';
   const onError = (error: NeoError): void => {
-    if (messageOf(error) !== lastTrouble) context.warn(`Still waiting. ${(lastTrouble = messageOf(error))}`);
+    const trouble = messageOf(withoutAdvice(error));
+    if (trouble !== lastTrouble) context.warn(`Still waiting. ${trouble}`);
+    lastTrouble = trouble;
   };
   const receipt = await awaitOutcome(context, pending, async () => {
     try {

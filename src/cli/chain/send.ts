@@ -41,6 +41,8 @@ export interface Intent {
   readonly gain?: bigint;
   /** What standard output gets in place of the transaction's hash. */
   readonly result?: string;
+  /** A likely remedy, for when the trial run ends in FAULT. */
+  readonly adviceOnFault?: string | undefined;
   /** What to tell once it is mined. */
   readonly afterwards?: (receipt: Receipt) => { readonly lines: readonly string[]; readonly json?: JsonObject };
 }
@@ -51,9 +53,11 @@ const FLAGS: readonly (readonly [RegExp, string])[] = [
   [/^validUntilBlock/, '--valid-until'],
 ];
 
-function nameTheFlags(error: unknown): never {
+function nameTheFlags(error: unknown, { adviceOnFault }: Intent): never {
   if (!(error instanceof NeoError)) throw error;
-  const message = FLAGS.reduce((text, [option, flag]) => text.replace(option, flag), error.message);
+  const named = FLAGS.reduce((text, [option, flag]) => text.replace(option, flag), error.message);
+  const message =
+    adviceOnFault && error.code === 'EXECUTION_FAULT' ? `${named.replace(/\.$/, '')}. ${adviceOnFault}` : named;
   throw message === error.message ? error : new NeoError(error.code, message, { cause: error });
 }
 
@@ -70,7 +74,9 @@ function prepare(session: ChainSession, sender: Sender, intent: Intent, options:
     systemFee: feeOf(options.systemFee, '--system-fee'),
     validUntilBlock: options.validUntil,
   };
-  return new Actor(session.rpc, signer).prepare(calls, { ...settings, ...session.wait }).catch(nameTheFlags);
+  return new Actor(session.rpc, signer)
+    .prepare(calls, { ...settings, ...session.wait })
+    .catch((error: unknown) => nameTheFlags(error, intent));
 }
 
 async function refuseTwin(session: ChainSession, transaction: Transaction): Promise<void> {

@@ -8,7 +8,6 @@ import { attributeOption, expiryOption, signing } from './fs-options.js';
 
 const objects = (): Promise<typeof import('../actions/objects.js')> => import('../actions/objects.js');
 const headers = (): Promise<typeof import('../actions/headers.js')> => import('../actions/headers.js');
-const folders = (): Promise<typeof import('../actions/folders.js')> => import('../actions/folders.js');
 
 const PREFIX = ['--prefix <path>', "the folder's place in the container (default: its top)"] as const;
 
@@ -22,18 +21,19 @@ function addFolderCommands(fs: Command): void {
     'fs ls "$CONTAINER" www',
   );
   perform(
-    signing(fs, 'upload <container> <folder>', "store a folder's new and changed files")
+    asking(signing(fs, 'upload <container> <folder>', "store a folder's new and changed files"))
       .option(...PREFIX)
+      .option('--exclude <path>', 'leave out this file or folder, such as .git; may be repeated', each(String))
       .addOption(attributeOption())
       .addOption(expiryOption('the files that it sends expire')),
-    async () => (await folders()).uploadFolder,
+    async () => (await import('../actions/upload.js')).uploadFolder,
     'fs upload "$CONTAINER" ./site --prefix www',
   );
   perform(
     signing(fs, 'download <container> <folder>', 'fetch the newest file of each path into a folder')
       .option(...PREFIX)
       .option('--overwrite', 'replace files that you have changed'),
-    async () => (await folders()).downloadFolder,
+    async () => (await import('../actions/folders.js')).downloadFolder,
     'fs download "$CONTAINER" ./copy --prefix www',
   );
 }

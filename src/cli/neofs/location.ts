@@ -1,6 +1,12 @@
 import { NeoError, quote } from '../../core/errors.js';
 import type { ObjectHeader } from '../../neofs/model/header.js';
-import { type ObjectAddress, formatObjectAddress, parseId, parseObjectAddress } from '../../neofs/model/ids.js';
+import {
+  type ContainerId,
+  type ObjectAddress,
+  formatObjectAddress,
+  parseId,
+  parseObjectAddress,
+} from '../../neofs/model/ids.js';
 import { withoutLeadingSlash } from '../../neofs/model/newest.js';
 import type { FsConnection } from '../actions/connect-fs.js';
 import { formatSize } from '../terminal/text.js';
@@ -8,17 +14,36 @@ import { formatSize } from '../terminal/text.js';
 /** As long as an ID, and of its letters. A mistyped ID is then reported as one, and not looked up as a name. */
 const ID_LIKE = /^[\dA-Za-z]{41,45}\s*$/;
 
+/** The parts of `CONTAINER/NAME`, or `undefined` for any other text. */
+function splitNamed(text: string): { container: ContainerId; name: string } | undefined {
+  const [, first, name] = /^([^/]+)\/(.+)$/s.exec(text) ?? [];
+  if (first === undefined || name === undefined || ID_LIKE.test(name) || first.endsWith(':')) return undefined;
+  return { container: parseId(first, 'The container ID'), name };
+}
+
+/** For a deletion, which takes no name: run twice, it would remove two versions. */
+export function parseExactLocation(text: string): ObjectAddress {
+  try {
+    return parseObjectAddress(text);
+  } catch (cause) {
+    const named = splitNamed(text);
+    if (named === undefined || !(cause instanceof NeoError)) throw cause;
+    const advice = `A deletion takes no name. \`neo-sdk fs ls ${named.container} --versions\` shows the IDs.`;
+    throw new NeoError(cause.code, `${cause.message} ${advice}`, { cause });
+  }
+}
+
 /** Reads `CONTAINER/OBJECT` or `CONTAINER/NAME` at once, and gives what finds the object. */
 export function parseLocation(
   text: string,
   adviceIfMissing = '',
 ): (connection: FsConnection) => Promise<ObjectAddress> {
-  const [, first, name] = /^([^/]+)\/(.+)$/s.exec(text) ?? [];
-  if (first === undefined || name === undefined || ID_LIKE.test(name) || first.endsWith(':')) {
+  const named = splitNamed(text);
+  if (named === undefined) {
     const address = parseObjectAddress(text);
     return async () => address;
   }
-  const container = parseId(first, 'The container ID');
+  const { container, name } = named;
   return async ({ fs, signal }) => {
     const newest = await fs.objects.findNewest(container, withoutLeadingSlash(name), { signal });
     if (newest !== undefined) return { container, object: newest.object };

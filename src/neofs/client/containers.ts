@@ -22,6 +22,7 @@ import {
 } from './container-changes.js';
 import type { CallOptions, Context } from './context.js';
 import { getContainer, recentInfo } from './network-state.js';
+import { leaveOpen } from './open-outcome.js';
 import { wantsNoHashingAttribute } from './versions.js';
 
 /** What a new container is like. */
@@ -94,7 +95,8 @@ async function create(context: Context, options: CreateContainerOptions): Promis
   } catch (cause) {
     const Kind = [TimeoutError, NetworkError, AbortError].find((each) => cause instanceof each);
     if (id === undefined || Kind === undefined) throw cause;
-    throw new Kind(`${messageOf(cause)} Look for container ${id} before creating another.`, { cause });
+    const message = `${messageOf(cause)} Look for container ${id} before creating another.`;
+    throw leaveOpen(new Kind(message, { cause }), { container: id });
   }
 }
 

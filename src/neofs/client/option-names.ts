@@ -44,7 +44,13 @@ const CREATE: OptionNames<CreateContainerOptions> = {
   eacl: true,
   ...CALL,
 };
-const PUT_FOLDER: OptionNames<PutFolderOptions> = { prefix: true, concurrency: true, ...PUT_FILE };
+const PUT_FOLDER: OptionNames<PutFolderOptions> = {
+  prefix: true,
+  concurrency: true,
+  filter: true,
+  dryRun: true,
+  ...PUT_FILE,
+};
 const GET_FOLDER: OptionNames<GetFolderOptions> = { prefix: true, concurrency: true, ...GET_FILE };
 const SHARE: OptionNames<ShareOptions> = { expiresAt: true, grantee: true, ...CALL };
 const REMOVE_UNFINISHED: OptionNames<RemoveUnfinishedOptions> = { before: true, ...CALL };

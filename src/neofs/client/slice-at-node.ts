@@ -14,6 +14,7 @@ import { type Connection, isNodeFailure } from './connection.js';
 import { head } from './download.js';
 import { chainOf, digestOf, orNothing, seedOfChain } from './chains.js';
 import { discardSeeded } from './leftovers.js';
+import { leaveOpen } from './open-outcome.js';
 import { sessionHeaderOf } from './new-header.js';
 import { CHUNK_SIZE, type Receipt, putStream } from './put-stream.js';
 import { remove } from './remove.js';
@@ -141,7 +142,12 @@ async function verified(call: Call, upload: NodeUpload, attempt: Attempt, receip
   );
 }
 
-async function send(call: Call, upload: NodeUpload, attempts: Attempt[]): Promise<Receipt> {
+async function send(
+  call: Call,
+  upload: NodeUpload,
+  attempts: Attempt[],
+  onDelivered: (payloadHash: Uint8Array) => void,
+): Promise<Receipt> {
   const { header, source, size, report } = upload;
   const isRepeatable = knownSize(source) !== undefined;
   let isStarted = false;
@@ -156,6 +162,7 @@ async function send(call: Call, upload: NodeUpload, attempts: Attempt[]): Promis
       yield block;
     }
     attempt.payloadHash = hash.digest();
+    onDelivered(attempt.payloadHash);
   }
 
   async function tryOnce(signing: Call, node: Connection): Promise<Receipt> {
@@ -189,9 +196,15 @@ async function send(call: Call, upload: NodeUpload, attempts: Attempt[]): Promis
 /** Has the node cut and sign the payload. The parts of an attempt that failed are removed. */
 export function sliceAtNode(call: Call, upload: NodeUpload): Promise<Receipt> {
   const unfinished: Attempt[] = [];
+  let delivered: Uint8Array | undefined;
   async function sendAndClearUp(): Promise<Receipt> {
     try {
-      return await untilAborted(send(call, upload, unfinished), call.deadline);
+      return await untilAborted(
+        send(call, upload, unfinished, (hash) => (delivered = hash)),
+        call.deadline,
+      );
+    } catch (error) {
+      throw delivered ? leaveOpen(error, { container: upload.header.container, payloadHash: delivered }) : error;
     } finally {
       for (const { seed, size, payloadHash, wasRefused } of unfinished) {
         // A node that has had the whole payload may yet finish the object, which then needs its parts.

@@ -9,6 +9,7 @@ import { NeoFsError } from '../model/status.js';
 import type { Call } from './call.js';
 import { chainOf, digestOf, orNothing, seedOfChain } from './chains.js';
 import { discardParts } from './leftovers.js';
+import { leaveOpen } from './open-outcome.js';
 import { layoutOf } from './parts.js';
 import { type Receipt, storeObject } from './put-stream.js';
 import { searchPage } from './search.js';
@@ -25,6 +26,8 @@ class SlicedUpload {
   #isStoredAlready = false;
   /** The first part of the same object, where an earlier put stored it. */
   #earlierFirst: ObjectId | undefined;
+  /** The object, once a node has been sent all that makes it readable. */
+  #delivered: ObjectId | undefined;
   #bytes = 0;
   #incomplete = false;
 
@@ -57,7 +60,9 @@ class SlicedUpload {
     } catch (error) {
       call.abort(error);
       await this.#clearUp(call.deadline.reason);
-      throw call.deadline.reason;
+      const { reason } = call.deadline;
+      const object = this.#delivered;
+      throw object === undefined ? reason : leaveOpen(reason, { container: header.container, object });
     }
     if (this.#isStoredAlready) {
       if (!this.#arePartsNeeded) await discardParts(call, header, this.#stored);
@@ -89,8 +94,13 @@ class SlicedUpload {
     if (part.id === this.#earlierFirst) this.#arePartsNeeded = true;
     const sending = { part, isWhole: false };
     this.#sending = sending;
+    const completed = part.split === undefined ? part : whole;
+    if (part.size === 0) this.#delivered = completed?.id;
     const onSent = (sent: number): void => {
-      if (sent === part.size) sending.isWhole = true;
+      if (sent === part.size) {
+        sending.isWhole = true;
+        this.#delivered = completed?.id;
+      }
       if (part.type !== 'LINK') this.report(this.#bytes + sent);
     };
     if (await storeObject(this.call, part, () => payload, onSent)) this.#incomplete = true;

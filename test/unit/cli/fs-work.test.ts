@@ -62,7 +62,7 @@ test('a shared folder is read by the one whom it is for, who sees nothing else',
   const [container, folder] = [await create('--shareable'), await scratchFolder()];
   await mkdir(join(folder, 'site'));
   await writeFile(join(folder, 'site/a.txt'), 'shared');
-  const upload = ['fs', 'upload', container, join(folder, 'site'), '--prefix', 'www'];
+  const upload = ['fs', 'upload', container, join(folder, 'site'), '--prefix', 'www', '--yes'];
   expect([(await json(upload)).sent, (await json(upload)).sent]).toEqual([['a.txt'], []]);
   const secret = await put(container, 'secret', { FilePath: 'www-private/b.txt' });
   const token = await output(['fs', 'share', `${container}/www/`, '--to', bob.address, '-o', join(folder, 'token')]);
@@ -186,6 +186,10 @@ test("a node's backup opens as a node, and replaces nobody else's folder", async
   await writeFile(join(folder, 'project/node/mine.txt'), 'mine');
   await failure(['storage', 'backup', path, join(folder, 'project')]);
   expect(await readdir(join(folder, 'project/node'))).toEqual(['mine.txt']);
+  await mkdir(join(folder, 'home/node.old'), { recursive: true });
+  expect(await failure(['storage', 'backup', path, join(folder, 'home')])).toContain('Choose a new or empty folder');
+  expect(await readdir(join(folder, 'home'))).toEqual(['node.old']);
+  expect(await failure(['storage', 'backup', path, join(path, 'copy')])).toContain('is inside');
 });
 
 test('a shard is removed after asking', async () => {
@@ -195,7 +199,18 @@ test('a shard is removed after asking', async () => {
   const left = async () => (await json(['storage', 'stats', path])).shards.map((shard) => shard.path);
   await failure(['storage', 'remove-shard', path, shards[1]]);
   await output(['storage', 'remove-shard', path, shards[1], '--dry-run']);
+  expect(await failure(['storage', 'remove-shard', path, '0', '--dry-run'])).toMatch(/^error: .*"0" is no shard/);
   expect(await left()).toEqual(shards);
   await output(['storage', 'remove-shard', path, shards[1], '--yes']);
   expect(await left()).toEqual([shards[0]]);
+});
+
+test('a write cache is removed as a shard is', async () => {
+  const folder = await scratchFolder();
+  const [path, cache] = ['store', 'cache'].map((name) => join(folder, name));
+  await (await StorageEngine.open({ path, writeCache: { path: cache } })).close();
+  const remove = ['storage', 'remove-shard', path, cache];
+  expect(await output([...remove, '--dry-run'])).toContain(`the write cache ${cache}`);
+  await output([...remove, '--yes']);
+  expect(await failure([...remove, '--yes'])).toContain('is no shard');
 });

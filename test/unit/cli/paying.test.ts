@@ -229,8 +229,10 @@ describe('an unknown outcome', () => {
       }),
     };
     const to = stranger();
-    await output([...pay(to), '--yes'], { env });
-    expect(await gas.balanceOf(to)).toBe(150_000_000n);
+    const { code, stderr } = await attempt([...pay(to), '--yes'], { env });
+    expect([code, await gas.balanceOf(to)]).toEqual([0, 150_000_000n]);
+    expect(stderr).toContain('Still waiting');
+    expect(stderr).not.toContain('waitForTransaction');
   });
 
   test('a transaction that is mined and faults is a failure', async () => {

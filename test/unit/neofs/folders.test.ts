@@ -41,6 +41,23 @@ describe.each(ROUTES)('folders %s', (route) => {
   });
   const putText = (text, attributes) => fs.objects.put(container, Buffer.from(text), { attributes });
 
+  test('a dry run tells what would be sent, and a filter chooses among the files', async () => {
+    const filter = (path) => path.endsWith('index.html');
+    expect(await fs.objects.putFolder(container, site, { filter })).toMatchObject({
+      sent: ['a/index.html', 'index.html'],
+      bytes: 8,
+    });
+    for (let run = 0; run < 2; run++) {
+      const { files, ...plan } = await fs.objects.putFolder(container, site, { dryRun: true });
+      expect(plan).toEqual({ sent: ['.hidden', 'a/b/报告.txt', 'a/empty'], bytes: 251, skipped: [] });
+      expect([...files.keys()]).toEqual(['a/index.html', 'index.html']);
+    }
+    await expect(fs.objects.putFolder(container, site, { dryRun: 'no' })).rejects.toThrow('dryRun must be');
+    await expect(fs.objects.putFolder(container, site, { filter: '*.html' })).rejects.toThrow('filter must be');
+    const promising = { filter: async () => false };
+    await expect(fs.objects.putFolder(container, site, promising)).rejects.toThrow('true or false');
+  });
+
   test('go up and come back, with one progress figure each way', async () => {
     await symlink(join(site, 'index.html'), join(site, 'link'));
     const [up, down] = [[], []];

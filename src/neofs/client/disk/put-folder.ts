@@ -27,7 +27,12 @@ import { putFile } from './put-file.js';
 import { RivalPaths } from './rival-paths.js';
 
 /** Taken by `putFolder`. Its `attributes` go on every file that is sent. */
-export interface PutFolderOptions extends Omit<PutOptions, 'size'>, FolderOptions {}
+export interface PutFolderOptions extends Omit<PutOptions, 'size'>, FolderOptions {
+  /** Gets the path of each regular file. Those for which it gives `false` are left out, and are not in the result. */
+  readonly filter?: ((path: string) => boolean) | undefined;
+  /** Sends nothing. `sent` and `bytes` tell what a run would send, and `files` has only the unchanged files. */
+  readonly dryRun?: boolean | undefined;
+}
 
 /** What `putFolder` did. Paths start inside the folder, and have forward slashes. */
 export interface StoredFolder {
@@ -35,6 +40,8 @@ export interface StoredFolder {
   readonly files: ReadonlyMap<string, StoredObject>;
   /** The files that this run sent. The container had the rest. */
   readonly sent: readonly string[];
+  /** The size of those files together. */
+  readonly bytes: number;
   /** Links, pipes and the like. */
   readonly skipped: readonly SkippedPath[];
 }
@@ -82,6 +89,16 @@ function requirePlainPrefix(prefix: string): void {
   );
 }
 
+function chooserOf({ filter = () => true }: PutFolderOptions): (file: { readonly path: string }) => boolean {
+  if (typeof filter !== 'function') throw new InvalidInputError(`filter must be a function, not ${quote(filter)}.`);
+  return ({ path }) => {
+    const isChosen = filter(path);
+    // A promise would pass every file, and publish those that were meant to stay.
+    if (typeof isChosen === 'boolean') return isChosen;
+    throw new InvalidInputError(`filter must give true or false, not ${quote(isChosen)}.`);
+  };
+}
+
 /** What has no expiry lasts for ever. */
 const lastEpochIn = (attributes: ReadonlyMap<string, string>): number =>
   Number(attributes.get(EXPIRATION_ATTRIBUTE) ?? Infinity);
@@ -107,6 +124,9 @@ export async function putFolder(
   requirePath(folder);
   const { prefix, concurrency } = folderSettings(options);
   requirePlainPrefix(prefix);
+  const { dryRun = false } = options;
+  if (typeof dryRun !== 'boolean') throw new InvalidInputError(`dryRun must be true or false, not ${quote(dryRun)}.`);
+  const isChosen = chooserOf(options);
   const common = toAttributeMap(options.attributes);
   const own = OWN_ATTRIBUTES.find((key) => common.has(key));
   if (own !== undefined) {
@@ -114,7 +134,8 @@ export async function putFolder(
       code: 'INVALID_ATTRIBUTE',
     });
   }
-  const { files, skipped } = await list(call, folder, '', { files: [], skipped: [] });
+  const { files: found, skipped } = await list(call, folder, '', { files: [], skipped: [] });
+  const files = found.filter(isChosen);
   const versions = await versionsByPath(call, container, prefix);
   const rivals = new RivalPaths(versions);
   const lastEpoch = await epochToReach(call, options, common);
@@ -127,10 +148,15 @@ export async function putFolder(
     if (isSame) stored.set(path, { container, object: newest.id });
   });
   const changed = files.filter(({ path }) => !stored.has(path));
-  const progressOfOne = sharedProgress(
-    options,
-    changed.reduce((total, { size }) => total + size, 0),
-  );
+  const bytes = changed.reduce((total, { size }) => total + size, 0);
+  const result = (): StoredFolder => ({
+    files: new Map(files.filter(({ path }) => stored.has(path)).map(({ path }) => [path, stored.get(path)!])),
+    sent: changed.map(({ path }) => path),
+    bytes,
+    skipped,
+  });
+  if (dryRun) return result();
+  const progressOfOne = sharedProgress(options, bytes);
   await forEachAtOnce(call, changed, concurrency, async ({ path }) => {
     const settings = {
       ...options,
@@ -139,9 +165,5 @@ export async function putFolder(
     };
     stored.set(path, await putFile(call, container, join(folder, path), settings, rivals.timeToPass(path)));
   });
-  return {
-    files: new Map(files.map(({ path }) => [path, stored.get(path)!])),
-    sent: changed.map(({ path }) => path),
-    skipped,
-  };
+  return result();
 }
