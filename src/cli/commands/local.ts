@@ -26,8 +26,11 @@ function addStorageCommands(store: Command): void {
     'storage stats ./data',
   );
   perform(
-    store.command('backup <folder> <target>').description('make or refresh a copy that stands alone'),
-    async () => (await upkeep()).backUpStore,
+    asking(store.command('backup <folder> <target>'))
+      .description('make or refresh a copy that stands alone')
+      .option('--verify', 'read what earlier runs copied too, and copy again what is damaged')
+      .option('--force', 'drop from the backup what the store may have lost'),
+    async () => (await import('../actions/backup.js')).backUpStore,
     'storage backup ./data /mnt/backup/data',
   );
   perform(

@@ -1,4 +1,4 @@
-import { mkdir, readFile, readdir, stat, writeFile } from 'node:fs/promises';
+import { cp, mkdir, readFile, readdir, stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
 import { parseUnits } from '@org/neo-sdk';
@@ -190,6 +190,45 @@ test("a node's backup opens as a node, and replaces nobody else's folder", async
   expect(await failure(['storage', 'backup', path, join(folder, 'home')])).toContain('Choose a new or empty folder');
   expect(await readdir(join(folder, 'home'))).toEqual(['node.old']);
   expect(await failure(['storage', 'backup', path, join(path, 'copy')])).toContain('is inside');
+});
+
+test("a copy of a node takes nothing out of the original's backup until it is forced", async () => {
+  const folder = await scratchFolder();
+  const [path, copy, target] = ['data', 'copy', 'backup'].map((name) => join(folder, name));
+  const store = async (client) =>
+    client.objects.put(await client.containers.create({ policy: 'REP 1' }), Buffer.from('x'));
+  const old = await withNode({ path }, store);
+  await output(['storage', 'backup', path, target]);
+  await cp(path, copy, { recursive: true });
+  const added = await withNode(
+    { path: copy },
+    async (client) => (await client.containers.delete(old.container), store(client)),
+  );
+  const containers = () =>
+    withNode({ path: target, storage: { readOnly: true } }, (client) => client.containers.list());
+  const backup = ['storage', 'backup', copy, target];
+  const refusal = await failure(backup);
+  expect((await containers()).sort()).toEqual([old.container, added.container].sort());
+  expect(refusal).toContain('pass --force');
+  expect(await failure([...backup, '--force'])).toContain('--yes');
+  await output([...backup, '--force', '--dry-run']);
+  expect(await containers()).toHaveLength(2);
+  await output([...backup, '--force', '--verify', '--yes']);
+  expect(await containers()).toEqual([added.container]);
+});
+
+test("the command's backup has a strict node's books and the kept chain, and the library can refresh it", async () => {
+  const folder = await scratchFolder();
+  const [path, target] = ['data', 'backup'].map((name) => join(folder, name));
+  await withNode({ path, strict: true }, (client) => client.containers.create({ policy: 'REP 1' }));
+  await mkdir(join(path, 'chain'));
+  await writeFile(join(path, 'chain/journal'), 'blocks');
+  for (let run = 0; run < 2; run++) await output(['storage', 'backup', path, target]);
+  for (const name of ['node/network.json', 'chain/journal']) {
+    expect(await readFile(join(target, name))).toEqual(await readFile(join(path, name)));
+  }
+  const reopened = await LocalNode.open({ path, strict: true });
+  await expect(reopened.backup(target).finally(() => reopened.close())).resolves.toMatchObject({ removed: 0 });
 });
 
 test('a shard is removed after asking', async () => {
