@@ -24,7 +24,7 @@ const recordJson = json.tagged<CacheRecord>({
 const checksumOf = (text: string): string => createHash('sha256').update(text).digest('hex').slice(0, CHECKSUM_LENGTH);
 
 export function encodeRecord(record: CacheRecord): string {
-  const text = stringifyJson(recordJson.write(record)!);
+  const text = stringifyJson(recordJson.write(record));
   return `${checksumOf(text)} ${text}\n`;
 }
 

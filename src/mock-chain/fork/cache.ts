@@ -2,7 +2,7 @@ import { createHash, randomUUID } from 'node:crypto';
 import { appendFile, mkdir, readFile, readdir, rename, rm, stat, utimes, writeFile } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import { bytesToLatin1 } from '../../core/bytes.js';
-import { messageOf } from '../../core/errors.js';
+import { DecodeError, messageOf } from '../../core/errors.js';
 import { doubleSha256 } from '../../core/hash.js';
 import type { Json } from '../../core/json/text.js';
 import {
@@ -98,7 +98,7 @@ export class ForkCache {
       if (error.code !== 'ENOENT') throw error;
     });
     if (found === undefined) return;
-    if (found.size > MAX_CACHE_BYTES) throw new Error(`it is above the limit of ${MAX_CACHE_BYTES} bytes`);
+    if (found.size > MAX_CACHE_BYTES) throw new DecodeError(`it is above the limit of ${MAX_CACHE_BYTES} bytes`);
     const bytes = await readFile(file);
     const { records, damagedLines } = decodeCache(bytes);
     for (const record of records) this.#remember(record);
@@ -130,7 +130,7 @@ export class ForkCache {
     }
     const text = this.#size === 0 ? `${CACHE_HEADER}\n${line}` : line;
     this.#size += Buffer.byteLength(text);
-    if (this.#size > MAX_CACHE_BYTES) throw new Error(`it has reached the limit of ${MAX_CACHE_BYTES} bytes`);
+    if (this.#size > MAX_CACHE_BYTES) throw new DecodeError(`it has reached the limit of ${MAX_CACHE_BYTES} bytes`);
     await appendFile(file, text);
   }
 

@@ -118,13 +118,15 @@ export class NodeBuilder {
     const count = starts.length - 1;
     const room = PAGE_SIZE - NODE_HEAD;
     const even = starts[count]! / Math.ceil(starts[count]! / room);
-    for (let from = 0, to = 0; from < count; from = to) {
+    let from = 0;
+    while (from < count) {
       // A branch with one child would not make the level above it any smaller.
-      to = Math.min(count, from + (isLeaf ? 1 : 2));
+      let to = Math.min(count, from + (isLeaf ? 1 : 2));
       while (to < count && starts[to]! - starts[from]! < even && starts[to + 1]! - starts[from]! <= room) to++;
       let divider = from === 0 ? '' : this.#keyAt(starts[from]!);
       if (from > 0 && isLeaf) divider = shortestAbove(this.#keyAt(starts[from - 1]!), divider);
       yield { divider, entries: this.#bytes.subarray(starts[from], starts[to]) };
+      from = to;
     }
   }
 
