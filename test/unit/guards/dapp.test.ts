@@ -1,5 +1,6 @@
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { Actor, LoginVerifier, logIn, signMessage, verifyMessage } from '@org/neo-sdk';
+import { Actor, LoginVerifier, RpcClient, findWallets, logIn, signMessage, verifyMessage } from '@org/neo-sdk';
+import { standardRpcError } from '../../../src/core/rpc/errors.js';
 import { key } from '../../support/keys.js';
 import { scene, tampered } from '../dapp/scene.js';
 
@@ -36,6 +37,14 @@ describe('a login', () => {
     vi.setSystemTime(START);
     const outcome = await logins.verify(response).catch((error) => error);
     expect(outcome).toMatchObject(passes ? { address: wallet.address } : { message: expect.stringContaining('clock') });
+  });
+
+  test('is forgotten once 100,000 later challenges are open', async () => {
+    const { logins, answer } = await loggingIn();
+    const [first, second] = [await answer(), await answer()];
+    for (let open = 2; open <= 100_000; open++) await logins.challenge();
+    await expect(logins.verify(first)).rejects.toThrow('unknown, used or expired');
+    expect((await logins.verify(second)).address).toBe(second.address);
   });
 
   test('is refused where a store answers null for what it lacks', async () => {
@@ -97,5 +106,41 @@ describe('a wallet that builds the transaction', () => {
       (await new Actor(rpc, alice).send(Uint8Array.of(0x21, 0x40))).hash;
     const { actor, payment } = await changing(sendOther);
     await expect(actor.send(payment())).rejects.toMatchObject({ code: 'WALLET_SENT_OTHER' });
+  });
+
+  test('is given the margin that was asked for, and no more', async () => {
+    const { actor, payment } = await scene({ plays: 'onegate', invokeOnly: true });
+    const { gasConsumed } = await actor.simulate(payment());
+    expect((await actor.send(payment(), { feeMarginPercent: 100 })).transaction.systemFee).toBe(2n * gasConsumed);
+  });
+
+  test('has its payment found by a node that hears of it late', async () => {
+    const { chain, wallet, payment } = await scene({ plays: 'onegate', invokeOnly: true });
+    let lookUps = 0;
+    await using rpc = new RpcClient({
+      async request(method, params) {
+        if (method === 'getrawtransaction' && lookUps++ === 0) throw standardRpcError('RPC_UNKNOWN_TRANSACTION');
+        return chain.transport.request(method, params);
+      },
+    });
+    expect((await (await new Actor(rpc, wallet).send(payment())).wait()).state).toBe('HALT');
+    expect(lookUps).toBeGreaterThan(1);
+  });
+
+  test('and hands back another one, signed, has it not sent', async () => {
+    const { rpc, testWallet, payment, received } = await scene({ plays: 'neoline-legacy', invokeOnly: true });
+    const window = new EventTarget();
+    testWallet.install(window);
+    const real = new window.NEOLineN3.Init();
+    const twice = (request) =>
+      real.invokeMultiple({ ...request, invokeArgs: [...request.invokeArgs, ...request.invokeArgs] });
+    window.NEOLineN3.Init = function Init() {
+      return { ...real, invokeMultiple: twice };
+    };
+    const [found] = await findWallets({ window, listenFor: 0 });
+    await expect(new Actor(rpc, await found.connect()).send(payment())).rejects.toMatchObject({
+      code: 'WALLET_MISMATCH',
+    });
+    expect(await received()).toBe(0n);
   });
 });

@@ -1,4 +1,4 @@
-import { Actor, RpcClient, hashTransaction } from '@org/neo-sdk';
+import { Actor, Opcode, RpcClient, hashTransaction, multisigSigner } from '@org/neo-sdk';
 import { MockChain } from '@org/neo-sdk/testing';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { standardRpcError } from '../../../src/core/rpc/errors.js';
@@ -85,6 +85,62 @@ describe.each([
   });
 });
 
+describe('an inquiry', () => {
+  test("takes the last block from the node's copy, not from a caller who is wrong", async () => {
+    const { rpc, sign } = await scene();
+    const transaction = await sign();
+    const hash = hashTransaction(transaction);
+    await rpc.sendRawTransaction(transaction);
+    expect(await new Inquiry(rpc, { hash, validUntilBlock: 1 }).standing(undefined)).toEqual({
+      kind: 'open',
+      height: 1,
+    });
+  });
+
+  test("tells a fallback's own block and state", async () => {
+    const { actor, sign, mineWith, ask } = await scene();
+    const failing = await actor.sign(await actor.prepare(Uint8Array.of(Opcode.ABORT), { systemFee: 10n ** 6n }));
+    await mineWith(failing);
+    const standing = await ask(await sign(), { fallbacks: [hashTransaction(failing)] });
+    expect(standing).toMatchObject({ mined: { blockIndex: 2, state: 'FAULT' } });
+  });
+
+  test('gives up early only for a mined transaction that names this one', async () => {
+    const { rpc, sign, mineWith } = await scene();
+    const original = await sign();
+    const terms = { nonce: original.nonce, attributes: naming(original) };
+    const [first, second] = [await sign(terms), await sign({ ...terms, extraNetworkFee: 1n })];
+    const find = (transaction, height) =>
+      new Inquiry(rpc, { hash: hashTransaction(transaction), transaction }).findReplacement(height, undefined);
+    expect(await find(original, 1)).toBeUndefined();
+    await mineWith(first);
+    expect(await find(original, 2)).toMatchObject(replacedBy(first).error);
+    expect(await find(second, 2)).toBeUndefined();
+  });
+
+  test('that reads blocks prefers the transaction to a later rival', async () => {
+    const { chain, answers, sign, mineWith, ask } = await scene();
+    const terms = { nonce: 7, attributes: naming(await sign()) };
+    const [own, rival] = [await sign(terms), await sign({ ...terms, extraNetworkFee: 1n })];
+    await mineWith(own);
+    await mineWith(rival);
+    await chain.mine();
+    answers.invokescript = refusing('RPC_ACCESS_DENIED');
+    answers.gettransactionheight = refusing('RPC_UNKNOWN_TRANSACTION');
+    answers.getblock = ([height]) => (height === 0 ? refusing('RPC_UNKNOWN_BLOCK')() : undefined);
+    expect(await ask(own)).toMatchObject(minedIn(2, own));
+  });
+
+  test("believes no other network's ledger", async () => {
+    const { answers, sign, ask } = await scene();
+    const transaction = await sign();
+    await using other = await MockChain.create({ nns: false, magic: 222 });
+    await other.mine(5);
+    answers.invokescript = (params) => other.transport.request('invokescript', params);
+    expect((await failure(ask(transaction))).code).toBe('WRONG_NETWORK');
+  });
+});
+
 describe('an expiry that is read from blocks', () => {
   test.each([0, 2, 4])('is not proven without block %i', async (missing) => {
     const { chain, answers, sign, ask } = await scene();
@@ -168,6 +224,15 @@ describe('a replacement', () => {
     expect(await failure(actor.replace(sent, pay()))).toMatchObject(mined);
   });
 
+  test("is refused once another process's is mined, while the original is still valid", async () => {
+    const { actor, pay, sign, mineWith } = await scene();
+    const original = await sign();
+    const rival = await sign({ nonce: original.nonce, attributes: naming(original) });
+    await mineWith(rival);
+    const late = { code: 'ALREADY_MINED', message: expect.stringContaining(`replaced by ${hashTransaction(rival)}`) };
+    expect(await failure(actor.replace(original, pay()))).toMatchObject(late);
+  });
+
   test('is not sent while the pool, or the blocks, cannot be read', async () => {
     const { chain, answers, actor, pay, sign } = await scene();
     const lost = await sign();
@@ -223,12 +288,31 @@ describe('a refusal', () => {
     expect((await actor.submit(transaction)).hash).toBe(hashTransaction(transaction));
   });
 
-  test('is final where one of the signatures is bad', async () => {
-    const { chain, rpc, actor, bob, pay } = await scene();
-    const pair = new Actor(rpc, [chain.accounts[0], bob]);
-    const signed = await pair.sign(await pair.prepare(pay(), stored));
-    const [good, other] = signed.witnesses;
-    const damaged = { ...signed, witnesses: [good, { ...other, invocation: good.invocation }] };
-    expect((await failure(actor.submit(damaged))).code).toBe('RPC_INVALID_SIGNATURE');
+  test('is final for one bad signature among several, and in doubt where all are good', async () => {
+    const { chain, answers, rpc, actor, pay } = await scene();
+    const members = [1, 2, 3].map(key);
+    const group = multisigSigner(
+      2,
+      members.map(({ publicKey }) => publicKey),
+      members,
+    );
+    const several = new Actor(rpc, [chain.accounts[0], group]);
+    const signed = await several.sign(await several.prepare(pay(), stored));
+    const [own, shared] = signed.witnesses;
+    const firstPush = shared.invocation.subarray(0, own.invocation.length);
+    const withShared = (changes) => ({ ...signed, witnesses: [own, { ...shared, ...changes }] });
+    answers.sendrawtransaction = refusing('RPC_VERIFICATION_FAILED');
+    for (const invocation of [firstPush, Uint8Array.of(...firstPush, ...own.invocation)]) {
+      expect((await failure(actor.submit(withShared({ invocation })))).code).toBe('RPC_VERIFICATION_FAILED');
+      expect((await failure(actor.settle(withShared({ invocation })))).code).toBe('WRONG_NETWORK');
+    }
+    // Only a node can judge a witness that is not standard.
+    for (const changes of [
+      {},
+      { verification: Uint8Array.of(Opcode.PUSHT) },
+      { invocation: Uint8Array.of(Opcode.NOP) },
+    ]) {
+      expect((await failure(actor.submit(withShared(changes)))).code).toBe('SEND_UNCONFIRMED');
+    }
   });
 });
