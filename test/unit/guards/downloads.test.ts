@@ -12,7 +12,8 @@ import { encodeResponse, openRequest } from '../../../src/neofs/model/envelope.j
 import { idFromBytes, objectIdToWire } from '../../../src/neofs/model/ids.js';
 import { encodeLink } from '../../../src/neofs/model/link.js';
 import { METHODS } from '../../../src/neofs/model/methods.js';
-import { signObjectHeader, signedHeaderToWire } from '../../../src/neofs/model/object.js';
+import { signObjectHeader, signedHeaderToWire, verifiedPayload } from '../../../src/neofs/model/object.js';
+import { signatureAddress } from '../../../src/neofs/model/signature.js';
 import { CONTAINER, OTHER_CONTAINER } from '../access/samples.js';
 import { headerOf } from '../local-node/raw-client.js';
 import { alice, bob, carol, connect, openNode, pattern } from '../local-node/scene.js';
@@ -73,6 +74,62 @@ async function read(
   ];
   return readFrom(parent, { [by]: objectIdToWire(by === 'link' ? link.id : last.id) }, stored);
 }
+
+/** What `head` makes of a header that a node on network 7 gives. */
+async function headOf(header) {
+  const { transport } = await openNode({ magic: 7 });
+  const unary = async (path, ...rest) =>
+    path === METHODS.headObject.path
+      ? encodeResponse(METHODS.headObject, { header: signedHeaderToWire(header) })
+      : transport.unary(path, ...rest);
+  const fs = await connect({ transport: { ...transport, unary } } as never, alice);
+  return fs.objects.head({ container: CONTAINER, object: header.id });
+}
+
+describe('a header', () => {
+  const erasurePart = { attributes: { __NEOFS__EC_PART_IDX: '0' } };
+  const unsigned = async (changes = {}) => ({ ...(await sign(payload, changes)), signature: undefined });
+  // PUSHT: only the chain can run a script that is not standard.
+  const witness = { scheme: 'N3', key: Uint8Array.of(0x08), value: new Uint8Array() } as const;
+  const witnessed = async (owner) => ({ ...(await sign(payload, { owner })), signature: witness });
+
+  test.each([
+    ['signed by a witness', () => sign(payload, {}, n3Signer(alice, 7)), true],
+    ['of an unsigned erasure-coded part', () => unsigned(erasurePart), false],
+    ["with its owner's own script", () => witnessed(signatureAddress(witness)), false],
+    ['in a session for a name', async () => sign(payload, await v2('team.neofs'), bob), false],
+  ])('is taken %s', async (_, make, isProven) => {
+    const header = await headOf(await make());
+    expect(isOwnerProven(header, { magic: 7 })).toBe(isProven);
+  });
+
+  test.each([
+    ['unsigned', unsigned],
+    ['signed by a stranger', () => sign(payload, {}, bob)],
+    ['of an erasure-coded part that a stranger signed', () => sign(payload, erasurePart, bob)],
+    ["with a script that is not its owner's", () => witnessed(alice.address)],
+    ['with a witness for another network', () => sign(payload, {}, n3Signer(alice, 8))],
+    ['in a session for another key', async () => sign(payload, await v1(alice), carol)],
+  ])('is refused %s', async (_, make) => {
+    await expect(headOf(await make())).rejects.toMatchObject({ code: 'INVALID_SIGNATURE' });
+  });
+});
+
+test.each([
+  ['is longer', [payload, Uint8Array.of(0)]],
+  ['ended after 8', [payload.subarray(1)]],
+  ['does not match', [payload.with(0, 9)]],
+])('a payload that %s is refused before all of it is given', async (problem, chunks) => {
+  let given = 0;
+  const reading = async () => {
+    for await (const chunk of verifiedPayload(await sign(payload), chunks)) given += chunk.length;
+  };
+  await expect(reading()).rejects.toMatchObject({
+    code: 'PAYLOAD_MISMATCH',
+    message: expect.stringContaining(problem),
+  });
+  expect(given).toBeLessThan(payload.length);
+});
 
 const mismatch = (words) => ({ code: 'PARTS_MISMATCH', message: expect.stringContaining(words) });
 
