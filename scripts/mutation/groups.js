@@ -1,0 +1,81 @@
+import { readFileSync } from 'node:fs';
+
+/** The lines of a file from the one that holds `first`, and before the one that holds `next`. */
+function between(path, first, next) {
+  const lines = readFileSync(`src/${path}`, 'utf8').split('\n');
+  const numberOf = (text) => {
+    const index = lines.findIndex((line) => line.includes(text));
+    if (index < 0) throw new Error(`No line of src/${path} holds "${text}".`);
+    return index + 1;
+  };
+  return `${path}:${numberOf(first)}-${next === undefined ? lines.length : numberOf(next) - 1}`;
+}
+
+// Paths are under `src` and `test/unit`. `slow` names the tests of those files that are left out.
+// Mutants run, so code that picks a path to delete or an address to bind must stay out.
+export const GROUPS = {
+  money: {
+    mutate: [
+      between('rpc/outcome/inquiry.ts', 'get validUntilBlock', '#expired(): Standing'),
+      between('rpc/outcome/ledger-view.ts', "state !== 'HALT'"),
+      between('rpc/outcome/replacements.ts', 'export const conflictsOf', 'function nonceSearchScript'),
+      between('rpc/outcome/window-reading.ts', 'get isComplete', 'async #fetch'),
+      between('rpc/actor/replace.ts', 'return turn;'),
+      between('rpc/actor/submit.ts', 'async function hasBadSignature', 'const left ='),
+    ],
+    tests: ['paying/outcomes', 'paying/replace', 'guards/money'],
+    slow: [
+      'pruned them',
+      'without logs',
+      "network's ledger",
+      'while the original is valid',
+      'not given up',
+      'sent again: {}',
+      'HTTP 504',
+    ],
+  },
+  keys: {
+    mutate: ['core/keys/*.ts', 'core/trie/proof.ts', 'rpc/verified-storage.ts', 'wallet/nep2.ts'],
+    tests: ['core/keys', 'core/trie', 'rpc/verified-storage', 'wallet/nep2', 'guards/keys'],
+    slow: ["the standard's vector", 'event loop free', 'as a sorted map'],
+  },
+  dapp: {
+    mutate: [
+      'dapp/{send,login-verifier,login-payloads}.ts',
+      between('dapp/messages.ts', 'export function verifyMessage'),
+    ],
+    tests: ['dapp/messages', 'dapp/sending', 'guards/dapp'],
+    slow: ['^(neoline-legacy|neon|onegate), invoke only', 'as one signer among several'],
+  },
+  tokens: {
+    mutate: ['neofs/model/signature.ts', 'neofs/model/tokens/{issuer,delegation,session,lifetime}.ts'],
+    tests: ['access/tokens', 'neofs/model', 'guards/tokens'],
+  },
+  downloads: {
+    mutate: [
+      between('neofs/client/download.ts', 'async function verifiedHeader', 'async function asReader'),
+      between('neofs/client/parts.ts', 'async function requireVouches', 'const held'),
+      between('neofs/model/object.ts', 'export function verifyObjectId', 'export function signedHeaderToWire'),
+      'neofs/client/session-holder.ts',
+    ],
+    tests: ['neofs/dishonest-node', 'neofs/ranges', 'guards/downloads'],
+    slow: ['over gRPC', 'stalls'],
+  },
+  access: {
+    mutate: ['local-node/access/{actor,container-access,object-access,token-verifier}.ts'],
+    tests: ['local-node/access', 'local-node/containers', 'local-node/overrides', 'guards/access'],
+  },
+  pages: {
+    mutate: ['storage/pages/page-file.ts', 'storage/files/durable.ts'],
+    tests: ['storage/index-damage', 'guards/pages'],
+    slow: ['each page zeroed', 'at random', 'on the real disk'],
+  },
+  collector: {
+    mutate: [
+      between('storage/upkeep/collector.ts', '#mayCollect(): boolean', '#removableFiles(key: Key)'),
+      between('storage/upkeep/collector.ts', '#isGone(prefix', 'async #collectContainer'),
+    ],
+    tests: ['storage/lifecycle'],
+    slow: ['runs by itself', 'between its batches'],
+  },
+};
