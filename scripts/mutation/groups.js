@@ -27,7 +27,7 @@ export const GROUPS = {
     slow: [
       'pruned them',
       'without logs',
-      "network's ledger",
+      'ledger proves no expiry',
       'while the original is valid',
       'not given up',
       'sent again: {}',
@@ -75,7 +75,7 @@ export const GROUPS = {
       between('storage/upkeep/collector.ts', '#mayCollect(): boolean', '#removableFiles(key: Key)'),
       between('storage/upkeep/collector.ts', '#isGone(prefix', 'async #collectContainer'),
     ],
-    tests: ['storage/lifecycle'],
+    tests: ['storage/lifecycle', 'guards/collector'],
     slow: ['runs by itself', 'between its batches'],
   },
 };

@@ -131,6 +131,26 @@ describe('an inquiry', () => {
     expect(await ask(own)).toMatchObject(minedIn(2, own));
   });
 
+  test('takes a state that was pruned between two calls of its script for unknown, not for FAULT', async () => {
+    const { answers, honest, sign, mineWith, ask } = await scene();
+    const transaction = await sign();
+    await mineWith(transaction);
+    answers.invokescript = async (params) => {
+      const run = await honest('invokescript', params);
+      // The network, the height, the transaction's block, and then its state.
+      return { ...run, stack: run.stack.with(3, { type: 'Integer', value: '0' }) };
+    };
+    expect((await ask(transaction)).mined).toEqual({ hash: hashTransaction(transaction), blockIndex: 2 });
+  });
+
+  test('reads the blocks where its script ends in FAULT', async () => {
+    const { chain, answers, honest, sign, ask } = await scene();
+    const lost = await sign();
+    await chain.mine(3);
+    answers.invokescript = () => honest('invokescript', [Buffer.of(Opcode.ABORT).toString('base64')]);
+    expect(await ask(lost)).toMatchObject(expired);
+  });
+
   test("believes no other network's ledger", async () => {
     const { answers, sign, ask } = await scene();
     const transaction = await sign();
