@@ -9,6 +9,7 @@ import { Account } from '@org/neo-sdk';
 import { NeoFsClient } from '@org/neo-sdk/neofs';
 import { startGoSdk } from '../../test/interop/neofs/go-sdk.js';
 import { type Row, interleaved, milliseconds } from '../measure.js';
+import { startBareServer } from '../neofs/bare-grpc.js';
 
 const MIB = 1024 * 1024;
 const LARGE = 256 * MIB;
@@ -55,7 +56,7 @@ async function* besideGo({ fs, endpoint, container }, { name, unit, amount, ...s
   const runGo = (op: string, args = {}) =>
     go.run(op, { ...shape, scheme: SHA256_SCHEME, endpoint, container, key: signer.exportPrivateKey(), ...args });
   const rate = (elapsed: number) => (amount * 1000) / elapsed;
-  const row = { beside: 'neofs-sdk-go', unit, target: { atLeast: 0.8 } };
+  const row = { beside: 'neofs-sdk-go', unit, target: { atLeast: 1 } };
   const ours = [];
   let theirs;
   try {
@@ -92,6 +93,32 @@ async function* besideGo({ fs, endpoint, container }, { name, unit, amount, ...s
     yield { work: `Get ${name} ${ON}`, ...row, ...gets };
   } finally {
     await go.close();
+  }
+}
+
+async function* besideBareGrpc({ fs, container }): AsyncIterable<Row> {
+  const bare = await startBareServer();
+  const rate = (send) => async () => {
+    const payload = randomBytes(LARGE);
+    return (256 * 1000) / (await milliseconds(() => send(payload))());
+  };
+  try {
+    const sample = randomBytes(5 * MIB);
+    const { payloadHash } = await fs.objects.head(await fs.objects.put(container, sample));
+    assert.deepEqual(Buffer.from(payloadHash), await bare.put(sample));
+    yield {
+      work: `Put 256 MiB ${ON}`,
+      beside: 'bare gRPC that hashes and syncs the same bytes',
+      unit: 'MiB/s',
+      target: { atLeast: 0.6 },
+      ...(await interleaved(
+        rate((payload) => fs.objects.put(container, payload)),
+        rate(bare.put),
+        5,
+      )),
+    };
+  } finally {
+    await bare.close();
   }
 }
 
@@ -140,6 +167,7 @@ async function* memory({ fs, endpoint, container }): AsyncIterable<Row> {
 
 export default async function* (): AsyncIterable<Row> {
   for (const shape of SHAPES) yield* withNode((network) => besideGo(network, shape));
+  yield* withNode(besideBareGrpc);
   yield* withNode(patching);
   yield* withNode(memory);
 }

@@ -186,7 +186,8 @@ export async function sendAll(
 ): Promise<readonly CallReport[]> {
   checkFeeOptions(requireKnownOptions(options, OPTIONS, 'sendAll'));
   requireFee(options.maxSystemFee, 'maxSystemFee');
-  if (!Array.isArray(calls)) throw new InvalidInputError(`sendAll takes an array of calls, not ${quote(calls)}.`);
+  const isList: boolean = Array.isArray(calls);
+  if (!isList) throw new InvalidInputError(`sendAll takes an array of calls, not ${quote(calls)}.`);
   // A malformed call is found before the first is paid for.
   for (const call of calls) scriptOf([call]);
   const checkpoint = options.resume === undefined ? { done: [] } : readCheckpoint(options.resume);

@@ -97,7 +97,7 @@ export class Failover {
   request(method: string, params: readonly Json[], route: Route): Promise<Json> {
     // Were a lost reply asked for again, the iterator would have moved on, and its values would be skipped.
     const only = route.only ?? (method === 'traverseiterator' ? this.servers[0] : undefined);
-    return this.#try([method], { ...route, only }, async (server, options) => {
+    return this.#try([method], { deadline: route.deadline, timeout: route.timeout, only }, async (server, options) => {
       const result = await server.transport.request(method, params, options);
       if (method === 'getversion') this.#requireNetwork(server, result);
       return result;

@@ -13,12 +13,14 @@ import type { Engine, Scope, ScriptOptions } from './engine.js';
 /** The flags by which a call can leave a trace. */
 export const CHANGING_FLAGS = CallFlags.WriteStates | CallFlags.AllowNotify;
 
+type MethodOptions = Omit<ScriptOptions, 'contract' | 'hash' | 'method' | 'offset' | 'returnCount'>;
+
 /** Puts a method on top, under its contract's `_initialize`. */
-export function loadMethod(engine: Engine, contract: Contract, method: AbiMethod, options: ScriptOptions): void {
+export function loadMethod(engine: Engine, contract: Contract, method: AbiMethod, options: MethodOptions): void {
   const { hash, nef } = contract;
   engine.invocationCounts.set(hash, (engine.invocationCounts.get(hash) ?? 0) + 1);
   const returnCount = method.returntype === 'Void' ? 0 : 1;
-  engine.load(nef.script, { ...options, contract, hash, method: method.name, offset: method.offset, returnCount });
+  engine.load(nef.script, { contract, hash, method: method.name, offset: method.offset, returnCount, ...options });
   const initializer = contract.id > 0 ? findMethod(contract, '_initialize', 0) : undefined;
   if (initializer !== undefined) engine.vm.call(initializer.offset);
 }

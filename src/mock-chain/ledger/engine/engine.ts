@@ -137,7 +137,9 @@ export class Engine implements WatchedRun {
     const countStep = contract !== undefined && contract.id > 0 ? this.#stepWatcher?.steps!(contract) : undefined;
     const calls: CallTree[] = [];
     const data = { callFlags, caller, contract, method, countStep, calls };
-    const context = this.vm.load(script, { ...(this.#watchers.length > 0 ? this.#watched(options) : options), data });
+    const loading = this.#watchers.length > 0 ? this.#watched(options) : options;
+    // On Node 20, a literal that adds a field after a leading spread is many times slower.
+    const context = this.vm.load(script, { data, ...loading });
     this.entry ??= context;
     siblings.push({ hash: context.hash, calls });
     for (const watcher of this.#watchers) watcher.enter?.(context, args);
