@@ -10,7 +10,8 @@ import { type StoreView, isDead, livingRecord, parentsOf, stateOf } from '../met
 import { Table } from '../metabase/tables.js';
 import { faultOf } from '../read/copies.js';
 import { DEFAULT_SHARD } from '../store/layout.js';
-import { type Manifest, isInside, readManifest } from '../store/manifest.js';
+import { type Manifest, readManifest } from '../store/manifest.js';
+import { partAround } from '../store/nesting.js';
 import { openStore } from '../store/open.js';
 import { refreshVolumes } from '../store/presence.js';
 import { type ScanProgress, type ScanWatchers, unidentifiedFiles } from '../store/scan.js';
@@ -47,9 +48,8 @@ function requireBackupOf(source: Store, path: string, { backup }: Manifest): voi
 /** Whatever objects are in the folder are taken for the backup's, and removed if the store lacks them. */
 async function requireBackupFolder(source: Store, path: string): Promise<void> {
   const { files } = source.settings;
-  // What lies in these goes with them, when a disk dies or the index is deleted.
-  const own = [join(source.settings.path, 'index'), ...source.volumes.map(({ listing }) => listing.path)];
-  const around = own.find((folder) => isInside(folder, path));
+  const trees = source.volumes.map(({ listing }) => listing.path);
+  const around = await partAround(source.settings, path, trees);
   if (around !== undefined) {
     throw new StorageError('STORE_MISMATCH', `${around} is a part of the store. A backup needs a folder outside it.`);
   }

@@ -60,6 +60,8 @@ export interface FileSystem {
   /** `update` makes the file if it is missing, and keeps what it holds. */
   hold(path: string, mode: 'read' | 'update'): Promise<HeldFile>;
   stats(path: string): Promise<FileStats>;
+  /** Where a path leads through its links, whether or not anything is there yet. */
+  realPath(path: string): Promise<string>;
   space(path: string): Promise<DiskSpace>;
   list(directory: string): AsyncIterable<DirectoryEntry>;
   link(existing: string, path: string): Promise<void>;

@@ -12,6 +12,8 @@ import { FILE_MODE } from './node-file.js';
 // in the folder, by which a process in another container knows of it.
 
 export const LOCK_FILE = '.lock';
+/** Release 0.1.0 makes this in each folder that it opens for writing. */
+export const OLD_LOCK_FILE = '.lock-lock';
 const NOTE_LENGTH = 256;
 /** In seconds. */
 const [RENEWAL, LAPSE] = [2, 10];
@@ -90,7 +92,7 @@ function heldByNoted(folder: string): StorageError {
 
 /** Release 0.1.0 holds a POSIX lock on a file of its own, which Linux lists. */
 function requireNoOlderRelease(folder: string): void {
-  const file = fs.statSync(join(folder, `${LOCK_FILE}-lock`), { bigint: true, throwIfNoEntry: false });
+  const file = fs.statSync(join(folder, OLD_LOCK_FILE), { bigint: true, throwIfNoEntry: false });
   if (file === undefined) return;
   const locks = ifReadable(() => fs.readFileSync('/proc/locks', 'latin1')) ?? '';
   const pid = new RegExp(`^\\d+: POSIX .* (\\d+) [0-9a-f]+:[0-9a-f]+:${file.ino} `, 'm').exec(locks)?.[1];

@@ -1,6 +1,8 @@
 import * as fs from 'node:fs';
+import { basename, dirname, resolve } from 'node:path';
 import { promisify } from 'node:util';
-import { systemCodeOf } from '../errors.js';
+import { ignoreFailure } from '../concurrency/settle.js';
+import { isMissing, systemCodeOf } from '../errors.js';
 import { DescriptorPool } from './descriptor-pool.js';
 import type { FileSystem, Stretch } from './file-system.js';
 import { lockFolder, requireUnlocked } from './folder-lock.js';
@@ -14,6 +16,7 @@ const rename = promisify(fs.rename);
 const unlink = promisify(fs.unlink);
 
 const DIRECTORY_MODE = 0o750;
+const MAX_LINKS = 8;
 
 async function syncDirectory(pool: DescriptorPool, path: string): Promise<void> {
   // Windows cannot open a directory for this.
@@ -29,6 +32,18 @@ async function syncDirectory(pool: DescriptorPool, path: string): Promise<void> 
   } finally {
     pool.giveBack();
   }
+}
+
+async function realPath(path: string, linksLeft = MAX_LINKS): Promise<string> {
+  try {
+    return await fs.promises.realpath(path);
+  } catch (error) {
+    if (!isMissing(error) || dirname(path) === path) throw error;
+  }
+  const parent = await realPath(dirname(path), linksLeft);
+  const target = await fs.promises.readlink(path).catch(ignoreFailure);
+  const next = resolve(parent, target ?? basename(path));
+  return target === undefined || linksLeft === 0 ? next : realPath(next, linksLeft - 1);
 }
 
 /** With callbacks, since this is all of a small read and each promise would show. */
@@ -72,6 +87,7 @@ export function createNodeFiles(): FileSystem {
     readOnce: (path, stretches) => readOnce(pool, path, stretches),
     hold: (path, mode) => holdFile(pool, path, mode),
     stats: async (path) => statsOf(await stat(path, { bigint: true })),
+    realPath,
     link: promisify(fs.link),
     rename: (from, to) => patiently(pool, () => rename(from, to)),
     unlink: (path) => patiently(pool, () => unlink(path)),

@@ -25,6 +25,7 @@ import {
   readManifest,
   writeManifest,
 } from './manifest.js';
+import { requireOwnPlace } from './nesting.js';
 import {
   OWNER_FILE,
   currentManifest,
@@ -163,6 +164,10 @@ export async function inspectLayout(settings: Settings): Promise<Layout> {
   const all = [...known, ...wanted.filter(isNew)];
   if (all.length > MAX_TREES)
     throw new InvalidInputError(`A store can have at most ${MAX_TREES} shards and write caches.`);
+  for (const tree of wanted.filter((each) => isNew(each) && each.descriptor === undefined)) {
+    const others = all.filter((other) => other !== tree);
+    await requireOwnPlace(settings, tree, others);
+  }
   const shardCount = all.filter(({ kind }) => kind === 'blobstor').length;
   const parts = settings.erasure ? settings.erasure.data + settings.erasure.parity : 0;
   // A store goes on with its rule when a shard has been removed, and makes whole copies.

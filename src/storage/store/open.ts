@@ -52,6 +52,8 @@ async function load(store: Store, version: number | undefined, watchers: ScanWat
   const { log, path } = store.settings;
   await enterVolumes(store);
   await loadOwnFolder(store);
+  // Version 1 has no stamp. One that is there has outlived a restore, and says nothing about the marks.
+  if (version === 1) store.lifts = 0;
   const fault = (await store.index.open()) ? await recover(store) : 'it is missing or damaged';
   if (fault !== undefined) {
     if (version === FORMAT_VERSION) log('warn', `The metabase of ${path} cannot be used: ${fault}; rebuilding it.`);

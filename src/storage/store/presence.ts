@@ -57,7 +57,7 @@ export async function admitVolumes(store: Store, watchers: ScanWatchers = {}): P
     return false;
   });
   if (needsRebuild) await rebuild(store, watchers);
-  store.restamp();
+  await store.restamp();
 }
 
 /** Enters a volume of a store that is serving. Call it alone inside the gate, and `admitVolumes` after. */

@@ -194,16 +194,18 @@ async function carryOver(store: Store, metabase: Metabase, relieve: () => Promis
 
 /**
  * A restored tree can bring back a tombstone that has expired and been collected since. If its object is on a tree that
- * kept in step, that has been put again, and the tombstone is left to the collector.
+ * kept in step, that has been put again, and the tombstone is left to the collector. On a tree that holds files of
+ * two times, either may be the newer one, and the object is kept.
  */
 function disownOldTombstones(store: Store, metabase: Metabase): void {
-  if (!store.volumes.some(({ isOutOfStep }) => isOutOfStep)) return;
-  const isInStep = (key: Key): boolean =>
-    metabase.record(key)?.copies.some(({ slot }) => !store.volume(slot).isOutOfStep) ?? false;
+  if (!store.volumes.some(({ isOutOfStep, isMixed }) => isOutOfStep || isMixed)) return;
+  const volumesOf = (key: Key): Volume[] => metabase.record(key)?.copies.map(({ slot }) => store.volume(slot)) ?? [];
+  const isInStep = (key: Key): boolean => volumesOf(key).some(({ isOutOfStep, isMixed }) => !isOutOfStep && !isMixed);
+  const mayBeNew = (key: Key): boolean => volumesOf(key).some(({ isOutOfStep, isMixed }) => !isOutOfStep || isMixed);
   for (const entry of [...metabase.store.keys(Table.expirations, Table.expirations + epochKey(store.epoch))]) {
     const record = metabase.record(entry.slice(-KEY_LENGTH))!;
     const target = record.header.type === 'TOMBSTONE' && !isInStep(record.key) ? targetOf(record) : undefined;
-    if (target === undefined || ![target, ...metabase.children(target)].some(isInStep)) continue;
+    if (target === undefined || ![target, ...metabase.children(target)].some(mayBeNew)) continue;
     for (const copy of record.copies) {
       metabase.removeFile(fileOf(record.key, copy));
       metabase.setStray(fileOf(record.key, copy), true);
@@ -222,7 +224,7 @@ export function rebuild(store: Store, watchers: ScanWatchers): Promise<ScanRepor
     const report = await scanVolumes(store, present, metabase, relieve, watchers);
     await carryOver(store, metabase, relieve);
     disownOldTombstones(store, metabase);
-    for (const volume of present) volume.isOutOfStep = false;
+    for (const volume of present) [volume.isOutOfStep, volume.isMixed] = [false, false];
     const absent = store.volumes.filter(({ isPresent }) => !isPresent).map(absenceOf);
     return { ...report, problems: [...absent, ...report.problems] };
   });

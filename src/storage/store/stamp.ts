@@ -44,6 +44,11 @@ export function parseStamp(given: Uint8Array, storeId: string): Stamp {
   };
 }
 
+export function furthestOf(stamps: readonly Stamp[], token: string): Stamp {
+  const epoch = stamps.reduce((highest, stamp) => (stamp.epoch > highest ? stamp.epoch : highest), 0n);
+  return { token, lifts: stamps.reduce((highest, { lifts }) => Math.max(highest, lifts), 0), epoch };
+}
+
 /** It is overwritten in place, within one sector, so a write needs no space and is never torn. */
 export class StampFile {
   /** As last read or written. */

@@ -109,9 +109,11 @@ export class Store implements StoreView {
     const written = this.index.journal.announce(file);
     const last = this.#announced.get(slot);
     if (last?.written === written) return last.stamped;
-    const stamped = written.then((token) => {
+    const volumes = slot === MARK_SLOT ? this.volumes : [this.volume(slot)];
+    // Beside the journal's sync, so that a write does not wait longer for it.
+    const stamped = Promise.all([written, ...volumes.map((volume) => volume.renewWitness())]).then(([token]) => {
       this.requireWritable();
-      for (const volume of slot === MARK_SLOT ? this.volumes : [this.volume(slot)]) this.#stampTree(volume, token);
+      for (const volume of volumes) this.#stampTree(volume, token);
     });
     // Whoever announced may fail for another reason before they come to wait for it.
     stamped.catch(ignoreFailure);
@@ -153,7 +155,7 @@ export class Store implements StoreView {
     this.stamp.write({ ...this.stamp.value, lifts });
     await this.stamp.sync();
     this.lifts = lifts;
-    this.restamp();
+    await this.restamp();
   }
 
   /** Call it alone inside the gate. */
@@ -165,15 +167,16 @@ export class Store implements StoreView {
     this.stamp.write({ ...this.stamp.value, epoch });
     await this.stamp.sync();
     this.epoch = epoch;
-    this.restamp();
+    await this.restamp();
   }
 
   /** Tells the trees that lack it of the count of lifted marks, and of the epoch. */
-  restamp(): void {
-    for (const volume of this.volumes) {
-      const { token, lifts, epoch } = volume.stamp.value;
-      if (lifts < this.lifts || epoch !== this.epoch) this.#stampTree(volume, token);
-    }
+  async restamp(): Promise<void> {
+    const behind = this.volumes.filter(
+      ({ stamp: { value } }) => value.lifts < this.lifts || value.epoch !== this.epoch,
+    );
+    for (const volume of behind) this.#stampTree(volume, volume.stamp.value.token);
+    await Promise.all(behind.map((volume) => volume.renewWitness()));
   }
 
   /** Writes the manifest, and then each tree's copy of it. */

@@ -4,15 +4,17 @@ import { compareBytes, concatBytes, utf8ToBytes } from '../../core/bytes.js';
 import { DecodeError, messageOf } from '../../core/errors.js';
 import { ignoreFailure } from '../concurrency/settle.js';
 import { StorageError, isDiskFull, isMissing, isShortage } from '../errors.js';
-import { makeDirectoryDurably } from '../files/durable.js';
+import { makeDirectoryDurably, unlessMissing } from '../files/durable.js';
 import type { FolderLock } from '../files/file-system.js';
+import { OLD_LOCK_FILE } from '../files/folder-lock.js';
 import { randomToken } from '../metabase/journal.js';
 import type { Settings, ShardMode } from '../options.js';
 import { DESCRIPTOR_FILE, createDescriptor, readDescriptor } from '../tree/descriptor.js';
 import { FileTree } from '../tree/file-tree.js';
 import type { Manifest, TreeListing } from './manifest.js';
 import { readOwner, requireNoOtherOwner, writeOwner } from './ownership.js';
-import { NO_STAMP, StampFile, TREE_STAMP_FILE } from './stamp.js';
+import { NO_STAMP, StampFile, TREE_STAMP_FILE, furthestOf } from './stamp.js';
+import { Witness } from './witness.js';
 
 const FAILURES_TO_SET_ASIDE = 3;
 
@@ -39,11 +41,14 @@ export class Volume {
   isSetAside = false;
   /** Its stamp was not what the metabase expected, and no rebuild has followed yet. */
   isOutOfStep = false;
+  /** It holds files of two times, and no rebuild has followed yet. */
+  isMixed = false;
   /** A full disk has kept it from getting its stamp, or its copy of the manifest. */
   lacksPapers = false;
   /** Since the engine opened. */
   errors = 0;
   readonly #owner: VolumeOwner;
+  readonly #witness: Witness;
   #failuresInARow = 0;
   #lock: FolderLock | undefined;
   #isSwept = false;
@@ -56,6 +61,7 @@ export class Volume {
     this.isCache = listing.kind === 'write-cache';
     this.tree = new FileTree(files, listing.path, listing.depth);
     this.stamp = new StampFile(files, join(listing.path, TREE_STAMP_FILE), owner.manifest.id);
+    this.#witness = new Witness(files, listing.path, owner.manifest.id);
   }
 
   /** Whether its files may be changed and removed. */
@@ -90,13 +96,14 @@ export class Volume {
       throw new StorageError('SHARD_UNAVAILABLE', `${DESCRIPTOR_FILE} in ${path} ${found}`);
     }
     this.found = this.stamp.value = await this.stamp.read();
+    const isMixed = await this.#noticeMixing();
     // A copy of the store moves its epoch as it likes, and a tree that comes from one must not bring that along.
     if (this.found.epoch > 0n && (await readOwner(this.#owner.settings, path))?.home !== this.#owner.settings.path) {
       this.found = { ...this.found, epoch: 0n };
     }
     await this.close();
     try {
-      if (mode === 'read-write') await this.#prepareForWrites();
+      if (mode === 'read-write') await this.#prepareForWrites(isMixed);
     } catch (error) {
       [this.mode, this.isSetAside] = ['degraded', true];
       throw error;
@@ -110,11 +117,21 @@ export class Volume {
     this.lacksPapers = true;
     try {
       if (!this.stamp.isOpen) await this.stamp.open(randomToken());
+      await this.#witness.open(this.stamp.value);
       await writeOwner(this.#owner.settings, this.listing.path, this.#owner.manifest);
       this.lacksPapers = false;
     } catch (error) {
       if (!isDiskFull(error)) throw error;
     }
+  }
+
+  /** Call it with each change. A failure stops no write: the witness is taken up again with the other papers. */
+  async renewWitness(): Promise<void> {
+    if (!this.isWritable) return;
+    await this.#witness.renew(this.stamp.value).catch((error: unknown) => {
+      this.lacksPapers = true;
+      this.#owner.settings.log('warn', `Cannot rename the witness of ${this.listing.path}: ${messageOf(error)}`);
+    });
   }
 
   /** Whether its folder is gone, as when its disk is not mounted. */
@@ -149,17 +166,44 @@ export class Volume {
     this.#lock = undefined;
     await this.stamp.sync().catch(ignoreFailure);
     await this.stamp.close().catch(ignoreFailure);
+    await this.#witness.close().catch(ignoreFailure);
     await lock?.release();
   }
 
-  async #prepareForWrites(): Promise<void> {
+  /** Where the stamp does not speak for all the files, `found` gets a token that no metabase has. */
+  async #noticeMixing(): Promise<boolean> {
+    const { files, log } = this.#owner.settings;
+    const { path } = this.listing;
+    const witnesses = await this.#witness.read();
+    if (witnesses.length > 1) {
+      log(
+        'warn',
+        `Another copy was laid over ${path}. If shards were added since it was made, name them in \`shards\`.`,
+      );
+    } else if (this.found.token !== '' && (await unlessMissing(files.stats(join(path, OLD_LOCK_FILE))))) {
+      log('warn', `${path} has files from release 0.1.0 that came after it was converted.`);
+    } else return false;
+    this.found = furthestOf([this.found, ...witnesses], randomToken());
+    this.isMixed = true;
+    return true;
+  }
+
+  async #prepareForWrites(isMixed: boolean): Promise<void> {
     const { settings } = this.#owner;
     const { path } = this.listing;
     if (path !== settings.path) this.#lock = await settings.files.lock(path);
     await requireNoOtherOwner(settings, path);
     await this.tree.writer.prepare(!this.#isSwept);
     this.#isSwept = true;
+    if (isMixed) {
+      // The stamp takes over from the signs of the mixing, so that the rebuild is still due after a crash.
+      await this.stamp.open(this.found.token);
+      this.stamp.write(this.found);
+      await this.stamp.sync();
+    }
+    await unlessMissing(settings.files.unlink(join(path, OLD_LOCK_FILE)));
     await this.writePapers();
+    await this.#witness.removeOthers();
   }
 }
 

@@ -1,4 +1,4 @@
-import { existsSync, renameSync, rmSync } from 'node:fs';
+import { cpSync, existsSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { StorageEngine } from '../../../src/storage/index.js';
@@ -188,6 +188,17 @@ const acts = {
     await site.open(site.shards.every((name) => !shards.includes(name)) || undefined);
   },
 
+  /** As `rsync` without `--delete` restores. That removes no file, so all that was owed still is. */
+  async overlay(site) {
+    const { folder, shards } = site.snapshot;
+    const tree = site.pick(site.shards.filter((name) => shards.includes(name))) ?? 'store';
+    const part = site.pick(['', '', 'store', tree]);
+    await site.engine.close();
+    cpSync(join(folder, part), site.at(part), { recursive: true });
+    for (const entry of site.entries) if (entry.state === 'absent') entry.state = 'unsure';
+    await site.open(site.shards.some((name) => !shards.includes(name)) || undefined);
+  },
+
   async wreckCopy(site) {
     const copy = join(site.base, 'copy');
     const part = site.pick(['', 'store']);
@@ -256,8 +267,8 @@ test.each(Array.from({ length: SEEDS }, (_, index) => FIRST_SEED + index))(
     try {
       for (let round = 0; round < ROUNDS; round++) {
         for (let step = 0; step < 6; step++) await site.use();
-        done.push(round === 0 ? 'takeSnapshot' : site.pick([...Object.keys(acts), 'restore', 'restore']));
-        const isWatched = seed % 2 === 1 && ['restore', 'replace', 'remove'].includes(done.at(-1));
+        done.push(round === 0 ? 'takeSnapshot' : site.pick([...Object.keys(acts), 'restore', 'restore', 'overlay']));
+        const isWatched = seed % 2 === 1 && ['restore', 'overlay', 'replace', 'remove'].includes(done.at(-1));
         if (isWatched) await acts.backUp(site);
         await acts[done.at(-1)](site);
         await site.engine.collectGarbage();

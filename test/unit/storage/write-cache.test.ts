@@ -55,7 +55,7 @@ test('a flush is bounded by its bytes in flight, and two at once move no object 
   disk.before = (call, path) => {
     if (call === 'open' && path.includes('cache')) most = Math.max(most, ++inFlight);
     if (call === 'unlink' && path.includes('cache')) inFlight--;
-    if (call === 'link' || call === 'rename') named++;
+    if ((call === 'link' || call === 'rename') && !path.includes('.fstree-witness')) named++;
   };
   await Promise.all([engine.flush(), engine.flush()]);
   expect([most, named]).toEqual([3, 12]);

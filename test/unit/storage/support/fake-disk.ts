@@ -131,6 +131,10 @@ export class FakeDisk implements FileSystem {
     return this.#statsOf(this.#find(path));
   }
 
+  async realPath(path) {
+    return path;
+  }
+
   async space() {
     return { used: 0, free: 0 };
   }
