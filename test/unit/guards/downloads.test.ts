@@ -30,6 +30,8 @@ const v2 = async (subject, container = CONTAINER) => {
   const terms = { subjects: [subject], contexts: [{ container, verbs: ['object.put'] }], lifetime };
   return { sessionTokenV2: encodeSessionToken(await createSessionTokenV2(alice, terms as never)) };
 };
+// PUSHT: only the chain can run a script that is not standard.
+const witness = { scheme: 'N3', key: Uint8Array.of(0x08), value: new Uint8Array() } as const;
 const posingAsAlice = { ...schemeSigner(bob, 'ECDSA_SHA512'), address: alice.address };
 
 /** A node that has nothing, and answers for a split object with the objects given. `splitInfo` leads to them. */
@@ -89,8 +91,6 @@ async function headOf(header) {
 describe('a header', () => {
   const erasurePart = { attributes: { __NEOFS__EC_PART_IDX: '0' } };
   const unsigned = async (changes = {}) => ({ ...(await sign(payload, changes)), signature: undefined });
-  // PUSHT: only the chain can run a script that is not standard.
-  const witness = { scheme: 'N3', key: Uint8Array.of(0x08), value: new Uint8Array() } as const;
   const witnessed = async (owner) => ({ ...(await sign(payload, { owner })), signature: witness });
 
   test.each([
@@ -190,4 +190,15 @@ test.each([
   ['changed after signing', false, async () => ({ ...(await sign(payload)), creationEpoch: 2n })],
 ])('the owner of an object that is %s is proven: %s', async (_, isProven, make) => {
   expect(isOwnerProven(await make(), { magic: 7 })).toBe(isProven);
+});
+
+test('a link is refused under a witness that only the chain can check, which any node could make', async () => {
+  const signer = { address: signatureAddress(witness), scheme: 'N3', signData: async () => witness };
+  const owned = { owner: signer.address };
+  const reading = read('link', { voucher: owned, signer, parentFields: owned, parentSigner: signer });
+  await expect(reading).rejects.toMatchObject(mismatch('cannot be shown to come from'));
+});
+
+test('a link that claims a size beyond any list of parts is not read', async () => {
+  await expect(read('link', { voucher: { size: 2 ** 40 } })).rejects.toThrow(/has over \d+ parts/);
 });

@@ -87,6 +87,23 @@ describe('a file of pages', () => {
     expect(valueOf(await openOn(disk.powerCut()('/disk')))).toBe(2);
   });
 
+  test('lists more free pages than one page can name, and uses them again', async () => {
+    // Only the head and the list are read back, so the disk keeps each write apart.
+    const written = new Map();
+    const pages = PageFile.empty({
+      writeNow: (position, bytes) => written.set(position, Buffer.from(bytes)),
+      readNow: (position, target) => written.get(position).copy(target),
+      sync: async () => {},
+    } as never);
+    const writeMany = () => Array.from({ length: 1000 }, () => pages.write(1, Uint8Array.of(1)));
+    await pages.begin();
+    const freed = writeMany();
+    for (const pointer of freed) pages.release(pointer);
+    await pages.commit();
+    await pages.begin();
+    expect(writeMany()).toEqual(freed);
+  });
+
   test('keeps the pages of a head whose sync failed, since it may be on the disk', async () => {
     const { disk, pages } = await committed();
     failing(disk, 'sync', 'EIO', 1);
