@@ -1,6 +1,15 @@
 import { expect, test } from 'vitest';
 import { FakeDisk, systemError } from '../storage/support/fake-disk.js';
-import { bytesOf, claim, codeOf, container, filesOf, openEngine, tempFolder } from '../storage/support/setup.js';
+import {
+  bytesOf,
+  claim,
+  codeOf,
+  container,
+  filesOf,
+  openEngine,
+  putSplit,
+  tempFolder,
+} from '../storage/support/setup.js';
 
 async function scene() {
   const disk = new FakeDisk(tempFolder());
@@ -41,4 +50,15 @@ test('a lock that cannot be read holds off expiry in its container, and no delet
   failOn();
   await engine.collectGarbage();
   expect(await engine.getBytes(locked)).toEqual(bytesOf(1, 5));
+});
+
+test('a lock on one part keeps all the parts of an object that has expired', async () => {
+  const { engine } = await scene();
+  const address = await putSplit(engine, bytesOf(1, 12), 4, { __NEOFS__EXPIRATION_EPOCH: '0' });
+  await claim(engine, 'LOCK', { container, object: (await engine.status(address)).split.first }, 5);
+  await engine.setEpoch(1);
+  expect((await engine.collectGarbage()).objects).toBe(0);
+  await engine.setEpoch(6);
+  // Three parts, their link and the lock.
+  expect((await engine.collectGarbage()).objects).toBe(5);
 });

@@ -202,3 +202,17 @@ test('a link is refused under a witness that only the chain can check, which any
 test('a link that claims a size beyond any list of parts is not read', async () => {
   await expect(read('link', { voucher: { size: 2 ** 40 } })).rejects.toThrow(/has over \d+ parts/);
 });
+
+test('a link of the old kind, which lists the parts in its header, leads to them', async () => {
+  const parent = await sign(payload);
+  const [start, end, none] = [payload.subarray(0, 4), payload.subarray(4), new Uint8Array()];
+  const first = await sign(start);
+  const last = await sign(end, { split: { parent: parent.id, previous: first.id } });
+  const link = await sign(none, { split: { parent: parent.id, children: [first.id, last.id] } });
+  const stored = [
+    [first, start],
+    [last, end],
+    [link, none],
+  ];
+  expect(await readFrom(parent, { link: objectIdToWire(link.id) }, stored)).toEqual(payload.subarray(2, 7));
+});
