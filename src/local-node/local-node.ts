@@ -182,7 +182,7 @@ export class LocalNode implements AsyncDisposable {
     const target = folderOf(path, "A backup's path");
     return this.#mutex.run('backup', () => {
       this.#requireOpen();
-      return backUpNode(this.#context, target, options);
+      return backUpNode(this.#context, this.#folder, target, options);
     });
   }
 

@@ -32,7 +32,16 @@ async function copyState(node: NodeContext, target: NodeFolder, withRemovals = t
 }
 
 /** Calls for one path must not overlap. */
-export async function backUpNode(node: NodeContext, path: string, options: BackupOptions): Promise<BackupReport> {
+export async function backUpNode(
+  node: NodeContext,
+  own: NodeFolder,
+  path: string,
+  options: BackupOptions,
+): Promise<BackupReport> {
+  const around = await own.partAround(path);
+  if (around !== undefined) {
+    throw new StorageError('STORE_MISMATCH', `${around} is a part of the node. A backup needs a folder outside it.`);
+  }
   const target = await NodeFolder.locate(path);
   await requireRoomForBackup(node, target, path);
   // Before the objects, so that a first run that is killed never leaves them without their rules.

@@ -9,7 +9,7 @@ import { Account } from '../../core/keys/account.js';
 import { StorageError, diskError, tooNew } from '../../storage/errors.js';
 import { makeDirectoryDurably, writeFileDurably } from '../../storage/files/durable.js';
 import { nodeFiles } from '../../storage/files/node-files.js';
-import { MANIFEST_FILE } from '../../storage/store/manifest.js';
+import { MANIFEST_FILE, isInside } from '../../storage/store/manifest.js';
 import { readStateFile, updateStateFile, writeStateFile } from './files.js';
 
 const FORMAT = 1;
@@ -87,6 +87,14 @@ export class NodeFolder {
       ? `${this.#state} had no key, so the node has a new one, and may lack its containers and rules`
       : `${this.objects} had no store, so the node's containers may lack their objects`;
     return `${what}. If that is not intended, close the node and restore the folder.`;
+  }
+
+  /** Which of its two halves holds `path`, by whatever links. */
+  async partAround(path: string): Promise<string | undefined> {
+    const realPathOf = (each: string): Promise<string> => nodeFiles.realPath(each).catch(() => resolve(each));
+    const real = await realPathOf(path);
+    for (const part of [this.#state, this.objects]) if (isInside(await realPathOf(part), real)) return part;
+    return undefined;
   }
 
   async readKey(): Promise<Account | undefined> {

@@ -127,6 +127,17 @@ test('a folder that holds anything but its own backup is refused untouched', asy
   await expect(node.backup(undefined as never)).rejects.toMatchObject({ code: 'INVALID_INPUT' });
 });
 
+test.each(['node', 'node/containers', 'objects/index', 'objects/objects/a'])(
+  "a backup into the node's own %s is refused untouched",
+  async (name) => {
+    const path = await scratchFolder();
+    const node = await openNode({ path });
+    const before = await readdir(path, { recursive: true });
+    await expect(node.backup(join(path, name))).rejects.toThrow('is a part of the node');
+    expect(await readdir(path, { recursive: true })).toEqual(before);
+  },
+);
+
 test('a node whose epochs follow the clock announces their length, and cannot be strict', async () => {
   const path = await scratchFolder();
   await (await LocalNode.open({ path, storage: { epochInterval: 3_600_000 } })).close();
