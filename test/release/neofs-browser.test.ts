@@ -2,21 +2,14 @@ import { writeFile } from 'node:fs/promises';
 import { createServer } from 'node:http';
 import { once } from 'node:events';
 import { join } from 'node:path';
-import { chromium } from 'playwright-core';
 import { build, createLogger } from 'vite';
 import { expect, onTestFinished, test } from 'vitest';
 import * as onNode from '@org/neo-sdk/neofs';
 import { LocalNode } from '@org/neo-sdk/storage';
+import { launchChromium } from '../support/chromium.js';
 import { key } from '../support/keys.js';
-import { projectRoot, succeed } from '../support/run.js';
+import { projectRoot } from '../support/run.js';
 import { scratchFolder } from '../support/scratch-folder.js';
-
-const QUIET_BROWSER = [
-  '--disable-quic',
-  '--disable-background-networking',
-  '--disable-component-update',
-  '--disable-sync',
-];
 
 /** The built package as a page's script, which sets `sdk`. */
 async function bundle() {
@@ -104,8 +97,7 @@ test('in a browser, /neofs stores, patches and reads over a transport, and a wal
   const server = createServer((_request, response) => response.end('<!doctype html>')).listen(0, '127.0.0.1');
   onTestFinished(() => void server.close());
   await once(server, 'listening');
-  const executablePath = process.env.CHROMIUM ?? (await succeed('sh', ['-c', 'command -v chromium'])).trim();
-  const browser = await chromium.launch({ executablePath, args: QUIET_BROWSER });
+  const browser = await launchChromium();
   onTestFinished(() => browser.close());
   const page = await browser.newPage();
   await page.exposeFunction('carry', async (kind, path, lists) => {

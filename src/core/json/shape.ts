@@ -35,7 +35,9 @@ export function readJson<Value>(shape: Pick<Shape<Value>, 'read'>, json: unknown
   try {
     return shape.read(json);
   } catch (error) {
-    if (error instanceof RangeError) throw new DecodeError(`Cannot read ${what}: it is nested too deeply.`);
+    if (error instanceof RangeError) {
+      throw new DecodeError(`Cannot read ${what}: it is nested too deeply.`, { cause: error });
+    }
     if (!(error instanceof NeoError)) throw error;
     const steps = error instanceof ShapeMismatch ? error.path.slice(0, 16) : [];
     const path = steps.map((step) => (typeof step === 'number' ? `[${step}]` : `.${step}`)).join('');

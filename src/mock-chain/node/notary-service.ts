@@ -76,7 +76,7 @@ function verifyRequest(request: NotaryRequest, ledger: Ledger, observers: Observ
   } catch (error) {
     if (!(error instanceof RpcError)) throw error;
     const data = `data verification failed: bad P2PNotaryRequest payload witness: ${error.data}`;
-    throw new RpcError(error.rpcCode, error.rpcMessage, data);
+    throw new RpcError(error.rpcCode, error.rpcMessage, data, { cause: error });
   }
   const unpaid = paymentProblem(request, ledger);
   if (unpaid !== undefined) throw standardRpcError('RPC_VERIFICATION_FAILED', `data verification failed: ${unpaid}`);

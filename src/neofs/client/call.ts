@@ -58,7 +58,7 @@ export class Call {
   }
 
   /** For a request that the caller did not ask for: a session that does not allow it is left out. */
-  toDo(verb: SessionVerb, container: ContainerId): Call {
+  actingTo(verb: SessionVerb, container: ContainerId): Call {
     const { session } = this.credentials;
     return session === undefined || allowsVerb(session, verb, container) ? this : this.withSession(undefined);
   }

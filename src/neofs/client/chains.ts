@@ -35,7 +35,7 @@ export async function digestOf(source: ByteSource, call: Call): Promise<Uint8Arr
 
 /** The chain that holds an object, if the node shows one. */
 export async function chainOf(call: Call, address: ObjectAddress): Promise<Chain | undefined> {
-  const found = await orNothing(headOrSplit(call.toDo('object.head', address.container), address, true));
+  const found = await orNothing(headOrSplit(call.actingTo('object.head', address.container), address, true));
   if (found === undefined || 'id' in found || found.firstPart === undefined) return undefined;
   return { first: objectIdFromWire(found.firstPart), hasLink: found.link !== undefined };
 }
@@ -45,7 +45,7 @@ export async function seedOfChain(
   container: ContainerId,
   { first }: Chain,
 ): Promise<Uint8Array | undefined> {
-  const header = await orNothing(head(call.toDo('object.head', container), { container, object: first }));
+  const header = await orNothing(head(call.actingTo('object.head', container), { container, object: first }));
   return header && seedOf(header);
 }
 

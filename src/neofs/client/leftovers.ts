@@ -23,7 +23,7 @@ const REMOVED_AT_ONCE = 8;
 const LANDING_TIME = 250;
 
 function removePart(call: Call, container: ContainerId, object: ObjectId): Promise<unknown> {
-  return remove(call.toDo('object.delete', container), { container, object });
+  return remove(call.actingTo('object.delete', container), { container, object });
 }
 
 /** Gives whether all went. It stops at the first refusal, which the rest would meet too. */
@@ -92,13 +92,13 @@ async function* firstParts(
   container: ContainerId,
   given: readonly SearchFilter[],
 ): AsyncGenerator<SignedHeader> {
-  const searching = call.toDo('object.search', container);
+  const searching = call.actingTo('object.search', container);
   const filters = [...given, { key: '$Object:objectType', equals: 'REGULAR' }];
   const roots = new Set<ObjectId>();
   for await (const { id } of search(searching, container, [...filters, { key: ROOT_FILTER }])) roots.add(id);
   for await (const hit of search(searching, container, filters, { attributes: [FIRST_PART] })) {
     if (roots.has(hit.id) || hit.attributes.has(FIRST_PART)) continue;
-    const header = await head(call.toDo('object.head', container), hit).catch((error: unknown) => {
+    const header = await head(call.actingTo('object.head', container), hit).catch((error: unknown) => {
       if (hasStatus(error, 'OBJECT_NOT_FOUND', 'OBJECT_REMOVED')) return undefined;
       throw error;
     });
@@ -109,7 +109,7 @@ async function* firstParts(
 
 /** The whole chain that starts at `first`, unless an object has come of it. */
 async function unfinishedChain(call: Call, { container, id }: SignedHeader): Promise<ObjectId[]> {
-  const { ids, parents } = await followersOf(call.toDo('object.search', container), container, id);
+  const { ids, parents } = await followersOf(call.actingTo('object.search', container), container, id);
   return parents.size > 0 ? [] : [id, ...ids];
 }
 

@@ -43,7 +43,7 @@ async function latestTimestamp(call: Call, container: ContainerId, name: string,
   const attributes = ['Timestamp', 'FilePath'];
   let latest = 0n;
   try {
-    for await (const hit of search(call.toDo('object.search', container), container, filters, { attributes })) {
+    for await (const hit of search(call.actingTo('object.search', container), container, filters, { attributes })) {
       const isSamePath = withoutLeadingSlash(hit.attributes.get('FilePath') ?? name) === withoutLeadingSlash(path);
       if (isSamePath) latest = later(latest, timeOf(hit));
     }

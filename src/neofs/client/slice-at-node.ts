@@ -87,8 +87,8 @@ async function findStored(
     { key: '$Object:creationEpoch', gte: creationEpoch },
     { key: ROOT_FILTER },
   ] as const;
-  for await (const hit of search(call.toDo('object.search', container), container, filters)) {
-    const found = await head(call.toDo('object.head', container), hit);
+  for await (const hit of search(call.actingTo('object.search', container), container, filters)) {
+    const found = await head(call.actingTo('object.head', container), hit);
     const isInSession = equalBytes(tokenOf(found), tokenOf(sessionHeaderOf(call)));
     if (isInSession && differenceOf(found, upload, sent) === undefined) return found.id;
   }
@@ -119,7 +119,7 @@ async function verified(call: Call, upload: NodeUpload, attempt: Attempt, receip
   const address = { container: upload.header.container, object: receipt.id };
   let found: SignedHeader;
   try {
-    found = await head(call.toDo('object.head', address.container), address);
+    found = await head(call.actingTo('object.head', address.container), address);
   } catch (error) {
     if (hasStatus(error, 'ACCESS_DENIED')) return { ...receipt, unverified: true };
     throw error;
@@ -131,7 +131,7 @@ async function verified(call: Call, upload: NodeUpload, attempt: Attempt, receip
   const seed = chain && (await seedOfChain(call, address.container, chain));
   const isOurs = seed !== undefined && equalBytes(seed, attempt.seed);
   const tombstone = isOurs
-    ? await orNothing(remove(call.toDo('object.delete', address.container), address))
+    ? await orNothing(remove(call.actingTo('object.delete', address.container), address))
     : undefined;
   const fate = tombstone === undefined ? 'It is still stored' : 'It has been deleted';
   throw new VerificationError(

@@ -79,7 +79,7 @@ class SlicedUpload {
     if (size === undefined) return newSeed();
     // Asked first, since it spares nearly every upload a second hashing.
     const sameStart = [{ key: '$Object:payloadHash', equals: bytesToHex(firstPartHash) }];
-    const page = await orNothing(searchPage(call.toDo('object.search', container), container, sameStart, {}));
+    const page = await orNothing(searchPage(call.actingTo('object.search', container), container, sameStart, {}));
     if (page?.hits.length === 0) return newSeed();
     const object = hashObjectHeader({ ...header, size, payloadHash: await digestOf(source, call) });
     const chain = await chainOf(call, { container, object });
@@ -117,7 +117,7 @@ class SlicedUpload {
     if (chain === undefined) return false;
     if (chain.first === this.#stored[0]!.id) this.#arePartsNeeded = true;
     if (chain.hasLink) return true;
-    const layout = await orNothing(layoutOf(call.toDo('object.head', whole.container), whole));
+    const layout = await orNothing(layoutOf(call.actingTo('object.head', whole.container), whole));
     if (layout === undefined) return false;
     const link = await linkObject(header, whole, layout.parts, call.context.signer);
     this.#incomplete = await storeObject(call, link.header, () => [link.payload]);
