@@ -5,11 +5,12 @@ import { join } from 'node:path';
 import { sleep } from '../../core/wait.js';
 import { StorageError, isShortage } from '../errors.js';
 import type { FolderLock } from './file-system.js';
-import { isKernelLocked, takeKernelLock } from './kernel-lock.js';
+import { SOCKET_NAME_LENGTH, isKernelLocked, takeKernelLock } from './kernel-lock.js';
 import { FILE_MODE } from './node-file.js';
 
 // The kernel's lock decides. On Linux it is seen only within one network namespace, so the holder also renews a note
-// in the folder, by which a process in another container knows of it.
+// in the folder, by which a process in another container knows of it. Bun and Node give the lock different names,
+// so they too learn of each other by the note.
 
 export const LOCK_FILE = '.lock';
 /** Release 0.1.0 makes this in each folder that it opens for writing. */
@@ -24,6 +25,7 @@ export interface HolderNote {
   readonly nonce: string;
   /** The system's boot and the folder's number. A note that was copied here, or survived a restart, has others. */
   readonly place: string;
+  /** Holders with the same one see each other's kernel locks. */
   readonly namespace: string;
   /** Seconds since that boot. */
   readonly renewed: number;
@@ -72,11 +74,12 @@ function writeNote(folder: string, note: HolderNote | undefined): void {
 
 function ownNote(folder: string): HolderNote {
   const boot = ifReadable(() => fs.readFileSync('/proc/sys/kernel/random/boot_id', 'latin1').trim());
+  const network = ifReadable(() => fs.readlinkSync('/proc/self/ns/net')) ?? 'none';
   return {
     pid: process.pid,
     nonce: randomUUID(),
     place: `${boot}/${fs.statSync(folder, { bigint: true }).ino}`,
-    namespace: ifReadable(() => fs.readlinkSync('/proc/self/ns/net')) ?? 'none',
+    namespace: `${network}/${SOCKET_NAME_LENGTH}`,
     renewed: Math.floor(uptime()),
   };
 }
@@ -107,7 +110,7 @@ async function requireNoOtherContainer(folder: string, own: HolderNote): Promise
     await sleep(RENEWAL * 100);
     const latest = readNote(folder);
     if (latest === undefined) return;
-    if (latest.renewed !== first.renewed) throw held(folder, `process ${latest.pid} of another container`);
+    if (latest.renewed !== first.renewed) throw held(folder, `process ${latest.pid} of another container or runtime`);
   }
 }
 
@@ -149,7 +152,7 @@ export async function lockFolder(folder: string): Promise<FolderLock> {
     confirm() {
       // A process that has been frozen gets here before its timer fires.
       if (performance.now() - renewedAt > RENEWAL * 2000) renew(own);
-      if (successor !== undefined) throw held(folder, `process ${successor.pid} of another container`);
+      if (successor !== undefined) throw held(folder, `process ${successor.pid} of another container or runtime`);
     },
     async release() {
       clearInterval(timer);

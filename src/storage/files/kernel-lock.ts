@@ -11,8 +11,8 @@ type Release = () => Promise<void>;
 const HAS_LOCAL_NAMES = ['linux', 'android', 'win32'].includes(process.platform);
 /** On macOS and the BSDs, `open` can take an `flock`. */
 const O_EXLOCK = 0x20;
-/** Some releases of Node pad a shorter name and others do not, so that they would not meet. */
-const SOCKET_NAME_LENGTH = 107;
+/** The longest: some releases of Node pad a shorter name and others do not. Bun takes one character less. */
+export const SOCKET_NAME_LENGTH = process.versions.bun === undefined ? 107 : 106;
 
 /** The same for every path that leads to the folder. */
 export function folderIdentity(folder: string): string {
