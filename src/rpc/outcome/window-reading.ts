@@ -1,7 +1,10 @@
+import { backoff } from '../../core/backoff.js';
 import { type Block, hashBlock } from '../../core/block/block.js';
 import type { Hash256 } from '../../core/hash.js';
 import type { Transaction } from '../../core/transaction/transaction.js';
+import { sleep } from '../../core/wait.js';
 import { ignoreUnknown } from '../errors.js';
+import { QUICK_PAUSES } from './ask-around.js';
 import type { ChainReader } from './chain-reader.js';
 
 const BLOCKS_AT_ONCE = 8;
@@ -42,6 +45,7 @@ export class WindowReading {
   async advance(signal: AbortSignal | undefined): Promise<void> {
     for (let read = 0; read < BLOCKS_PER_STRETCH && !this.isComplete; read++) {
       for (let tries = 0; tries < TRIES_PER_BLOCK && !this.#fetched.has(this.next); tries++) {
+        if (tries > 0) await sleep(backoff(tries - 1, QUICK_PAUSES), signal);
         await this.#fetch(tries === 0 ? BLOCKS_AT_ONCE : 1, signal);
       }
       const block = this.#fetched.get(this.next);
