@@ -8,7 +8,7 @@ import * as onNode from '@org/neo-sdk/neofs';
 import { LocalNode } from '@org/neo-sdk/storage';
 import { launchChromium } from '../support/chromium.js';
 import { key } from '../support/keys.js';
-import { projectRoot } from '../support/run.js';
+import { projectRoot, succeed } from '../support/run.js';
 import { scratchFolder } from '../support/scratch-folder.js';
 
 /** The built package as a page's script, which sets `sdk`. */
