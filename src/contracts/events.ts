@@ -1,5 +1,6 @@
 import { DecodeError, InvalidInputError, NeoError, quote } from '../core/errors.js';
 import type { Hash160 } from '../core/hash.js';
+import { isList } from '../core/list.js';
 import type { ApplicationLog, Notification, VmState } from '../core/rpc/application-log.js';
 import type { Decoder } from './decoders.js';
 
@@ -19,8 +20,6 @@ export interface ContractEvent<Name extends string, Args> {
 export type EventDecoders<Event extends ContractEvent<string, unknown>> = {
   readonly [Each in Event as Each['eventName']]: Decoder<Each['args']>;
 };
-
-const isList = (source: NotificationSource): source is readonly Notification[] => Array.isArray(source);
 
 function notificationsOf(source: NotificationSource): readonly Notification[] {
   if (typeof source === 'object' && source !== null) {

@@ -99,3 +99,10 @@ export function messageOf(error: unknown): string {
   const message = (error as Partial<Error> | null | undefined)?.message;
   return typeof message === 'string' ? message : String(error);
 }
+
+/** The operating system's code for a failure, such as `ENOENT`, however deeply it is wrapped. */
+export function systemCodeOf(error: unknown): string | undefined {
+  if (error instanceof NeoError) return systemCodeOf(error.cause);
+  const code = (error as { code?: unknown } | null | undefined)?.code;
+  return typeof code === 'string' ? code : undefined;
+}

@@ -1,7 +1,15 @@
 import type { FileHandle } from 'node:fs/promises';
 import { randomBytes } from '#crypto';
 import { bytesToHex } from '../core/bytes.js';
-import { DecodeError, NeoError, UnsupportedError, looksLikeKey, messageOf, quote } from '../core/errors.js';
+import {
+  DecodeError,
+  NeoError,
+  UnsupportedError,
+  looksLikeKey,
+  messageOf,
+  quote,
+  systemCodeOf,
+} from '../core/errors.js';
 
 const OWNER_ONLY = 0o600;
 
@@ -18,8 +26,6 @@ function fileModules(): FileModules {
   }
   return { files: runtime.getBuiltinModule('node:fs/promises'), paths: runtime.getBuiltinModule('node:path') };
 }
-
-const systemCodeOf = (error: unknown): string | undefined => (error as NodeJS.ErrnoException).code;
 
 async function withFile<Result>(
   opening: Promise<FileHandle>,
@@ -74,7 +80,7 @@ export async function readExistingFile(path: string, maxBytes: number): Promise<
   try {
     return await readWalletFile(path, maxBytes);
   } catch (error) {
-    if (error instanceof NeoError && error.cause && systemCodeOf(error.cause) === 'ENOENT') return undefined;
+    if (systemCodeOf(error) === 'ENOENT') return undefined;
     throw error;
   }
 }

@@ -3,6 +3,7 @@ import { hash160, publicKey } from '../codec/fields.js';
 import { quote } from '../errors.js';
 import type { Hash160 } from '../hash.js';
 import * as json from '../json/values.js';
+import { isList } from '../list.js';
 import { MAX_SUBITEMS, type WitnessRule, witnessRuleCodec, witnessRuleJson } from './witness-rule.js';
 
 export const SCOPE_BITS = {
@@ -32,9 +33,6 @@ export interface TransactionSigner {
   /** With the `WitnessRules` scope. */
   readonly rules?: readonly WitnessRule[];
 }
-
-// `Array.isArray` would narrow a readonly list to `any[]`.
-const isList = (value: unknown): boolean => Array.isArray(value);
 
 const SCOPES = Object.keys(SCOPE_BITS) as WitnessScope[];
 

@@ -1,6 +1,7 @@
 import { Deadline, untilAborted } from '../../core/deadline.js';
 import { InvalidInputError, NeoError, messageOf, quote } from '../../core/errors.js';
 import { type Hash256, hash256Of } from '../../core/hash.js';
+import { isList } from '../../core/list.js';
 import { type OptionNames, requireKnownOptions } from '../../core/options.js';
 import { RpcError } from '../../core/rpc/errors.js';
 import { type ContractCall, callScript } from '../../core/script/call.js';
@@ -186,8 +187,7 @@ export async function sendAll(
 ): Promise<readonly CallReport[]> {
   checkFeeOptions(requireKnownOptions(options, OPTIONS, 'sendAll'));
   requireFee(options.maxSystemFee, 'maxSystemFee');
-  const isList: boolean = Array.isArray(calls);
-  if (!isList) throw new InvalidInputError(`sendAll takes an array of calls, not ${quote(calls)}.`);
+  if (!isList(calls)) throw new InvalidInputError(`sendAll takes an array of calls, not ${quote(calls)}.`);
   // A malformed call is found before the first is paid for.
   for (const call of calls) scriptOf([call]);
   const checkpoint = options.resume === undefined ? { done: [] } : readCheckpoint(options.resume);
