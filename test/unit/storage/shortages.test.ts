@@ -1,3 +1,4 @@
+// @vitest-environment-options { "ownWorker": "shortages" }
 import { execFile } from 'node:child_process';
 import * as fs from 'node:fs';
 import { join } from 'node:path';
