@@ -74,6 +74,8 @@ export interface ScanOptions extends WaitOptions {
 export interface StorageVerifyOptions extends ScanOptions {
   /** Writes anew each damaged object that its other copies or parts can still give. */
   readonly repair?: boolean | undefined;
+  /** Whether to go on with a run that was broken off. Unless given, it does if that was less than a day ago. */
+  readonly resume?: boolean | undefined;
 }
 
 /** Options of {@link StorageEngine.backup}. */
@@ -103,7 +105,7 @@ export const PATCH: OptionNames<StoragePatchOptions> = {
 };
 export const SEARCH: OptionNames<StorageSearchOptions> = { ...WAIT, ...PAGE, attributes: true };
 export const LIST: OptionNames<StorageListOptions> = { ...PAGE, container: true };
-export const VERIFY: OptionNames<StorageVerifyOptions> = { ...WATCH, repair: true };
+export const VERIFY: OptionNames<StorageVerifyOptions> = { ...WATCH, repair: true, resume: true };
 export const REMOVE: OptionNames<RemoveShardOptions> = { ...WATCH, force: true };
 export const BACKUP: OptionNames<BackupOptions> = { ...WATCH, force: true, verify: true };
 export const COPY: OptionNames<CopyContainerOptions> = { ...WATCH, client: true, to: true, expiresAt: true };

@@ -26,7 +26,8 @@ import { PayloadReader } from './read/reader.js';
 import { type ContainerStats, type StorageStats, statsOf, storeStatsOf } from './read/stats.js';
 import { openStore } from './store/open.js';
 import { refreshVolumes } from './store/presence.js';
-import { type ScanReport, rebuild } from './store/scan.js';
+import { rebuild } from './store/rebuild.js';
+import type { ScanReport } from './store/scan.js';
 import type { Store } from './store/store.js';
 import { healStore, startChores } from './upkeep/chores.js';
 import type { CollectedGarbage } from './upkeep/collector.js';
@@ -35,6 +36,7 @@ import * as lifecycle from './upkeep/lifecycle.js';
 import { type ShardRemoval, removeVolume } from './upkeep/removal.js';
 import type { Repeating } from './upkeep/repeating.js';
 import { type Services, closeStore, servicesOf } from './upkeep/services.js';
+import { verifyStore } from './upkeep/verification.js';
 import { patched } from './write/patch.js';
 import { templateOf } from './write/template.js';
 
@@ -317,16 +319,18 @@ export class StorageEngine {
   /** Reads every object and checks it against its hash, and looks for files that the metabase lacks. */
   async verify(options: calls.StorageVerifyOptions = {}): Promise<ScanReport> {
     const { repair = false } = requireKnownOptions(options, calls.VERIFY, 'verify');
+    const resume = options.resume === undefined ? undefined : flagOf(options.resume, 'resume');
     return this.#front.read('verify the store', options, (signal) => {
       if (repair) this.#store.requireWritable();
-      return this.#services.verifier.verify(watchersOf(options, signal), repair);
+      return verifyStore(this.#services, { repair, resume, ...watchersOf(options, signal) });
     });
   }
 
-  /** Makes the metabase anew from the files. Reads go on meanwhile, and writes wait. */
+  /** Makes the metabase anew from the files. Reads go on meanwhile, and writes wait. Run again, it resumes. */
   rebuild(options: calls.ScanOptions = {}): Promise<ScanReport> {
     return this.#front.read('rebuild the metabase', options, async (signal) => {
       await refreshVolumes(this.#store, signal);
+      await this.#store.index.dropOldDraft();
       return rebuild(this.#store, watchersOf(options, signal));
     });
   }

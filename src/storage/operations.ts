@@ -49,7 +49,8 @@ export class Operations {
       throw this.failed(error, activity);
     } finally {
       if (!isPlain) deadline.release();
-      if (--this.#count === 0) this.#idle?.();
+      this.#count--;
+      if (this.#count === 0) this.#idle?.();
     }
   }
 

@@ -1,4 +1,3 @@
-import { ignoreFailure } from '../concurrency/settle.js';
 import { randomToken } from '../metabase/journal.js';
 import type { Store } from '../store/store.js';
 
@@ -42,9 +41,8 @@ export class BackupLink {
     const token = randomToken();
     // The old one stays, for a crash before the backup has the new one.
     metabase.setBackupTokens(id, backup?.token === undefined ? [token] : [backup.token, token]);
-    // A checkpoint that is under way may lack the change. And a store on a full disk needs its backup above all.
-    await index.checkpoint().catch(ignoreFailure);
-    await index.checkpoint().catch(ignoreFailure);
+    // It goes on if this fails: a store on a full disk needs its backup above all.
+    await index.flush();
     await this.#target.changeManifest((manifest) => ({ backup: manifest.backup && { ...manifest.backup, token } }));
   }
 }

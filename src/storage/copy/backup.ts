@@ -1,7 +1,6 @@
 import { join } from 'node:path';
 import { throwIfAborted } from '../../core/deadline.js';
 import { type NeoError, messageOf } from '../../core/errors.js';
-import { visitAll } from '../concurrency/settle.js';
 import { StorageError, corruptObject } from '../errors.js';
 import { unlessMissing } from '../files/durable.js';
 import { type Key, containerOf, nameOf, siblingKey } from '../key.js';
@@ -12,13 +11,14 @@ import { faultOf } from '../read/copies.js';
 import { DEFAULT_SHARD } from '../store/layout.js';
 import { type Manifest, readManifest } from '../store/manifest.js';
 import { partAround } from '../store/nesting.js';
+import { Note, isRecent, readNote, writeNote } from '../store/notes.js';
 import { openStore } from '../store/open.js';
 import { refreshVolumes } from '../store/presence.js';
 import { type ScanProgress, type ScanWatchers, unidentifiedFiles } from '../store/scan.js';
 import type { Store } from '../store/store.js';
 import { readDescriptor } from '../tree/descriptor.js';
 import { TreePaths } from '../tree/tree-paths.js';
-import { keyPages } from '../upkeep/pages.js';
+import { keyPages, visitInOrder } from '../upkeep/pages.js';
 import { type Services, closeStore, servicesOf } from '../upkeep/services.js';
 import { transfer } from '../upkeep/transfer.js';
 import { BackupLink } from './backup-link.js';
@@ -32,6 +32,12 @@ export interface BackupReport extends ScanProgress {
 interface BackupSettings extends ScanWatchers {
   readonly force: boolean;
   readonly verify: boolean;
+}
+
+/** How far a run with `verify` had come when it was broken off. */
+interface CheckNote {
+  readonly after: Key;
+  readonly savedAt: number;
 }
 
 const OBJECTS_AT_ONCE = 64;
@@ -54,7 +60,10 @@ async function requireBackupFolder(source: Store, path: string): Promise<void> {
     throw new StorageError('STORE_MISMATCH', `${around} is a part of the store. A backup needs a folder outside it.`);
   }
   const manifest = await readManifest(files, path);
-  if (manifest !== undefined) return requireBackupOf(source, path, manifest);
+  if (manifest !== undefined) {
+    requireBackupOf(source, path, manifest);
+    return;
+  }
   if (await readDescriptor(files, path)) throw notABackup(path, 'a tree');
   const shard = join(path, DEFAULT_SHARD);
   const descriptor = await readDescriptor(files, shard);
@@ -98,12 +107,25 @@ class Mirroring {
     this.#link.watch();
     const isEmpty = this.#target.store.metabase.store.suffixes(Table.objects, 1).length === 0;
     if (isEmpty || this.#link.isUnbroken) await this.#link.renew();
-    for await (const keys of keyPages(this.#source.store, this.#settings.signal)) {
-      await this.#target.store.index.room();
-      await visitAll(keys, OBJECTS_AT_ONCE, async (key) => {
-        for (const needed of this.#neededBy(key)) await this.#copy(needed, this.#settings.verify && needed === key);
-      });
+    const { verify, signal } = this.#settings;
+    const { index, metabase } = this.#target.store;
+    const earlier = readNote<CheckNote>(metabase, Note.backupCheck);
+    const checkedThrough = earlier && isRecent(earlier.savedAt) ? earlier.after : '';
+    const isToCheck = (key: Key): boolean => verify && key > checkedThrough;
+    const copy = async (key: Key): Promise<void> => {
+      for (const needed of this.#neededBy(key)) await this.#copy(needed, needed === key && isToCheck(key));
+      if (isToCheck(key)) await index.progressed(1);
+    };
+    const passed = (after: Key): void => {
+      // A bad copy that the store could not replace has to be found again.
+      if (!isToCheck(after) || this.unreadable.size > 0) return;
+      writeNote(metabase, Note.backupCheck, { after, savedAt: Date.now() } satisfies CheckNote);
+    };
+    for await (const keys of keyPages(this.#source.store, signal)) {
+      await index.room();
+      await visitInOrder(keys, OBJECTS_AT_ONCE, copy, passed);
     }
+    if (verify) metabase.store.delete(Note.backupCheck);
   }
 
   async prune(): Promise<void> {

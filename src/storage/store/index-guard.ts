@@ -1,5 +1,5 @@
 import type { Operations } from '../operations.js';
-import { rebuild } from './scan.js';
+import { rebuild } from './rebuild.js';
 import type { Store } from './store.js';
 
 const MAX_REBUILDS = 2;
@@ -33,11 +33,12 @@ export class IndexGuard {
     const store = this.#store;
     const { damage } = store.metabase.store;
     if (damage === undefined) return;
-    await (this.#repairing ??= this.#operations
+    this.#repairing ??= this.#operations
       .run('rebuild the damaged metabase', {}, (signal) => {
         store.settings.log('warn', `In ${store.settings.path}, ${damage.message}; rebuilding the metabase.`);
         return rebuild(store, { signal });
       })
-      .finally(() => (this.#repairing = undefined)));
+      .finally(() => (this.#repairing = undefined));
+    await this.#repairing;
   }
 }

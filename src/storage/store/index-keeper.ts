@@ -11,6 +11,8 @@ import { Metabase } from '../metabase/metabase.js';
 import { OrderedStore } from '../metabase/ordered-store.js';
 import type { Settings } from '../options.js';
 import { IndexDamage } from '../pages/page-file.js';
+import { type Doubts, IndexDraft, draftNoteOf } from './index-draft.js';
+import { isRecent } from './notes.js';
 
 const METABASE_FILE = /^([1-9]\d{0,14})\.idx$/;
 const VERSION_1_FILE = /^\d+\.mdb(-lock)?$/;
@@ -18,8 +20,18 @@ const VERSION_1_FILE = /^\d+\.mdb(-lock)?$/;
 const MAX_BACKLOG = 3;
 const PAGES_BETWEEN_PAUSES = 256;
 
-/** Fills a new metabase, and calls `relieve` as it goes. */
-type Fill<Result> = (metabase: Metabase, relieve: () => Promise<void>) => Promise<Result>;
+/** In milliseconds. It bounds what a store has to check, and a long job to do again, after a crash. */
+export const CHECKPOINT_INTERVAL = 5000;
+
+type Fill<Result> = (draft: IndexDraft) => Promise<Result>;
+
+async function checkPages({ store }: Metabase, signal: Cancellation | undefined): Promise<void> {
+  const pages = store.check();
+  for (let count = 1; !pages.next().done; count++) {
+    if (count % PAGES_BETWEEN_PAUSES === 0) await setImmediate();
+    throwIfAborted(signal);
+  }
+}
 
 /** Keeps the metabase and its journal in step: when changes are written, and which file is the current one. */
 export class IndexKeeper {
@@ -32,6 +44,10 @@ export class IndexKeeper {
   #journal: Journal | undefined;
   #number = 0;
   #lastNumber = 0;
+  /** When the file with the last number was put aside, if it is the draft of a rebuild that was broken off. */
+  #draftSavedAt: number | undefined;
+  #unsavedProgress: { steps: number; readonly since: number } | undefined;
+  #savingProgress: Promise<void> | undefined;
   /** One checkpoint, check or replacement at a time. */
   readonly #turns = new Gate();
   #checkpoint: Promise<void> | undefined;
@@ -70,15 +86,18 @@ export class IndexKeeper {
     const numbers = names.flatMap((name) => METABASE_FILE.exec(name)?.[1] ?? []).map(Number);
     this.#lastNumber = Math.max(0, ...numbers);
     for (const number of numbers.sort((left, right) => right - left)) {
-      const metabase = this.#metabase === undefined ? await this.#openIfSound(number) : undefined;
-      if (metabase === undefined) await this.#remove(this.#pathOf(number));
-      else [this.#metabase, this.#number] = [metabase, number];
+      if (this.#metabase !== undefined || !(await this.#adopt(number))) await this.#remove(this.#pathOf(number));
     }
     return this.#metabase !== undefined;
   }
 
   /** While opening: drops the metabase and the journal, which cannot be trusted. */
-  async discard(): Promise<void> {
+  async discard(doubts: Doubts): Promise<void> {
+    if (doubts.outOfStep.length + doubts.mixed.length > 0) {
+      const draft = await this.#takeDraft(false, undefined);
+      draft.addDoubts(doubts);
+      await this.#putAside(draft);
+    }
     await this.#metabase?.store.close();
     if (this.#metabase !== undefined) await this.#remove(this.#pathOf(this.#number));
     this.#metabase = undefined;
@@ -113,6 +132,26 @@ export class IndexKeeper {
       .finally(() => (this.#checkpoint = undefined)));
   }
 
+  /** The same, with all changes so far: a checkpoint that is under way may lack some. A failure is only logged. */
+  async flush(): Promise<void> {
+    await this.#checkpoint?.catch(ignoreFailure);
+    await this.checkpoint().catch(ignoreFailure);
+  }
+
+  /** For a long job that has noted how far it has come: has that written now and then. Call it outside the gate. */
+  async progressed(steps: number): Promise<void> {
+    this.#unsavedProgress ??= { steps: 0, since: performance.now() };
+    const unsaved = this.#unsavedProgress;
+    unsaved.steps += steps;
+    const isDue = performance.now() - unsaved.since >= CHECKPOINT_INTERVAL;
+    if (unsaved.steps >= this.#settings.checkpointSize || isDue) {
+      this.#unsavedProgress = undefined;
+      this.#savingProgress = this.flush();
+    }
+    // All of the job's workers wait, so that it does not run far ahead of what is written.
+    await this.#savingProgress;
+  }
+
   /** After a crash, with both generations of the journal applied in memory: goes on from the second one's `length`. */
   resume(length: number): void {
     this.#freeze();
@@ -121,21 +160,21 @@ export class IndexKeeper {
 
   /** Reads every page of the metabase, and throws `IndexDamage` for a bad one. */
   check(signal: Cancellation | undefined): Promise<void> {
-    return this.#turns.exclusive(async () => {
-      const pages = this.metabase.store.check();
-      for (let count = 1; !pages.next().done; count++) {
-        if (count % PAGES_BETWEEN_PAUSES === 0) await setImmediate();
-        throwIfAborted(signal);
-      }
-    });
+    return this.#turns.exclusive(() => checkPages(this.metabase, signal));
   }
 
-  /**
-   * Fills a new metabase while the old one serves reads, then changes over. With no sound one to fall back on, what
-   * cannot be written is kept in memory, so that a full disk does not keep the store from being read and cleared.
-   */
-  replace<Result>(fill: Fill<Result>): Promise<Result> {
-    return this.#turns.exclusive(() => this.gate.exclusive(() => this.#replace(fill)));
+  /** Fills a new metabase while the old one serves reads, then changes over. If `fill` fails, its draft is kept. */
+  replace<Result>(signal: Cancellation | undefined, fill: Fill<Result>): Promise<Result> {
+    return this.#turns.exclusive(() => this.gate.exclusive(() => this.#replace(signal, fill)));
+  }
+
+  /** Frees the room of a rebuild that the store does not need, and that nobody has come back to. */
+  async dropOldDraft(): Promise<void> {
+    const isOld = (): boolean => this.#draftSavedAt !== undefined && !isRecent(this.#draftSavedAt);
+    if (!isOld()) return;
+    await this.#turns.exclusive(async () => {
+      if (isOld() && this.sound !== undefined) await this.#dropDraft();
+    });
   }
 
   async close(): Promise<void> {
@@ -143,45 +182,67 @@ export class IndexKeeper {
     await this.#journal?.close();
   }
 
-  async #replace<Result>(fill: Fill<Result>): Promise<Result> {
-    const { files, readOnly, checkpointSize, log } = this.#settings;
+  async #replace<Result>(signal: Cancellation | undefined, fill: Fill<Result>): Promise<Result> {
     const [old, oldPath] = [this.#metabase, this.#pathOf(this.#number)];
     const isOptional = this.sound !== undefined;
     if (old && !isOptional) await this.#remove(oldPath).catch(ignoreFailure);
-    const number = ++this.#lastNumber;
-    const fresh = new Metabase(new OrderedStore(files, this.#pathOf(number)));
-    let isInMemory = readOnly;
-    const write = async (generation?: number): Promise<void> => {
-      fresh.freeze(generation);
-      try {
-        if (!isInMemory) await fresh.store.writeFrozen();
-      } catch (error) {
-        if (isOptional || error instanceof IndexDamage) throw error;
-        log('error', `Cannot write the metabase; it is kept in memory for now: ${messageOf(error)}`);
-        isInMemory = true;
-      }
-    };
-    let writing = Promise.resolve();
-    const isFull = (): boolean => !isInMemory && fresh.store.pending >= checkpointSize;
-    const relieve = (): Promise<void> =>
-      isFull() ? (writing = writing.then(() => (isFull() ? write() : undefined))) : Promise.resolve();
+    const draft = await this.#takeDraft(isOptional, signal);
     let result: Result;
     try {
-      result = await fill(fresh, relieve);
-      if (!readOnly) fresh.summary.identity = await this.journal.identity();
+      result = await fill(draft);
+      if (!this.#settings.readOnly) draft.metabase.summary.identity = await this.journal.identity();
       await this.#beforeWriting();
-      await write(this.#journal?.generation ?? 0);
+      await draft.finish(this.#journal?.generation ?? 0);
     } catch (error) {
-      await fresh.store.close();
-      await this.#remove(this.#pathOf(number)).catch(ignoreFailure);
+      await this.#putAside(draft);
       throw error;
     }
-    [this.#metabase, this.#number] = [fresh, number];
+    [this.#metabase, this.#number, this.#draftSavedAt] = [draft.metabase, this.#lastNumber, undefined];
     this.#journal?.begin(this.journal.generation + 1);
     await old?.store.close();
     // Were it left to be found again, it would pass for the current one once this one is damaged.
     if (old) await this.#remove(oldPath).catch(ignoreFailure);
     return result;
+  }
+
+  /** The draft that was put aside if every page of it is sound, or else a new one. */
+  async #takeDraft(isOptional: boolean, signal: Cancellation | undefined): Promise<IndexDraft> {
+    if (this.#draftSavedAt !== undefined) {
+      const draft = await this.#openIfSound(this.#lastNumber, async (metabase) => {
+        await checkPages(metabase, signal);
+        if (metabase.isComplete || draftNoteOf(metabase) === undefined) throw new IndexDamage('it is another file now');
+        return new IndexDraft(this.#settings, this.#pathOf(this.#lastNumber), isOptional, metabase);
+      });
+      if (draft !== undefined) return draft;
+      await this.#dropDraft();
+    }
+    this.#lastNumber++;
+    return new IndexDraft(this.#settings, this.#pathOf(this.#lastNumber), isOptional);
+  }
+
+  async #putAside(draft: IndexDraft): Promise<void> {
+    if (await draft.putAside()) this.#draftSavedAt = Date.now();
+    else await this.#dropDraft();
+  }
+
+  async #dropDraft(): Promise<void> {
+    this.#draftSavedAt = undefined;
+    await this.#remove(this.#pathOf(this.#lastNumber)).catch(ignoreFailure);
+  }
+
+  /** While opening: whether this file is the metabase, or the draft of the next one. */
+  async #adopt(number: number): Promise<boolean> {
+    const isAdopted = await this.#openIfSound(number, async (metabase) => {
+      if (metabase.isComplete) {
+        [this.#metabase, this.#number] = [metabase, number];
+        return true;
+      }
+      const mayGoOn = number === this.#lastNumber && !this.#settings.readOnly;
+      if (mayGoOn) this.#draftSavedAt = draftNoteOf(metabase)?.savedAt;
+      await metabase.store.close();
+      return mayGoOn && this.#draftSavedAt !== undefined;
+    });
+    return isAdopted === true;
   }
 
   #freeze(): void {
@@ -199,19 +260,18 @@ export class IndexKeeper {
   }
 
   /** Any failure but damage says nothing against the file, and is passed on. */
-  async #openIfSound(number: number): Promise<Metabase | undefined> {
+  async #openIfSound<Result>(number: number, use: (found: Metabase) => Promise<Result>): Promise<Result | undefined> {
     const { files, readOnly, log } = this.#settings;
     let store: OrderedStore | undefined;
     try {
       store = await OrderedStore.open(files, this.#pathOf(number), readOnly ? 'read' : 'update');
-      const metabase = new Metabase(store);
-      if (metabase.isComplete) return metabase;
+      return await use(new Metabase(store));
     } catch (error) {
+      await store?.close();
       if (!(error instanceof IndexDamage)) throw error;
       log('warn', `Cannot use ${this.#pathOf(number)}: ${error.message}.`);
+      return undefined;
     }
-    await store?.close();
-    return undefined;
   }
 
   async #remove(path: string): Promise<void> {

@@ -51,7 +51,9 @@ export class SpareMarks {
     if (this.#lacking.length === 0) return;
     await this.#files.makeDirectory(this.#folder).catch(ignoreFailure);
     const create = async (path: string): Promise<void> => (await this.#files.open(path, 'create')).close();
-    while (await this.#restock(create).catch(ignoreFailure));
+    for (let isRestocked: boolean | undefined = true; isRestocked;) {
+      isRestocked = await this.#restock(create).catch(ignoreFailure);
+    }
   }
 
   /** Whether there was one to become this mark. */

@@ -9,8 +9,9 @@ import { applyLayout, inspectLayout } from './layout.js';
 import { FORMAT_VERSION, readManifest } from './manifest.js';
 import { readEpoch } from './marks.js';
 import { admitVolumes, wantedMode } from './presence.js';
+import { doubtsOf, rebuild } from './rebuild.js';
 import { recover } from './recovery.js';
-import { type ScanWatchers, rebuild } from './scan.js';
+import type { ScanWatchers } from './scan.js';
 import { Store } from './store.js';
 
 /** One that cannot be opened is set aside, and the others serve. */
@@ -58,7 +59,7 @@ async function load(store: Store, version: number | undefined, watchers: ScanWat
   if (fault !== undefined) {
     if (version === FORMAT_VERSION) log('warn', `The metabase of ${path} cannot be used: ${fault}; rebuilding it.`);
     else if (version !== undefined) log('info', `${path} is of format version ${version}; rebuilding its metabase.`);
-    await store.index.discard();
+    await store.index.discard(doubtsOf(store));
     await rebuild(store, watchers);
   }
   await admitVolumes(store, watchers).catch(async (error: unknown) => {
@@ -66,6 +67,7 @@ async function load(store: Store, version: number | undefined, watchers: ScanWat
     await rebuild(store, watchers);
     await admitVolumes(store, watchers);
   });
+  await store.index.dropOldDraft();
   // A full disk must not keep the store from opening. The journal has the changes.
   await store.index.checkpoint().catch(ignoreFailure);
 }

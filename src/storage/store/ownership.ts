@@ -80,7 +80,9 @@ export async function requireNoOtherOwner(settings: Settings, tree: string): Pro
 
 function placesNear(folder: string, tree: string): string[] {
   const places = [];
-  for (let up = 0, above = dirname(folder); up < NEARBY; up++, above = dirname(above)) {
+  let above = folder;
+  for (let up = 0; up < NEARBY; up++) {
+    above = dirname(above);
     for (let down = 1; down <= NEARBY; down++) places.push(join(above, ...tree.split(sep).slice(-down)));
   }
   return places;

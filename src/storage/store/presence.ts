@@ -4,7 +4,8 @@ import { ignoreFailure } from '../concurrency/settle.js';
 import { writeSynced } from '../files/durable.js';
 import { KEY_LENGTH } from '../key.js';
 import type { ShardMode } from '../options.js';
-import { type ScanWatchers, rebuild } from './scan.js';
+import { rebuild } from './rebuild.js';
+import type { ScanWatchers } from './scan.js';
 import type { Store } from './store.js';
 import type { Volume } from './volume.js';
 

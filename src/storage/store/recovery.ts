@@ -23,10 +23,16 @@ function noteAbsent({ metabase, erasure }: Store, file: FileName, { isCache }: V
 
 async function reconcile(store: Store, file: FileName, directories: Set<string>): Promise<void> {
   const { metabase } = store;
-  if (file.slot === MARK_SLOT) return metabase.setMark(file.key, await store.objectMarks.has(file.key));
+  if (file.slot === MARK_SLOT) {
+    metabase.setMark(file.key, await store.objectMarks.has(file.key));
+    return;
+  }
   const volume = store.volumes.find(({ slot }) => slot === file.slot);
   if (volume === undefined) return;
-  if (!volume.isPresent) return noteAbsent(store, file, volume);
+  if (!volume.isPresent) {
+    noteAbsent(store, file, volume);
+    return;
+  }
   const address = fileAddress(file);
   if (volume.isWritable) directories.add(volume.tree.paths.directoryOf(address));
   try {

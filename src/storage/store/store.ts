@@ -45,6 +45,8 @@ export class Store implements StoreView {
   epoch = 0n;
   /** The count of lifted marks that is durable in the store's own stamp. */
   lifts = 0;
+  /** The metabase has room for the notes of one verification. */
+  isBeingVerified = false;
   /** With those that have been removed since opening, which a read that is under way may still name. */
   readonly #bySlot: Volume[] = [];
   readonly #lock: FolderLock | undefined;
@@ -90,11 +92,11 @@ export class Store implements StoreView {
   }
 
   requireWritable(): void {
-    if (this.#lock !== undefined) return this.#lock.confirm();
-    throw new StorageError(
-      'READ_ONLY',
-      `${this.settings.path} was opened with readOnly. Open it without to change it.`,
-    );
+    if (this.#lock === undefined) {
+      const message = `${this.settings.path} was opened with readOnly. Open it without to change it.`;
+      throw new StorageError('READ_ONLY', message);
+    }
+    this.#lock.confirm();
   }
 
   /** Notes a file that failed a read, if others might mend it. */

@@ -95,7 +95,8 @@ export class Volume {
       const found = descriptor ? `describes another tree than ${id}` : 'is missing. Is the disk mounted?';
       throw new StorageError('SHARD_UNAVAILABLE', `${DESCRIPTOR_FILE} in ${path} ${found}`);
     }
-    this.found = this.stamp.value = await this.stamp.read();
+    this.stamp.value = await this.stamp.read();
+    this.found = this.stamp.value;
     const isMixed = await this.#noticeMixing();
     // A copy of the store moves its epoch as it likes, and a tree that comes from one must not bring that along.
     if (this.found.epoch > 0n && (await readOwner(this.#owner.settings, path))?.home !== this.#owner.settings.path) {
@@ -156,7 +157,9 @@ export class Volume {
   /** The last shard that takes writes is never set aside: it may recover, and nothing else can serve. */
   failed(error: unknown): void {
     this.errors++;
-    if (this.mode === 'degraded' || isShortage(error) || ++this.#failuresInARow < FAILURES_TO_SET_ASIDE) return;
+    if (this.mode === 'degraded' || isShortage(error)) return;
+    this.#failuresInARow++;
+    if (this.#failuresInARow < FAILURES_TO_SET_ASIDE) return;
     if (this.#owner.volumes.some((other) => other !== this && other.isWritable && !other.isCache)) this.setAside(error);
   }
 

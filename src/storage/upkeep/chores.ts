@@ -3,6 +3,7 @@ import { ClosedError, messageOf } from '../../core/errors.js';
 import { ignoreFailure } from '../concurrency/settle.js';
 import { hasCode } from '../errors.js';
 import { CACHE_DEFAULTS } from '../options.js';
+import { CHECKPOINT_INTERVAL } from '../store/index-keeper.js';
 import { refreshVolumes } from '../store/presence.js';
 import type { ScanReport, ScanWatchers } from '../store/scan.js';
 import type { EpochClock } from './epoch-clock.js';
@@ -10,8 +11,6 @@ import { removeVolume } from './removal.js';
 import { Repeating } from './repeating.js';
 import type { Services } from './services.js';
 
-/** Bounds what an idle store has to check after a crash. */
-const CHECKPOINT_INTERVAL = 5000;
 const LONGEST_TICK = 1000;
 
 /** Goes on with the removals that a crash or `close` broke off, and heals. */
@@ -57,12 +56,11 @@ export function startChores(services: Services, clock: EpochClock | undefined): 
     every(flushInterval, 'flush the write cache', (signal) => flusher.flush(signal)),
     every(healInterval, 'heal the store', (signal) => healStore(services, { signal })),
     every(healInterval, 'scrub the store', (signal) => healer.scrub(signal)),
-    // It logs its own failure.
-    every(CHECKPOINT_INTERVAL, 'write the metabase', () =>
-      store.index
-        .checkpoint()
-        .catch(ignoreFailure)
-        .then(() => guard.repair()),
-    ),
+    every(CHECKPOINT_INTERVAL, 'write the metabase', async () => {
+      // It logs its own failure.
+      await store.index.checkpoint().catch(ignoreFailure);
+      await guard.repair();
+      await store.index.dropOldDraft();
+    }),
   ];
 }

@@ -75,9 +75,10 @@ export class Collector {
 
   /** One collection for all who wait for room. It never fails: they find out whether there is any. */
   async makeRoom(): Promise<void> {
-    await (this.#makingRoom ??= this.collect()
+    this.#makingRoom ??= this.collect()
       .catch(() => undefined)
-      .finally(() => (this.#makingRoom = undefined)));
+      .finally(() => (this.#makingRoom = undefined));
+    await this.#makingRoom;
   }
 
   /** Removes these objects whatever their state, as a backup must. Gives the number that went. */

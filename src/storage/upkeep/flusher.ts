@@ -46,7 +46,9 @@ export class Flusher {
           bytesInFlight += size;
           const moving: Promise<void> = store.objects
             .run(key, () => this.#move(key))
-            .catch((error: unknown) => void (failures[0] ??= error))
+            .catch((error: unknown) => {
+              failures[0] ??= error;
+            })
             .then(() => {
               bytesInFlight -= size;
               inFlight.delete(moving);

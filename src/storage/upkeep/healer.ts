@@ -63,6 +63,7 @@ export class Healer {
         if (copies.length > 0) this.#report(await this.#verifier.check(key, true));
         store.metabase.summary.scrubAfter = key;
         store.metabase.touch();
+        await store.index.progressed(1);
       }
     }
     Object.assign(store.metabase.summary, { scrubAfter: undefined, scrubbedAt: Date.now() });
@@ -124,6 +125,7 @@ export class Healer {
       await visitAll(keys, OBJECTS_AT_ONCE, (key) => this.#surveyObject(key));
       summary.surveyAfter = keys.at(-1);
       metabase.touch();
+      await store.index.progressed(keys.length);
     }
     summary.surveyAfter = undefined;
     // If a disk was replaced meanwhile, the next round begins again.

@@ -24,7 +24,8 @@ async function marking({ store, collector }: Services, mark: () => Promise<void>
   await store.endBackup();
   for (let spentBefore: number | undefined; ;) {
     try {
-      return await mark();
+      await mark();
+      return;
     } catch (error) {
       if (!isDiskFull(error) || store.spareMarks.spent === spentBefore) throw error;
       spentBefore = store.spareMarks.spent;

@@ -1,26 +1,16 @@
-import { type Cancellation, throwIfAborted } from '../../core/deadline.js';
 import { NeoError, messageOf } from '../../core/errors.js';
-import { visitAll } from '../concurrency/settle.js';
-import { servedBy } from '../erasure/parts.js';
-import { isMissing, isShortage } from '../errors.js';
-import { type Key, addressOf, keyOf, nameOf } from '../key.js';
+import { isShortage } from '../errors.js';
+import { type Key, addressOf, nameOf } from '../key.js';
 import { type FileName, type ObjectRecord, fileAddress, fileOf } from '../metabase/record.js';
 import { livingRecord } from '../metabase/states.js';
 import { IndexDamage } from '../pages/page-file.js';
 import { failureAmong, faultOf } from '../read/copies.js';
 import type { PayloadReader } from '../read/reader.js';
 import { isEnough, presentCopies, shortfallOf } from '../store/health.js';
-import { refreshVolumes } from '../store/presence.js';
-import { type ScanReport, type ScanWatchers, type StorageProblem, absenceOf, fileProblem } from '../store/scan.js';
+import type { StorageProblem } from '../store/scan.js';
 import type { Store } from '../store/store.js';
-import type { Volume } from '../store/volume.js';
-import type { TreeEntry } from '../tree/tree-paths.js';
 import type { Writer } from '../write/writer.js';
-import { pack } from './packer.js';
-import { keyPages } from './pages.js';
 import { transfer } from './transfer.js';
-
-const OBJECTS_AT_ONCE = 8;
 
 interface Finding {
   readonly path?: string;
@@ -28,7 +18,7 @@ interface Finding {
   readonly file?: FileName;
 }
 
-/** Compares every object with its hash, and the files with the metabase, while the store goes on serving. */
+/** Compares an object with its hash, and mends it, while the store goes on serving. */
 export class Verifier {
   readonly #store: Store;
   readonly #reader: PayloadReader;
@@ -38,33 +28,6 @@ export class Verifier {
     this.#store = store;
     this.#reader = reader;
     this.#writer = writer;
-  }
-
-  async verify({ signal, onProgress }: ScanWatchers, repair: boolean): Promise<ScanReport> {
-    const store = this.#store;
-    await refreshVolumes(store, signal);
-    await store.index.check(signal);
-    const problems = store.volumes.filter(({ isPresent }) => !isPresent).map(absenceOf);
-    let [objects, bytes] = [0, 0];
-    for await (const keys of keyPages(store, signal)) {
-      await visitAll(keys, OBJECTS_AT_ONCE, async (key) => {
-        throwIfAborted(signal, 'The verification');
-        problems.push(...(await this.check(key, repair)));
-        const record = livingRecord(store, key);
-        if (!record?.copies.length) return;
-        objects++;
-        bytes += record.header.size;
-      });
-      onProgress?.({ objects, bytes });
-    }
-    const named = new Set(problems.map(({ path }) => path?.toLowerCase()));
-    for (const volume of store.volumes.filter(({ isPresent }) => isPresent)) {
-      problems.push(
-        ...(await this.#unknownFiles(volume, signal)).filter(({ path }) => !named.has(path?.toLowerCase())),
-      );
-      if (repair && volume.isWritable) problems.push(...(await this.#pack(volume, signal)));
-    }
-    return { objects, bytes, problems };
   }
 
   /** Reads all of one object's files. */
@@ -144,55 +107,5 @@ export class Verifier {
       store.metabase.setStray(file, true);
     }
     return true;
-  }
-
-  async #pack(volume: Volume, signal: Cancellation | undefined): Promise<StorageProblem[]> {
-    try {
-      await pack(this.#store, volume, signal);
-      return [];
-    } catch (error) {
-      if (error instanceof NeoError || error instanceof IndexDamage) throw error;
-      return [{ path: volume.listing.path, message: `Cannot pack the tree: ${messageOf(error)}`, repaired: false }];
-    }
-  }
-
-  async #unknownFiles(volume: Volume, signal: Cancellation | undefined): Promise<StorageProblem[]> {
-    const problems: StorageProblem[] = [];
-    try {
-      await visitAll(volume.tree.walk(), OBJECTS_AT_ONCE, async (entry) => {
-        throwIfAborted(signal, 'The verification');
-        if ((await this.#problemOfFile(volume, entry)) === undefined) return;
-        // A put that is under way has its name before the metabase knows of it.
-        const problem = await this.#store.index.gate.exclusive(() => this.#problemOfFile(volume, entry));
-        if (problem !== undefined) problems.push(problem);
-      });
-    } catch (error) {
-      if (error instanceof NeoError || error instanceof IndexDamage || isShortage(error)) throw error;
-      problems.push({
-        path: volume.listing.path,
-        message: `Cannot read the tree: ${messageOf(error)}`,
-        repaired: false,
-      });
-    }
-    return problems;
-  }
-
-  async #problemOfFile({ slot, tree }: Volume, entry: TreeEntry): Promise<StorageProblem | undefined> {
-    const { metabase } = this.#store;
-    try {
-      if (metabase.hasFile(fileOf(keyOf(entry), { slot }))) return undefined;
-    } catch {
-      // Its path does not spell an ID, as where names ignore case. The file itself may.
-    }
-    try {
-      const { object, part } = servedBy((await tree.identify(entry)).stored);
-      if (metabase.hasFile(fileOf(object.key, { slot, part })) || metabase.strays(object.key).length > 0)
-        return undefined;
-      const message = `The metabase does not know the object ${nameOf(object.key)}. Rebuild it.`;
-      return { address: addressOf(object.key), path: entry.path, message, repaired: false };
-    } catch (error) {
-      if (error instanceof IndexDamage || isShortage(error)) throw error;
-      return isMissing(error) ? undefined : fileProblem(entry, messageOf(error));
-    }
   }
 }

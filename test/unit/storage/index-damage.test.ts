@@ -34,10 +34,11 @@ async function crashedStore() {
   for (let first = 0; first < COUNT; first += 10) {
     addresses.push(...(await Promise.all(Array.from({ length: 10 }, (_, index) => put(first + index)))));
   }
+  // It writes the metabase, so the journal has just what follows.
+  await engine.verify();
   const split = await putSplit(engine, bytesOf('split', 30), 10);
   await engine.delete(addresses[0]);
   await engine.lock(addresses[1], { expiresAt: 9 });
-  await engine.verify();
   return { restore: () => disk.powerCut(() => true)(disk.root), addresses, split, contents: await contentsOf(engine) };
 }
 

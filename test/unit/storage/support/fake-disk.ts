@@ -52,12 +52,12 @@ export class FakeDisk implements FileSystem {
     const files = new Map<File, File>();
     const survive = (node: File | Directory) => {
       if (node instanceof File) {
-        const file = files.get(node) ?? new File();
+        const file = files.get(node) ?? Object.assign(new File(), { identity: node.identity });
         if (!files.has(node)) file.bytes = file.synced = keeps('data') ? node.bytes : node.synced;
         file.links++;
         return files.set(node, file).get(node);
       }
-      const directory = new Directory();
+      const directory = Object.assign(new Directory(), { identity: node.identity });
       for (const key of new Set([...node.synced.keys(), ...node.entries.keys()])) {
         const entry = (keeps('name') ? node.entries : node.synced).get(key);
         if (entry) directory.entries.set(key, { name: entry.name, node: survive(entry.node) });
