@@ -1,6 +1,7 @@
 import { p256 } from '@noble/curves/nist.js';
 import { sha256, sha512 } from '@noble/hashes/sha2.js';
 import type { DigestName, SigningKey, VerifyingKey } from '../types.js';
+import { verifierFor } from './key-tables.js';
 import { webCryptoSigner } from './web-crypto.js';
 
 const ecdsaOptions = { prehash: false, lowS: false };
@@ -17,6 +18,7 @@ export function importSigningKey(privateKey: Uint8Array): SigningKey {
 
 export function importVerifyingKey(point: Uint8Array): VerifyingKey {
   return {
-    verify: (message, signature, digest) => p256.verify(signature, digestOf(message, digest), point, ecdsaOptions),
+    verify: (message, signature, digest) =>
+      verifierFor(point).verify(signature, digestOf(message, digest), point, ecdsaOptions),
   };
 }
