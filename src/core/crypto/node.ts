@@ -13,20 +13,28 @@ export function sha256(data: Uint8Array): Uint8Array {
   return latin1ToBytes(crypto.hash('sha256', data, 'binary'));
 }
 
-const digest = Buffer.alloc(32);
+const reversed = Buffer.alloc(32);
 
 export function reversedSha256Hex(data: Uint8Array): string {
-  digest.write(crypto.hash('sha256', data, 'binary'), 'binary');
-  return digest.reverse().toString('hex');
+  const digest = crypto.hash('sha256', data, 'binary');
+  for (let index = 0; index < 32; index++) reversed[31 - index] = digest.charCodeAt(index);
+  return reversed.toString('hex');
 }
 
 export function ripemd160(data: Uint8Array): Uint8Array {
   return latin1ToBytes(crypto.hash('ripemd160', data, 'binary'));
 }
 
+function incremental(hash: crypto.Hash): IncrementalHash {
+  return {
+    update: (data) => void hash.update(data),
+    digest: () => latin1ToBytes(hash.digest('binary')),
+    copy: () => incremental(hash.copy()),
+  };
+}
+
 export function createSha256(): IncrementalHash {
-  const hash = crypto.createHash('sha256');
-  return { update: (data) => void hash.update(data), digest: () => latin1ToBytes(hash.digest('binary')) };
+  return incremental(crypto.createHash('sha256'));
 }
 
 export function randomBytes(length: number): Uint8Array {

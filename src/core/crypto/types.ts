@@ -3,6 +3,8 @@ export type DigestName = 'sha256' | 'sha512';
 export interface IncrementalHash {
   update(data: Uint8Array): void;
   digest(): Uint8Array;
+  /** A hash of the same bytes so far, which goes on by itself. */
+  copy(): IncrementalHash;
 }
 
 export interface ScryptCost {

@@ -10,6 +10,14 @@ export function reversedSha256Hex(data: Uint8Array): string {
   return reversedHex(nobleSha256(data));
 }
 
+function incremental(hash: ReturnType<typeof nobleSha256.create>): IncrementalHash {
+  return {
+    update: (data) => void hash.update(data),
+    digest: () => hash.digest(),
+    copy: () => incremental(hash.clone()),
+  };
+}
+
 export function createSha256(): IncrementalHash {
-  return nobleSha256.create();
+  return incremental(nobleSha256.create());
 }
