@@ -2,6 +2,7 @@ import { DecodeError, InvalidInputError, quote } from './errors.js';
 
 export const NO_BYTES: Uint8Array = /* @__PURE__ */ new Uint8Array(0);
 
+const HEX_DIGITS = '0123456789abcdef';
 const HEX_PAIRS = /* @__PURE__ */ Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, '0'));
 const utf8Encoder = /* @__PURE__ */ new TextEncoder();
 const utf8Decoder = /* @__PURE__ */ new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
@@ -59,11 +60,24 @@ export function bytesToHex(bytes: Uint8Array): string {
   return hex;
 }
 
-/** Hex of `bytes[start..end)`, last byte first. */
-export function reversedHex(bytes: Uint8Array, start = 0, end = bytes.length): string {
+/** Hex, last byte first. */
+export function reversedHex(bytes: Uint8Array): string {
   let hex = '';
-  for (let index = end - 1; index >= start; index--) hex += HEX_PAIRS[bytes[index]!];
+  for (let index = bytes.length - 1; index >= 0; index--) hex += HEX_PAIRS[bytes[index]!];
   return hex;
+}
+
+/** The hash at `start`, in display order. It is made in one piece: a string that is added up is slow to read. */
+export function hashAt(bytes: Uint8Array, start: number, length: number): `0x${string}` {
+  const codes = new Array<number>(2 + 2 * length);
+  codes[0] = '0'.charCodeAt(0);
+  codes[1] = 'x'.charCodeAt(0);
+  for (let index = 0; index < length; index++) {
+    const byte = bytes[start + length - 1 - index]!;
+    codes[2 + 2 * index] = HEX_DIGITS.charCodeAt(byte >> 4);
+    codes[3 + 2 * index] = HEX_DIGITS.charCodeAt(byte & 0xf);
+  }
+  return String.fromCharCode(...codes) as `0x${string}`;
 }
 
 function hexDigitAt(hex: string, index: number): number {

@@ -1,4 +1,4 @@
-import { plainBytes, reversedHex } from '../bytes.js';
+import { hashAt, plainBytes } from '../bytes.js';
 import { DecodeError } from '../errors.js';
 
 /** Reads Neo's little-endian binary format. Every length is checked before memory is spent on it. */
@@ -25,7 +25,9 @@ export class BinaryReader {
     if (length > this.remaining) {
       throw this.malformed(`it is truncated, with ${this.remaining} of the next ${length} bytes present`);
     }
-    return (this.offset += length) - length;
+    const start = this.offset;
+    this.offset += length;
+    return start;
   }
 
   uint8(): number {
@@ -52,14 +54,19 @@ export class BinaryReader {
   /** A length or count. Only the shortest form is taken, so that a value has one encoding and one hash. */
   varInt(max: number, what = 'a length'): number {
     const prefix = this.uint8();
-    let value = prefix;
-    if (prefix >= 0xfd) {
-      value = prefix === 0xfd ? this.uint16() : prefix === 0xfe ? this.uint32() : Number(this.uint64());
-      const smallest = prefix === 0xfd ? 0xfd : prefix === 0xfe ? 0x1_0000 : 0x1_0000_0000;
-      if (value < smallest) throw this.malformed(`${what} of ${value} is not in its shortest form`);
-    }
+    const value = prefix < 0xfd ? prefix : this.#longVarInt(prefix, what);
     if (value > max) throw this.malformed(`${what} of ${value} is above the limit of ${max}`);
     return value;
+  }
+
+  #longVarInt(prefix: number, what: string): number {
+    const atLeast = (smallest: number, value: number): number => {
+      if (value < smallest) throw this.malformed(`${what} of ${value} is not in its shortest form`);
+      return value;
+    };
+    if (prefix === 0xfd) return atLeast(0xfd, this.uint16());
+    if (prefix === 0xfe) return atLeast(0x1_0000, this.uint32());
+    return atLeast(0x1_0000_0000, Number(this.uint64()));
   }
 
   /** A copy, so that the result neither pins nor follows the input. */
@@ -73,7 +80,7 @@ export class BinaryReader {
 
   /** A hash, turned to display order. */
   hash(length: number): `0x${string}` {
-    return `0x${reversedHex(this.#bytes, this.#advance(length), this.offset)}`;
+    return hashAt(this.#bytes, this.#advance(length), length);
   }
 
   expectEnd(): void {

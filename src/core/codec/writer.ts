@@ -5,6 +5,9 @@ import { InvalidInputError } from '../errors.js';
 const SPARE_BYTES = 640;
 let spare: Uint8Array | undefined;
 
+// Splits a bigint without making new ones.
+const halves = /* @__PURE__ */ new DataView(/* @__PURE__ */ new ArrayBuffer(8));
+
 /** Writes Neo's little-endian binary format. It trusts its arguments: codecs check them. */
 export class BinaryWriter {
   #bytes: Uint8Array = spare ?? new Uint8Array(SPARE_BYTES);
@@ -43,11 +46,18 @@ export class BinaryWriter {
   }
 
   uint32(value: number): this {
-    return this.uint16(value).uint16(value >>> 16);
+    const start = this.#reserve(4);
+    const bytes = this.#bytes;
+    bytes[start] = value;
+    bytes[start + 1] = value >>> 8;
+    bytes[start + 2] = value >>> 16;
+    bytes[start + 3] = value >>> 24;
+    return this;
   }
 
   uint64(value: bigint): this {
-    return this.uint32(Number(BigInt.asUintN(32, value))).uint32(Number(BigInt.asUintN(32, value >> 32n)));
+    halves.setBigUint64(0, value, true);
+    return this.uint32(halves.getUint32(0, true)).uint32(halves.getUint32(4, true));
   }
 
   varInt(value: number): this {
@@ -68,8 +78,10 @@ export class BinaryWriter {
 
   /** A `0x` hash, turned to wire order. */
   hash(hash: string): this {
-    let offset = this.#reserve(hash.length / 2 - 1);
-    for (let digit = hash.length - 2; digit >= 2; digit -= 2) this.#bytes[offset++] = hexByteAt(hash, digit);
+    const length = (hash.length - 2) >> 1;
+    const start = this.#reserve(length);
+    const bytes = this.#bytes;
+    for (let index = 0; index < length; index++) bytes[start + index] = hexByteAt(hash, 2 * (length - index));
     return this;
   }
 
@@ -97,5 +109,6 @@ export class BinaryWriter {
 
 export function varIntSize(value: number): number {
   if (value < 0xfd) return 1;
-  return value <= 0xffff ? 3 : value <= 0xffff_ffff ? 5 : 9;
+  if (value <= 0xffff) return 3;
+  return value <= 0xffff_ffff ? 5 : 9;
 }

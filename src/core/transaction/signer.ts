@@ -1,5 +1,6 @@
 import { type Codec, list } from '../codec/codec.js';
 import { hash160, publicKey } from '../codec/fields.js';
+import type { BinaryWriter } from '../codec/writer.js';
 import { quote } from '../errors.js';
 import type { Hash160 } from '../hash.js';
 import * as json from '../json/values.js';
@@ -39,12 +40,22 @@ const SCOPES = Object.keys(SCOPE_BITS) as WitnessScope[];
 export const scopeBits = (scopes: readonly WitnessScope[]): number =>
   scopes.reduce((bits, scope) => bits | SCOPE_BITS[scope], 0);
 
-/** Each list is on the wire only when its scope is set. */
-const scopedLists: readonly (readonly [WitnessScope, keyof TransactionSigner, Codec<readonly unknown[]>])[] = [
-  ['CustomContracts', 'allowedContracts', list(hash160, MAX_SUBITEMS)],
-  ['CustomGroups', 'allowedGroups', list(publicKey, MAX_SUBITEMS)],
-  ['WitnessRules', 'rules', list(witnessRuleCodec, MAX_SUBITEMS)],
-];
+// Each list is on the wire only when its scope is set.
+const contractsCodec = list(hash160, MAX_SUBITEMS);
+const groupsCodec = list(publicKey, MAX_SUBITEMS);
+const rulesCodec = list(witnessRuleCodec, MAX_SUBITEMS);
+
+function writeScopedList<Item>(
+  writer: BinaryWriter,
+  signer: TransactionSigner,
+  scope: WitnessScope,
+  codec: Codec<readonly Item[]>,
+  items: readonly Item[] | undefined,
+  field: string,
+): void {
+  if (signer.scopes.includes(scope)) codec.write(writer, items ?? [], field);
+  else if (items && items.length > 0) throw writer.invalid(`a signer has ${field} but not the ${scope} scope`);
+}
 
 const GLOBAL_STANDS_ALONE = 'the Global scope cannot be combined with another';
 const mixesGlobal = (bits: number): boolean => bits > SCOPE_BITS.Global;
@@ -56,10 +67,10 @@ export const transactionSignerCodec: Codec<TransactionSigner> = {
     const scopes = SCOPES.filter((scope) => bits & SCOPE_BITS[scope]);
     if (scopeBits(scopes) !== bits) throw reader.malformed(`0x${bits.toString(16)} holds an unknown witness scope`);
     if (mixesGlobal(bits)) throw reader.malformed(GLOBAL_STANDS_ALONE);
-    const signer: TransactionSigner & Record<string, unknown> = { account, scopes };
-    for (const [scope, field, codec] of scopedLists) {
-      if (bits & SCOPE_BITS[scope]) signer[field as string] = codec.read(reader, field);
-    }
+    const signer: { -readonly [Field in keyof TransactionSigner]: TransactionSigner[Field] } = { account, scopes };
+    if (bits & SCOPE_BITS.CustomContracts) signer.allowedContracts = contractsCodec.read(reader, 'allowedContracts');
+    if (bits & SCOPE_BITS.CustomGroups) signer.allowedGroups = groupsCodec.read(reader, 'allowedGroups');
+    if (bits & SCOPE_BITS.WitnessRules) signer.rules = rulesCodec.read(reader, 'rules');
     return signer;
   },
   write(writer, signer) {
@@ -71,11 +82,9 @@ export const transactionSignerCodec: Codec<TransactionSigner> = {
     if (mixesGlobal(bits)) throw writer.invalid(GLOBAL_STANDS_ALONE);
     hash160.write(writer, signer.account, 'account');
     writer.uint8(bits);
-    for (const [scope, field, codec] of scopedLists) {
-      const items = (signer[field] ?? []) as readonly unknown[];
-      if (bits & SCOPE_BITS[scope]) codec.write(writer, items, field);
-      else if (items.length > 0) throw writer.invalid(`a signer has ${field} but not the ${scope} scope`);
-    }
+    writeScopedList(writer, signer, 'CustomContracts', contractsCodec, signer.allowedContracts, 'allowedContracts');
+    writeScopedList(writer, signer, 'CustomGroups', groupsCodec, signer.allowedGroups, 'allowedGroups');
+    writeScopedList(writer, signer, 'WitnessRules', rulesCodec, signer.rules, 'rules');
   },
 };
 
