@@ -1,9 +1,11 @@
-import { reversedSha256Hex, ripemd160, sha256 } from '#crypto';
-import { hexToBytes, requireBytes, reversedHex } from './bytes.js';
+import { reversedSha256Hex, sha256 } from '#crypto';
+import { hashAt, hexToBytes, requireBytes } from './bytes.js';
 import { InvalidInputError, quote } from './errors.js';
+import type { Hash160 } from './script-hash.js';
 
-/** A 20-byte script hash: `0x` and 40 lower-case digits, in display order. */
-export type Hash160 = `0x${string}`;
+// In a file of its own, so that a page loads RIPEMD-160 only with the code that calls it.
+export { type Hash160, hashScript } from './script-hash.js';
+
 /** A 32-byte block, transaction or state hash: `0x` and 64 lower-case digits, in display order. */
 export type Hash256 = `0x${string}`;
 
@@ -33,21 +35,16 @@ export function parseHash256(text: string): Hash256 {
 
 /** From wire order, which is the reverse of display order. */
 export function hash160FromBytes(bytes: Uint8Array): Hash160 {
-  return `0x${reversedHex(requireBytes(bytes, 'A Hash160', 20))}`;
+  return hashAt(requireBytes(bytes, 'A Hash160', 20), 0, 20);
 }
 
 export function hash256FromBytes(bytes: Uint8Array): Hash256 {
-  return `0x${reversedHex(requireBytes(bytes, 'A Hash256', 32))}`;
+  return hashAt(requireBytes(bytes, 'A Hash256', 32), 0, 32);
 }
 
 /** To wire order. The hash must have been parsed already. */
 export function hashToBytes(hash: Hash160): Uint8Array {
   return hexToBytes(hash).reverse();
-}
-
-/** The account or contract that a script stands for. */
-export function hashScript(script: Uint8Array): Hash160 {
-  return hash160FromBytes(ripemd160(sha256(script)));
 }
 
 /** SHA-256 of the data, in display order. */

@@ -1,10 +1,8 @@
 import { toAddress } from '../core/address.js';
-import { equalBytes } from '../core/bytes.js';
-import { ClosedError, InvalidInputError, quote } from '../core/errors.js';
-import { type Hash160, type Hash256, hashScript } from '../core/hash.js';
-import { verifySignature } from '../core/keys/public-key.js';
+import { ClosedError, InvalidInputError, NetworkError, quote } from '../core/errors.js';
+import { type Hash160, type Hash256 } from '../core/hash.js';
 import { requireKnownOptions } from '../core/options.js';
-import { keyWitness, standInWitness } from '../core/transaction/address-signer.js';
+import { standInWitness } from '../core/transaction/address-signer.js';
 import { SEND_ALONE } from '../core/transaction/self-sending.js';
 import { type Transaction, hashTransaction } from '../core/transaction/transaction.js';
 import type { Witness } from '../core/transaction/witness.js';
@@ -40,6 +38,14 @@ export interface WalletConnection extends WitnessSigner {
 
 export const mismatch = (wallet: string, asked: string): WalletError =>
   new WalletError('WALLET_MISMATCH', `${quote(wallet)} did not sign ${asked}. Check its account and its network.`);
+
+/** It holds the curve library, which a page that only reads its user's account never needs. */
+const loadWitnessCheck = (): Promise<typeof import('./own-witness.js')> =>
+  import('./own-witness.js').catch((cause: unknown) => {
+    throw new NetworkError("The code that checks a wallet's signatures could not be loaded. Reload the page.", {
+      cause,
+    });
+  });
 
 export class Connection implements WalletConnection, Sender {
   readonly driver: WalletDriver;
@@ -101,17 +107,14 @@ export class Connection implements WalletConnection, Sender {
   }
 
   async createWitness(transaction: Transaction, magic: number): Promise<Witness> {
+    // Before the wallet is asked, so that a failed load leaves nothing signed.
+    const { findOwnWitness } = await loadWitnessCheck();
     const account = this.#account;
     this.requireReady(transaction, magic);
     const offered = await this.ask((driver) => driver.signTransaction(transaction, magic, account));
     const hash = hashTransaction(transaction);
-    for (const { invocation, verification } of offered) {
-      const publicKey = verification.subarray(2, 35);
-      const signature = invocation.subarray(2);
-      const witness = keyWitness(publicKey, signature);
-      const isOurs = equalBytes(witness.verification, verification) && hashScript(verification) === account;
-      if (isOurs && verifySignature(signingData(hash, magic), signature, publicKey)) return witness;
-    }
+    const witness = findOwnWitness(offered, account, signingData(hash, magic));
+    if (witness !== undefined) return witness;
     throw mismatch(this.name, `transaction ${hash} as ${toAddress(account)} on network ${magic}`);
   }
 
