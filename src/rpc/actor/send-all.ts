@@ -128,8 +128,10 @@ class Run {
       await this.#advance({ done: this.checkpoint.done, signed: part });
       const receipt = await this.#settle(part).catch((error: unknown) => {
         const hasExpired = error instanceof TransactionError && error.code === 'TRANSACTION_EXPIRED';
-        if (hasExpired && ++expiries < MAX_EXPIRIES_IN_A_ROW) return undefined;
-        throw error;
+        if (!hasExpired) throw error;
+        expiries++;
+        if (expiries >= MAX_EXPIRIES_IN_A_ROW) throw error;
+        return undefined;
       });
       if (receipt === undefined) continue;
       expiries = 0;
@@ -163,7 +165,8 @@ class Run {
       try {
         options.onError?.(error);
       } catch (thrown) {
-        throw (callersError = thrown);
+        callersError = thrown;
+        throw thrown;
       }
     };
     try {

@@ -429,7 +429,8 @@ export class RpcClient implements AsyncDisposable {
   /** Rejects pending calls, ends watches and subscriptions, and closes the transports. */
   async close(): Promise<void> {
     this.#nodes.lifetime.close();
-    await (this.#closing ??= Promise.all([this.#watches.close(), this.#nodes.failover.close()]));
+    this.#closing ??= Promise.all([this.#watches.close(), this.#nodes.failover.close()]);
+    await this.#closing;
   }
 
   [Symbol.asyncDispose](): Promise<void> {

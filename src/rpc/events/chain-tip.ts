@@ -143,7 +143,8 @@ export class ChainTip {
         ? SUBSCRIBED_POLL_INTERVAL
         : (this.#nodes.pollInterval ?? Math.max(10, Math.min((await this.#blockTime()) / 4, 1000)));
     if (this.#stale || this.#waiters.size === 0) return false;
-    const pause = (this.#pause = new Deadline());
+    const pause = new Deadline();
+    this.#pause = pause;
     await sleep(Math.max(0, Math.min(interval, this.#polledAt + interval - Date.now())), pause).catch(() => {});
     return !pause.aborted;
   }
@@ -152,7 +153,8 @@ export class ChainTip {
     // A reply that was under way before a waiter came may be older than what that waiter knows.
     const waiters = [...this.#waiters];
     const announced = this.#announced;
-    this.#stale = this.#announced = false;
+    this.#stale = false;
+    this.#announced = false;
     const startsWatch = waiters.some(({ known }) => known === undefined);
     const tip = await this.#ask(startsWatch).finally(() => (this.#polledAt = Date.now()));
     const hasRisen = this.#latest !== undefined && tip.height > this.#latest.height;

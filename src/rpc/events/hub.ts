@@ -62,7 +62,8 @@ export class EventHub {
     return {
       ready: this.#update(),
       remove: async () => {
-        if (feed.listeners.delete(listener)) await this.#update().catch(() => {});
+        const wasListening = feed.listeners.delete(listener);
+        if (wasListening) await this.#update().catch(() => {});
       },
     };
   }
@@ -83,7 +84,8 @@ export class EventHub {
     const unused = [...this.#feeds].filter(([, { listeners }]) => listeners.size === 0);
     for (const [key] of unused) this.#feeds.delete(key);
     if (this.#feeds.size === 0) return this.#drop();
-    const connection = (this.#connection ??= await this.#connect());
+    this.#connection ??= await this.#connect();
+    const connection = this.#connection;
     for (const [, { id }] of unused) if (id !== undefined) await this.#ask(connection, 'unsubscribe', [id]);
     for (const [key, feed] of this.#feeds) {
       if (feed.id !== undefined) continue;
@@ -156,7 +158,8 @@ export class EventHub {
       feed.interrupted = [...feed.listeners];
       feed.id = undefined;
     }
-    this.#schedule(backoff(this.#feeds.size > 0 ? this.#failures++ : 0), () => this.#update());
+    this.#schedule(backoff(this.#failures), () => this.#update());
+    if (this.#feeds.size > 0) this.#failures++;
     await connection?.close().catch(() => {});
   }
 }
