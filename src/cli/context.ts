@@ -2,8 +2,9 @@ import { Deadline } from '../core/deadline.js';
 import { InvalidInputError } from '../core/errors.js';
 import type { Json } from '../core/json/text.js';
 import { toList } from '../core/list.js';
+import { escapeControls } from '../core/printable.js';
 import { ProgressBar } from './terminal/progress.js';
-import { escapeControls, toJsonText } from './terminal/text.js';
+import { toJsonText } from './terminal/text.js';
 
 export const QUERY_TIMEOUT = 10_000;
 
@@ -91,7 +92,8 @@ export class Context {
 
   /** A bar on standard error, if that is a terminal. */
   progress(label: string): ProgressBar {
-    const bar = (this.#progress = new ProgressBar(process.stderr, label));
+    const bar = new ProgressBar(process.stderr, label);
+    this.#progress = bar;
     this.defer(() => bar.clear());
     return bar;
   }

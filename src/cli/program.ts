@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import { Command, CommanderError, Option } from 'commander';
 import { AbortError, NeoError, looksLikeKey, messageOf } from '../core/errors.js';
+import { escapeControls } from '../core/printable.js';
 import { networkLabel, parseDuration, parseNetwork } from './arguments.js';
 import { addChainCommands } from './commands/chain.js';
 import { addContractCommands } from './commands/contracts.js';
@@ -11,7 +12,7 @@ import { addMoneyCommands } from './commands/money.js';
 import { addNameCommands } from './commands/names.js';
 import { addWalletCommands } from './commands/wallet.js';
 import type { GlobalOptions } from './context.js';
-import { escapeControls, toJsonText } from './terminal/text.js';
+import { toJsonText } from './terminal/text.js';
 import { UnknownOutcome } from './unknown-outcome.js';
 
 const EXIT_FAILURE = 1;

@@ -1,5 +1,6 @@
 import { untilAborted } from '../../core/deadline.js';
 import { InvalidInputError, NeoError } from '../../core/errors.js';
+import { escapeControls } from '../../core/printable.js';
 import { endingLate } from '../../neofs/client/disk/pipe-end.js';
 import type { TransferProgress } from '../../neofs/client/progress.js';
 import type { StoredObject } from '../../neofs/client/put-stream.js';
@@ -10,7 +11,6 @@ import type { Context } from '../context.js';
 import { unlessRefused, unlessStored } from '../neofs/change.js';
 import { describeObject, parseExactLocation, parseLocation } from '../neofs/location.js';
 import { type AskingOptions, printDryRun } from '../terminal/confirm.js';
-import { escapeControls } from '../terminal/text.js';
 import { type AccessOptions, connectFs } from './connect-fs.js';
 
 export function showTransfer(context: Context, label: string): (progress: TransferProgress) => void {
@@ -59,7 +59,10 @@ export async function putObject(
     signal,
   };
   const failed = unlessStored(context, options);
-  if (file !== '-') return printStored(context, await fs.objects.putFile(id, file, settings).catch(failed));
+  if (file !== '-') {
+    printStored(context, await fs.objects.putFile(id, file, settings).catch(failed));
+    return;
+  }
   // An open pipe would keep the process alive after a failure.
   context.defer(() => process.stdin.destroy());
   printStored(context, await fs.objects.put(id, endingLate(process.stdin, signal), settings).catch(failed));
@@ -125,7 +128,8 @@ export async function deleteObject(
   const { fs, signal } = await connectFs(context, options, { key: true });
   if (options.dryRun) {
     const rows = [['Delete', describeObject(address, await fs.objects.head(address, { signal }))] as const];
-    return printDryRun(context, { rows, json: { address: formatObjectAddress(address) } });
+    printDryRun(context, { rows, json: { address: formatObjectAddress(address) } });
+    return;
   }
   const check = { what: 'The deletion', words: ['head', formatObjectAddress(address)], access: options };
   const tombstone = formatObjectAddress(

@@ -1,11 +1,5 @@
 import { type Json, stringifyJson } from '../../core/json/text.js';
-
-const CONTROLS = /[\p{Cc}\p{Bidi_Control}\p{Zl}\p{Zp}]/gu;
-
-/** Keeps a stranger's text from moving the cursor, faking a line or reordering what is shown. */
-export function escapeControls(text: string): string {
-  return text.replace(CONTROLS, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
-}
+import { escapeControls } from '../../core/printable.js';
 
 /** One line of JSON. The escapes are JSON's own, so the value is unchanged. */
 export const toJsonText = (json: Json): string => escapeControls(stringifyJson(json));
@@ -14,8 +8,9 @@ export const toJsonText = (json: Json): string => escapeControls(stringifyJson(j
 export function table(rows: readonly (readonly string[])[]): string[] {
   const escaped = rows.map((row) => row.map(escapeControls));
   const widths: number[] = [];
-  for (const row of escaped)
-    row.forEach(({ length }, column) => (widths[column] = Math.max(widths[column] ?? 0, length)));
+  for (const row of escaped) {
+    for (const [column, cell] of row.entries()) widths[column] = Math.max(widths[column] ?? 0, cell.length);
+  }
   const pad = (cell: string, column: number, { length }: readonly string[]): string =>
     column === length - 1 ? cell : cell.padEnd(widths[column]!);
   return escaped.map((row) => row.map(pad).join('  ').trimEnd());

@@ -1,23 +1,18 @@
 import { isAbsolute, relative } from 'node:path';
 import { quote } from '../../core/errors.js';
+import { escapeControls } from '../../core/printable.js';
 import { formatUnits } from '../../core/units.js';
 import type { SourceLocation } from './debug-info.js';
 
-const CONTROLS = /[\p{Cc}\p{Bidi_Control}\p{Zl}\p{Zp}]/gu;
 const GAS_DECIMALS = 8;
 
-/** Keeps a contract's text from moving the cursor, faking a line or reordering what is shown. */
-export function plainText(text: string): string {
-  return text.replace(CONTROLS, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
-}
-
 /** A name from a manifest or from debug info, in quotes unless it is an ordinary one. */
-export const showName = (name: string): string => (/^[\w.*() -]+$/.test(name) ? name : plainText(quote(name)));
+export const showName = (name: string): string => (/^[\w.*() -]+$/.test(name) ? name : escapeControls(quote(name)));
 
 /** From the current folder, when the file is inside it. */
 export function showPath(file: string): string {
   const near = isAbsolute(file) ? relative('.', file) : file;
-  return plainText(near.startsWith('..') ? file : near);
+  return escapeControls(near.startsWith('..') ? file : near);
 }
 
 export const showLine = ({ file, line }: SourceLocation): string => `${showPath(file)}:${line}`;

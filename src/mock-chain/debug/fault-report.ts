@@ -1,10 +1,11 @@
 import type { Hash160, Hash256 } from '../../core/hash.js';
+import { escapeControls } from '../../core/printable.js';
 import { Opcode } from '../../core/script/opcodes.js';
 import type { Position } from '../../vm/context.js';
 import { opcodeName } from '../../vm/decoding.js';
 import type { Callee, WatchedRun } from '../ledger/engine/watcher.js';
 import type { SourceLocation } from './debug-info.js';
-import { plainText, showName } from './display.js';
+import { showName } from './display.js';
 import { type RunContext, contextOf } from './run-context.js';
 import type { SourceMaps } from './source-maps.js';
 
@@ -42,7 +43,7 @@ export interface FaultReport {
 
 function describeFrame({ contract, contractName, method, offset, opcode, source }: FaultFrame): string {
   const place = contractName === undefined ? 'script' : `${showName(contractName)}: ${showName(method ?? '?')}`;
-  const line = source === undefined ? '' : ` (${plainText(source.file)}:${source.line}:${source.column})`;
+  const line = source === undefined ? '' : ` (${escapeControls(source.file)}:${source.line}:${source.column})`;
   return `    at ${place}${line}, instruction ${offset} (${opcode}) of ${contract}`;
 }
 
@@ -73,7 +74,7 @@ export function reportFault(
   if (fault === undefined) return undefined;
   const frames = fault.trace.map((position) => frameAt(position, sources));
   const origin = fault.origin?.map((position) => frameAt(position, sources));
-  const lines = [`FAULT ${plainText(fault.message)}`, ...describeFrames(frames)];
+  const lines = [`FAULT ${escapeControls(fault.message)}`, ...describeFrames(frames)];
   if (origin !== undefined) lines.push('  first thrown', ...describeFrames(origin));
   return {
     exception: fault.message,
@@ -88,7 +89,8 @@ export function reportFault(
 const recentReports: FaultReport[] = [];
 
 export function rememberFault(report: FaultReport): void {
-  if (recentReports.push(report) > MAX_REMEMBERED_REPORTS) recentReports.shift();
+  recentReports.push(report);
+  if (recentReports.length > MAX_REMEMBERED_REPORTS) recentReports.shift();
 }
 
 /** The latest report, of any chain in this process, whose exception is part of `text`. */

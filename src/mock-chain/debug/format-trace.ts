@@ -2,65 +2,54 @@ import { toAddress } from '../../core/address.js';
 import { bytesToHex } from '../../core/bytes.js';
 import { InvalidInputError } from '../../core/errors.js';
 import { type Hash160, hash160FromBytes, hash256FromBytes } from '../../core/hash.js';
+import { escapeControls, printableText } from '../../core/printable.js';
 import type { ParameterType } from '../../core/script/parameter.js';
 import type { StackItem } from '../../core/stack-item/item.js';
+import { itemText, listText } from '../../core/stack-item/text.js';
 import type { CallTrace, TraceStep, TracedCall, TracedValue, TracedWrite } from './call-trace.js';
-import { plainText, showGas, showLine, showName } from './display.js';
+import { showGas, showLine, showName } from './display.js';
 
 const MAX_SHOWN_BYTES = 48;
 const MAX_SHOWN_ITEMS = 8;
-const MAX_SHOWN_DEPTH = 3;
+const MAX_SHOWN_DEPTH = 4;
 
 type Names = ReadonlyMap<Hash160, string>;
 
-const showText = (text: string): string => plainText(JSON.stringify(text));
+const showText = (text: string): string => escapeControls(JSON.stringify(text));
 
 /** Bytes carry no type, so this is a reading aid. The trace itself has them whole. */
 function showBytes(bytes: Uint8Array): string {
-  const text = new TextDecoder('utf-8', { ignoreBOM: true }).decode(bytes);
-  const isText = !/[\p{C}\ufffd]/u.test(text);
-  const shown = isText
-    ? showText(text.slice(0, MAX_SHOWN_BYTES))
-    : `hex:${bytesToHex(bytes.subarray(0, MAX_SHOWN_BYTES))}`;
-  return (isText ? text : bytes).length > MAX_SHOWN_BYTES ? `${shown}... (${bytes.length} bytes)` : shown;
+  const text = printableText(bytes);
+  const shown =
+    text === undefined
+      ? `hex:${bytesToHex(bytes.subarray(0, MAX_SHOWN_BYTES))}`
+      : showText(text.slice(0, MAX_SHOWN_BYTES));
+  return (text ?? bytes).length > MAX_SHOWN_BYTES ? `${shown}... (${bytes.length} bytes)` : shown;
 }
 
-function showList<Part>(parts: readonly Part[], show: (part: Part) => string): string {
-  const rest = parts.length > MAX_SHOWN_ITEMS ? [`... ${parts.length - MAX_SHOWN_ITEMS} more`] : [];
-  return [...parts.slice(0, MAX_SHOWN_ITEMS).map(show), ...rest].join(', ');
+function showHashOrBytes(bytes: Uint8Array, names: Names, type?: ParameterType): string {
+  if (type === 'Hash256' && bytes.length === 32) return hash256FromBytes(bytes);
+  if (bytes.length !== 20) return showBytes(bytes);
+  const hash = hash160FromBytes(bytes);
+  return names.get(hash) ?? (type === 'Hash160' ? toAddress(hash) : showBytes(bytes));
 }
 
-function showItem(item: StackItem, names: Names, type?: ParameterType, depth = 0): string {
-  const inner = (each: StackItem): string =>
-    depth < MAX_SHOWN_DEPTH ? showItem(each, names, 'Any', depth + 1) : '...';
-  switch (item.type) {
-    case 'Any':
-      return 'null';
-    case 'Boolean':
-    case 'Integer':
-      return String(item.value);
-    case 'ByteString':
-    case 'Buffer': {
-      if (type === 'Hash256' && item.value.length === 32) return hash256FromBytes(item.value);
-      const hash = item.value.length === 20 ? hash160FromBytes(item.value) : undefined;
-      if (hash === undefined) return showBytes(item.value);
-      return names.get(hash) ?? (type === 'Hash160' ? toAddress(hash) : showBytes(item.value));
-    }
-    case 'Array':
-    case 'Struct':
-      return `[${showList(item.value, inner)}]`;
-    case 'Map':
-      return `{${showList(item.value, ({ key, value }) => `${inner(key)}: ${inner(value)}`)}}`;
-    default:
-      return `<${item.type}>`;
-  }
+/** The ABI's type is that of the item itself, and says nothing of what it holds. */
+function showItem(item: StackItem, names: Names, type?: ParameterType): string {
+  if (item.type === 'ByteString' || item.type === 'Buffer') return showHashOrBytes(item.value, names, type);
+  return itemText(item, {
+    maxDepth: MAX_SHOWN_DEPTH,
+    maxEntries: MAX_SHOWN_ITEMS,
+    showBytes: (bytes) => showHashOrBytes(bytes, names),
+  });
 }
 
 function showValues(values: readonly TracedValue[], names: Names): string {
-  return showList(values, ({ name, type, item }) => {
+  const showValue = ({ name, type, item }: TracedValue): string => {
     const shown = item === undefined ? '<too large>' : showItem(item, names, type);
     return name ? `${showName(name)}: ${shown}` : shown;
-  });
+  };
+  return listText(values, showValue, MAX_SHOWN_ITEMS);
 }
 
 function showCall(call: TracedCall, names: Names): string {
@@ -108,7 +97,8 @@ export function formatTrace(trace: CallTrace): string {
   if (trace?.root === undefined) throw new InvalidInputError('formatTrace() takes a trace. Has it been awaited?');
   const { root, trigger, dryRun, transaction, state, fault, truncated } = trace;
   const names = collectNames(root, new Map());
-  const subject = dryRun ? 'Dry run' : transaction === undefined ? 'Block' : `Transaction ${transaction}`;
+  const container = transaction === undefined ? 'Block' : `Transaction ${transaction}`;
+  const subject = dryRun ? 'Dry run' : container;
   const lines = [`${subject}${trigger === 'Application' ? '' : ` (${trigger})`}: ${state}`, showCall(root, names)];
 
   function addSteps(parent: TracedCall, indent: string): void {
