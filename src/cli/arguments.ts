@@ -88,5 +88,5 @@ export function parseFilter(text: string): SearchFilter {
   }
   if (operator in TEXT_TESTS) return { key, [TEXT_TESTS[operator]!]: value } as SearchFilter;
   if (/^-?\d{1,100}$/.test(value)) return { key, [NUMBER_TESTS[operator]!]: BigInt(value) } as SearchFilter;
-  throw new InvalidArgumentError(`${operator} compares whole numbers.`);
+  throw new InvalidArgumentError(`The value after ${operator} must be a whole number.`);
 }

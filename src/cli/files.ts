@@ -21,8 +21,10 @@ export async function readDocument(path: string): Promise<Uint8Array> {
   try {
     for await (const chunk of (path === '-' ? process.stdin : createReadStream(path)) as AsyncIterable<Buffer>) {
       chunks.push(chunk);
-      if ((size += chunk.length) <= MAX_DOCUMENT_BYTES) continue;
-      throw new NeoError('FILE_ERROR', `Cannot read ${quote(path)}: it is longer than ${MAX_DOCUMENT_BYTES} bytes.`);
+      size += chunk.length;
+      if (size > MAX_DOCUMENT_BYTES) {
+        throw new NeoError('FILE_ERROR', `Cannot read ${quote(path)}: it is longer than ${MAX_DOCUMENT_BYTES} bytes.`);
+      }
     }
   } catch (cause) {
     fileFailure('read', path)(cause);

@@ -56,7 +56,7 @@ export interface ChainSnapshot {
 }
 
 function mineAt(node: ChainNode, time: number): void {
-  const what = "The time, in milliseconds and after the last block's,";
+  const what = "The time (in milliseconds, and later than the last block's)";
   node.time = requireWholeNumber(time, what, node.ledger.block.timestamp + 1);
   node.mine(time);
 }

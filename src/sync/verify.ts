@@ -29,7 +29,9 @@ function signatureProblem(header: BlockHeader, magic: number): string | undefine
   // Signatures follow the order of the keys, so each key is tried once and none counts twice.
   let matched = 0;
   for (const publicKey of validators.publicKeys) {
-    if (verifySignature(message, signatures[matched]!, publicKey) && ++matched === signatures.length) return undefined;
+    if (!verifySignature(message, signatures[matched]!, publicKey)) continue;
+    matched++;
+    if (matched === signatures.length) return undefined;
   }
   return `its signatures are not valid on network ${magic}`;
 }
@@ -38,7 +40,7 @@ function headerProblem(header: BlockHeader, previous: BlockHeader | undefined, m
   if (previous !== undefined) return linkProblem(header, previous) ?? signatureProblem(header, magic);
   if (header.index > 0) return signatureProblem(header, magic);
   // Nobody signs the genesis block.
-  return header.previousHash === ZERO_HASH256 ? undefined : 'a genesis block links to no other';
+  return header.previousHash === ZERO_HASH256 ? undefined : 'a genesis block must not link to an earlier block';
 }
 
 function contentProblem(block: Block): string | undefined {

@@ -77,8 +77,8 @@ function sameItem(wanted: StackItem, found: StackItem): boolean {
 function showItem(item: StackItem): string {
   const parts = itemsIn(item);
   if (parts !== undefined) return `[${parts.map(showItem).join(', ')}]`;
-  if (item.type !== 'ByteString' && item.type !== 'Buffer')
-    return 'value' in item ? quote(item.value) : item.type === 'Any' ? 'null' : item.type;
+  if (!('value' in item)) return item.type === 'Any' ? 'null' : item.type;
+  if (item.type !== 'ByteString' && item.type !== 'Buffer') return quote(item.value);
   const isText = item.value.every((byte) => byte >= 0x20 && byte < 0x7f);
   if (isText) return quote(new TextDecoder().decode(item.value));
   return item.value.length === 20

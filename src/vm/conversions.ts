@@ -51,7 +51,11 @@ function smallIntegerBytes(value: number): Uint8Array {
   let length = 1;
   for (let bound = 128; value >= bound || value < -bound; bound *= 256) length++;
   const bytes = new Uint8Array(length);
-  for (let index = 0, rest = value; index < length; index++, rest = Math.floor(rest / 256)) bytes[index] = rest;
+  let rest = value;
+  for (let index = 0; index < length; index++) {
+    bytes[index] = rest;
+    rest = Math.floor(rest / 256);
+  }
   return bytes;
 }
 

@@ -4,7 +4,8 @@ import { VmArray, VmBuffer, type VmItem, VmMap } from './items.js';
 
 function copyStruct(struct: VmArray, budget: { fields: number }): VmArray {
   const fields = struct.items.map((field) => {
-    if (--budget.fields < 0) throw new VmFault('too big');
+    budget.fields--;
+    if (budget.fields < 0) throw new VmFault('too big');
     return field instanceof VmArray && field.isStruct ? copyStruct(field, budget) : field;
   });
   return new VmArray(fields, true);

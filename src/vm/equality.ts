@@ -23,13 +23,15 @@ function equalStructs(left: VmArray, right: VmArray, budget: { fields: number })
   let allowance = MAX_COMPARED_BYTES;
   return left.items.every((field, index) => {
     const other = right.items[index] as VmItem;
-    if (--budget.fields === 0) throw new VmFault('too big: many elements');
+    budget.fields--;
+    if (budget.fields === 0) throw new VmFault('too big: many elements');
     if (field instanceof Uint8Array) {
       const equal = equalByteStrings(field, other, allowance);
       allowance -= field.length;
       return equal;
     }
-    if (allowance-- === 0) throw uncomparable();
+    if (allowance === 0) throw uncomparable();
+    allowance--;
     return isStruct(field) && isStruct(other) ? equalStructs(field, other, budget) : equalItems(field, other);
   });
 }

@@ -40,7 +40,8 @@ export class GasMeter {
 
   /** Takes a safe integer that is not negative. */
   charge(picoGas: number): void {
-    if ((this.#fuel -= picoGas) < 0) this.chargeLarge(0n);
+    this.#fuel -= picoGas;
+    if (this.#fuel < 0) this.chargeLarge(0n);
   }
 
   chargeLarge(picoGas: bigint): void {
@@ -49,7 +50,8 @@ export class GasMeter {
 
   #settle(spent: bigint): boolean {
     const left = this.limit === undefined ? MAX_FUEL : this.limit * PICO_GAS_PER_DATOSHI - spent;
-    const fuel = left < 0n ? -1n : left < MAX_FUEL ? left : MAX_FUEL;
+    let fuel = left < MAX_FUEL ? left : MAX_FUEL;
+    if (left < 0n) fuel = -1n;
     this.#fuel = Number(fuel);
     this.#spentWhenEmpty = spent + fuel;
     return left >= 0n;

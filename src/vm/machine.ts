@@ -24,8 +24,10 @@ function unhandled(exception: VmItem): VmFault {
 
 /** The frame's innermost block that can still act on an exception. Those that cannot are dropped. */
 function openTryBlock({ tryBlocks = [] }: Frame): TryBlock | undefined {
-  for (let block; (block = tryBlocks.at(-1)) !== undefined; tryBlocks.pop()) {
+  while (tryBlocks.length > 0) {
+    const block = tryBlocks.at(-1)!;
     if (block.phase === 'try' || (block.phase === 'catch' && block.finallyOffset !== undefined)) return block;
+    tryBlocks.pop();
   }
   return undefined;
 }

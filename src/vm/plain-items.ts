@@ -18,7 +18,8 @@ export function toStackItem(root: VmItem, options: PlainItemOptions = {}): Stack
   let ancestors: Set<VmItem> | undefined;
 
   function visit(item: VmItem): StackItem {
-    if (--remaining < 0) throw new VmFault('too big');
+    remaining--;
+    if (remaining < 0) throw new VmFault('too big');
     if (item === null) return { type: 'Any' };
     if (typeof item === 'boolean') return { type: 'Boolean', value: item };
     if (typeof item !== 'object') return { type: 'Integer', value: BigInt(item) };

@@ -16,7 +16,9 @@ function characterIn(bytes: Uint8Array): string | undefined {
 function escaped(character: string): string {
   const code = character.codePointAt(0)!;
   const known = ESCAPES.get(character) ?? (PRINTABLE.test(character) ? character : undefined);
-  return known ?? (code < 0x80 ? `\\x${hex(code, 2)}` : code < 0x10000 ? `\\u${hex(code, 4)}` : `\\U${hex(code, 8)}`);
+  if (known !== undefined) return known;
+  if (code < 0x80) return `\\x${hex(code, 2)}`;
+  return code < 0x10000 ? `\\u${hex(code, 4)}` : `\\U${hex(code, 8)}`;
 }
 
 /** Bytes as a Go string literal, which is how neo-go shows what a script threw. */

@@ -11,8 +11,12 @@ export class ReferenceCounter {
     this.count++;
     if (typeof item !== 'object') return;
     if (item instanceof VmArray) {
-      if (item.references++ === 0) for (const element of item.items) this.add(element);
-    } else if (item instanceof VmMap && item.references++ === 0) {
+      item.references++;
+      if (item.references > 1) return;
+      for (const element of item.items) this.add(element);
+    } else if (item instanceof VmMap) {
+      item.references++;
+      if (item.references > 1) return;
       this.count += item.size;
       for (const { value } of item.entries()) this.add(value);
     }
@@ -29,9 +33,13 @@ export class ReferenceCounter {
 
   #release(compound: VmArray | VmMap): void {
     this.count--;
-    if (--compound.references !== 0) return;
-    if (compound instanceof VmArray) return this.removeAll(compound.items);
-    this.count -= compound.size;
-    for (const { value } of compound.entries()) this.remove(value);
+    compound.references--;
+    if (compound.references !== 0) return;
+    if (compound instanceof VmArray) {
+      this.removeAll(compound.items);
+    } else {
+      this.count -= compound.size;
+      for (const { value } of compound.entries()) this.remove(value);
+    }
   }
 }

@@ -104,7 +104,10 @@ export class Vm<Data = unknown> extends Machine<Data> {
     }
     let frame: Frame<Data> | undefined;
     try {
-      while (frames.length > depth) this.#execute((frame = frames[frames.length - 1]!));
+      while (frames.length > depth) {
+        frame = frames[frames.length - 1]!;
+        this.#execute(frame);
+      }
     } catch (error) {
       this.#recordFault(frame!, error);
     }

@@ -39,7 +39,7 @@ async function requireOwnFolder(folder: string, target: string): Promise<void> {
   // A new disk has the first, and a first run that was cut short may have left the second.
   const other = names.find((name) => name !== 'lost+found' && name !== 'objects');
   if (other === undefined) return;
-  throw new InvalidInputError(`${quote(join(target, other))} exists, and is no part of a backup. ${advice}`);
+  throw new InvalidInputError(`${quote(join(target, other))} exists, and is not part of a backup. ${advice}`);
 }
 
 /** A strict node's books, which a default node does not read, and the chain of `dev --keep-chain`. */

@@ -63,7 +63,10 @@ export async function generateBindings(
     manifestPath === undefined
       ? await deployedBindings(context, contract!)
       : bindingsOf(parseManifest(await readDocument(manifestPath)), undefined);
-  if (output === undefined) return context.print({ source }, source.trimEnd().split('\n'));
+  if (output === undefined) {
+    context.print({ source }, source.trimEnd().split('\n'));
+    return;
+  }
   await replaceGenerated(output, source);
   context.print({ path: output }, output);
 }

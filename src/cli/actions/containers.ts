@@ -52,7 +52,8 @@ export async function createContainer(context: Context, options: CreateOptions):
       networkRow(network),
       ['Fee', `about ${fsGas(creation)}`],
     ];
-    return printDryRun(context, { rows, json: { network: network.magic, fee: formatUnits(creation, NEOFS_DECIMALS) } });
+    printDryRun(context, { rows, json: { network: network.magic, fee: formatUnits(creation, NEOFS_DECIMALS) } });
+    return;
   }
   const { timeout } = context.options;
   const unlessCreated = unlessRefused(context, (error) => {

@@ -31,6 +31,7 @@ export async function followEvents(
     const { text, json } = showEvent(manifest, event);
     const { blockIndex: block, container, position } = event;
     context.print({ ...json, block, hash: container, position }, `${block}  ${text}  ${container}`);
-    if (++shown === count) return;
+    shown++;
+    if (shown === count) return;
   }
 }

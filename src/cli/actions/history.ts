@@ -50,7 +50,8 @@ export async function showHistory(context: Context, text: string | undefined, op
     rpc.getNep11Transfers(account, span),
   )) {
     if (options.limit > 0 && shown === options.limit) {
-      return context.warn(`These are the newest ${shown}. There are more: --limit 0 shows all.`);
+      context.warn(`These are the newest ${shown}. There are more: --limit 0 shows all.`);
+      return;
     }
     shown++;
     const { direction, counterparty, amount, tokenId, blockIndex: block, container: hash } = transfer;

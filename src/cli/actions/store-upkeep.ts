@@ -64,7 +64,9 @@ async function describeShard(engine: StorageEngine, folder: string, given: strin
   const { trees } = parseManifest(await readDocument(join(home, MANIFEST_FILE)), home);
   if (trees.some((tree) => tree.path === path)) return `the write cache ${path}`;
   const paths = trees.map((tree) => tree.path).join(', ');
-  throw new InvalidInputError(`${quote(given)} is no shard or write cache of this store. Give one of these: ${paths}`);
+  throw new InvalidInputError(
+    `${quote(given)} is not a shard or a write cache of this store. Give one of these: ${paths}`,
+  );
 }
 
 export async function removeShard(

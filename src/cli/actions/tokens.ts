@@ -38,7 +38,10 @@ async function handOver(context: Context, token: BearerToken | SessionToken, row
     );
   }
   context.tell(table(rows));
-  if (out !== undefined) return context.print({ path: out }, out);
+  if (out !== undefined) {
+    context.print({ path: out }, out);
+    return;
+  }
   const text = bytesToBase64(isBearer(token) ? tokens.encodeBearerToken(token) : tokens.encodeSessionToken(token));
   context.print({ token: text }, text);
 }

@@ -63,7 +63,8 @@ export async function showTransaction(
   if (wait) {
     const pending = { hash, validUntilBlock: validUntil, network: context.options.network };
     const { blockIndex } = await awaitSent(context, pending);
-    return context.print({ hash, status: 'HALT', block: blockIndex }, `Done: ${hash} is in block ${blockIndex}.`);
+    context.print({ hash, status: 'HALT', block: blockIndex }, `Done: ${hash} is in block ${blockIndex}.`);
+    return;
   }
   const { rpc, signal } = connectRpc(context);
   const transaction = await rpc.getRawTransaction(hash, { signal });

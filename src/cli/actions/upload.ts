@@ -100,7 +100,10 @@ export async function uploadFolder(
   const trial = { ...settings, filter: exclusions.allows, dryRun: true, signal };
   const planned = await fs.objects.putFolder(container, folder, trial);
   exclusions.requireMatched();
-  if (planned.sent.length === 0 && !options.dryRun) return report(context, 'sent', [], planned);
+  if (planned.sent.length === 0 && !options.dryRun) {
+    report(context, 'sent', [], planned);
+    return;
+  }
   const plan = await planOf({ fs, signal }, container, planned, options);
   if (!(await confirm(context, plan, 'Store them?', options))) return;
   // A file that has appeared during the question was not agreed to.

@@ -115,7 +115,10 @@ export async function transact(
     rows: [...intent.rows, ...terms.rows, ...effects.rows, ...warning],
     json: { ...terms.json, ...effects.json, ...intent.json },
   };
-  if (options.dryRun) return printDryRun(context, plan);
+  if (options.dryRun) {
+    printDryRun(context, plan);
+    return;
+  }
   if (!options.repeat) await refuseTwin(session, transaction);
   const signing = SigningContext.create(transaction, magic);
   if (options.out !== undefined) {
@@ -125,7 +128,8 @@ export async function transact(
       ...table(plan.rows),
       'Nothing was signed or sent. Give the file to `neo-sdk tx sign`, then `tx send`.',
     ]);
-    return context.print({ ...plan.json, path: options.out }, options.out);
+    context.print({ ...plan.json, path: options.out }, options.out);
+    return;
   }
   await confirm(context, plan, 'Sign and send it?', options);
   await signing.sign(await sender.unlock());

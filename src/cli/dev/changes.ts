@@ -39,18 +39,21 @@ export class Changes {
     const { node } = this;
     switch (change.type) {
       case 'balance':
-        return node.adopt(node.ledger.withBalance(change.token, change.account, change.amount));
+        node.adopt(node.ledger.withBalance(change.token, change.account, change.amount));
+        return;
       case 'storage':
-        return node.adopt(withStoredValue(node.ledger, change.contract, change.key, change.value));
+        node.adopt(withStoredValue(node.ledger, change.contract, change.key, change.value));
+        return;
       case 'impersonate':
-        return this.#impersonate(change.account);
+        this.#impersonate(change.account);
+        return;
       case 'snapshot':
         this.latestSnapshot++;
         this.#snapshots.set(this.latestSnapshot, { ...node.snapshot(), time: change.time });
         this.#snapshots.delete(this.latestSnapshot - MAX_SNAPSHOTS);
         return;
       case 'revert':
-        return node.revert(this.#snapshot(change.snapshot));
+        node.revert(this.#snapshot(change.snapshot));
     }
   }
 

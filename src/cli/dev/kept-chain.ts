@@ -85,7 +85,8 @@ export class KeptChain {
       node.adopt(startingLedger({ ...readHeader(bytes), nns: true }));
     } else if (!isEnded && checkedBody(bytes) === undefined) {
       // The process died in this write, so nobody was told of it.
-      return this.#file.cutAt(start);
+      this.#file.cutAt(start);
+      return;
     } else if (bytesToLatin1(bytes).trim() !== '') {
       const { step, clockAhead } = readEntry(bytes);
       if (step.type === 'block') node.adopt(node.ledger.append(step.block));

@@ -28,7 +28,7 @@ export function parseExactLocation(text: string): ObjectAddress {
   } catch (cause) {
     const named = splitNamed(text);
     if (named === undefined || !(cause instanceof NeoError)) throw cause;
-    const advice = `A deletion takes no name. \`neo-sdk fs ls ${named.container} --versions\` shows the IDs.`;
+    const advice = `To delete an object, give its ID and not its name. \`neo-sdk fs ls ${named.container} --versions\` shows the IDs.`;
     throw new NeoError(cause.code, `${cause.message} ${advice}`, { cause });
   }
 }

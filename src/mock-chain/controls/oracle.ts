@@ -54,7 +54,7 @@ function responseOf(answer: OracleAnswer, filter: string | null): Response {
   const { body, result, code } = requireKnownOptions(answer, ANSWER_OPTIONS, "An oracle's answer");
   if (body !== undefined) {
     if (result === undefined && code === undefined) return responseTo(bytesOf(body, 'The body'), filter);
-    throw new InvalidInputError('The result and the code follow from the body. Give either the body or them.');
+    throw new InvalidInputError('An answer with a body cannot have a result or a code too: both follow from the body.');
   }
   const given = { code: code ?? 'Success', result: bytesOf(result ?? NO_BYTES, 'The result') };
   if (!Object.hasOwn(ORACLE_RESPONSE_CODES, given.code)) {

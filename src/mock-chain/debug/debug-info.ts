@@ -83,7 +83,9 @@ function unzipJson(archive: Uint8Array): Uint8Array {
   try {
     const files = unzipSync(archive, {
       filter({ name, originalSize }) {
-        if (!name.endsWith('.json') || found++ > 0) return false;
+        if (!name.endsWith('.json')) return false;
+        found++;
+        if (found > 1) return false;
         if (originalSize > MAX_DEBUG_INFO_BYTES) throw tooLarge();
         return true;
       },

@@ -34,7 +34,8 @@ export class GasCollector implements ChainGas, Collector {
     return {
       enter: () => void picoGasAtStart.push(run.vm.gas.consumedPico),
       leave({ data: { contract, method }, options }, completed) {
-        const cost = toDatoshi(run.vm.gas.consumedPico - picoGasAtStart.pop()!);
+        const atStart = picoGasAtStart.pop()!;
+        const cost = toDatoshi(run.vm.gas.consumedPico - atStart);
         if (contract === undefined || !completed) return;
         const { name: contractName, abi } = contract.manifest;
         const { name, parameters } = abi.methods.find(

@@ -52,7 +52,7 @@ async function readBaseline(path: string): Promise<GasReport> {
   } catch (cause) {
     if (cause instanceof NeoError) throw cause;
     const problem = `Cannot read the gas baseline ${path}: ${messageOf(cause)}`;
-    throw new InvalidInputError(`${problem}. The option update writes it.`, { cause });
+    throw new InvalidInputError(`${problem}. To write it, pass update: true.`, { cause });
   }
 }
 
@@ -105,6 +105,6 @@ export async function checkGasReport(
     return before === undefined ? [] : growthOf(entry, before, tolerance);
   });
   if (increases.length === 0) return;
-  const advice = 'If that is intended, write the baseline again with the option update.';
+  const advice = 'If that is intended, pass update: true to write the baseline again.';
   throw new NeoError('GAS_INCREASED', [`Costs have grown since ${path} was written:`, ...increases, advice].join('\n'));
 }

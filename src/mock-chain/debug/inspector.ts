@@ -75,8 +75,10 @@ export class Inspector {
 
   /** What is observed inside `work` counts only if it returns, or throws a node's verdict. */
   attempt<Result>(work: () => Result): Result {
-    const [outer, { lastFault }] = [this.#held, this];
-    const held: Recording[] = (this.#held = []);
+    const { lastFault } = this;
+    const outer = this.#held;
+    const held: Recording[] = [];
+    this.#held = held;
     try {
       return work();
     } catch (error) {

@@ -27,7 +27,7 @@ export class ScriptCoverage {
     this.#places = new Uint32Array(map.script.length + 1);
     this.#branchAt = new Int32Array(map.script.length + 1).fill(-1);
     for (const [offset, place] of this.#probes) this.#places[offset] = place;
-    this.#branches.forEach(({ offset }, index) => (this.#branchAt[offset] = index));
+    for (const [index, { offset }] of this.#branches.entries()) this.#branchAt[offset] = index;
   }
 
   /** A per-instruction hook for one call. It counts into `counts`, which has the shape of `totals`. */

@@ -133,7 +133,11 @@ export function openFork(target: RpcTarget, options: ForkOptions): Promise<Fork>
     const opened = await openOrigin(source, options.height, options);
     const { protocol, last, root } = opened.start;
     const { startTime = last.block.timestamp + 1 } = options;
-    requireWholeNumber(startTime, "startTime, in milliseconds and after the last block's,", last.block.timestamp + 1);
+    requireWholeNumber(
+      startTime,
+      "startTime (in milliseconds, and later than the last block's time)",
+      last.block.timestamp + 1,
+    );
     const magic = options.magic ?? magicForForkOf(protocol.network);
     const ledger = ledgerOf(opened, { magic, randomSeed: options.randomSeed });
     // A chain gives these two without waiting.

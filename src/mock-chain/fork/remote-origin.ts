@@ -85,7 +85,8 @@ export class RemoteOrigin implements Origin {
   }
 
   noteOwn(hash: Hash256): void {
-    if (this.#own.add(hash).size > REMEMBERED_OWN_TRANSACTIONS) this.#own.delete(this.#own.values().next().value!);
+    this.#own.add(hash);
+    if (this.#own.size > REMEMBERED_OWN_TRANSACTIONS) this.#own.delete(this.#own.values().next().value!);
   }
 
   transaction(hash: Hash256): MinedTransaction | undefined {

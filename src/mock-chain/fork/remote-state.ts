@@ -93,7 +93,9 @@ export class RemoteState {
       if (!isKnown()) await this.#run(query);
       if (isKnown()) return;
     }
-    throw lie(`it withholds the entries at ${node.path || 'the top'} that the state root ${this.#supply.root} has`);
+    throw lie(
+      `it withholds entries that the state root ${this.#supply.root} has at ${node.path || 'the top of its trie'}`,
+    );
   }
 
   /** The likeliest first. An honest node's answer to one of them passes through the trie node at `path`. */
@@ -149,7 +151,8 @@ export class RemoteState {
       const trie = Trie.remote(this.#supply.root, { bytesOf: (node, need) => this.#bytesOf(node, need, false) });
       return { entries: trie.entries(hexToBytes(target), { backwards: walk === 'backwards' }), requests: 0 };
     });
-    let allowed = Math.min(ahead.requests++ >> 1, MAX_READ_AHEAD_REQUESTS);
+    let allowed = Math.min(ahead.requests >> 1, MAX_READ_AHEAD_REQUESTS);
+    ahead.requests++;
     while (allowed > 0) {
       try {
         if (ahead.entries.next().done) return;

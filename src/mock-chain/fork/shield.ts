@@ -93,7 +93,8 @@ export class Shield {
 
   #run(method: StandInMethod, context: StandInContext, args: StackItem[]): StackItem | undefined {
     this.requireNothingMissed();
-    const position = this.#position++;
+    const position = this.#position;
+    this.#position++;
     const earlier = this.#runs[position];
     if (earlier?.method === method && earlier.end !== undefined && !earlier.metIterator) {
       playBack(earlier, context);

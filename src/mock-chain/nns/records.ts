@@ -99,13 +99,13 @@ export class Records {
   #zoneTaking(name: string, type: number, data: string): Zone {
     const zone = Zone.holding(this.#registry, name);
     const accepts = DATA_CHECKS.get(type) ?? refuse('unsupported record type');
-    const unreadable = (): never => this.#registry.runtime.abort('invalid format: an address holds only numbers');
+    const unreadable = (): never => this.#registry.runtime.abort('invalid format: an address must hold only numbers');
     return accepts(data, unreadable) ? zone : refuse('invalid record data');
   }
 
   #byte(type: number): number {
     return type >= -128 && type <= 255
       ? type
-      : this.#registry.runtime.abort('invalid value: a record type is one byte');
+      : this.#registry.runtime.abort('invalid value: a record type must fit in one byte');
   }
 }

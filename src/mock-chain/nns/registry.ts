@@ -109,7 +109,10 @@ export class Registry {
   }
 
   requireManager({ owner, admin }: Domain): void {
-    if (owner === null) return this.requireCommittee();
+    if (owner === null) {
+      this.requireCommittee();
+      return;
+    }
     if (![owner, admin].some((account) => account !== null && this.runtime.checkWitness(account))) {
       refuse('not witnessed by admin');
     }

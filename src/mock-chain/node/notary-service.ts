@@ -109,7 +109,8 @@ export class NotaryService {
     verifyRequest(request, ledger, observers);
     const fallbackHeight = attributesOf(request.fallback, 'NotValidBefore')[0]!.height;
     const mainHash = hashTransaction(request.main);
-    const entry = { ...poolEntry(request.fallback), request, mainHash, fallbackHeight, arrival: this.#arrivals++ };
+    const entry = { ...poolEntry(request.fallback), request, mainHash, fallbackHeight, arrival: this.#arrivals };
+    this.#arrivals++;
     this.pool.add(entry, ledger);
     return entry;
   }

@@ -19,6 +19,8 @@ export function mineEvery(milliseconds: number, node: ChainNode): () => void {
     isWaiting = false;
   }
 
-  const timer = setInterval(() => isWaiting || void tick(), milliseconds);
+  const timer = setInterval(() => {
+    if (!isWaiting) void tick();
+  }, milliseconds);
   return () => clearInterval(timer);
 }

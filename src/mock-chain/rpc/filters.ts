@@ -66,7 +66,8 @@ export function notificationFilter(param: Param): Filter<Notification> {
   const refuse = (problem: string): never => {
     throw invalidParams(`invalid subscription filter: ${problem}`);
   };
-  if (utf8ToBytes(name ?? '').length > MAX_EVENT_NAME_BYTES) refuse(`a name has at most ${MAX_EVENT_NAME_BYTES} bytes`);
+  if (utf8ToBytes(name ?? '').length > MAX_EVENT_NAME_BYTES)
+    refuse(`a name must have at most ${MAX_EVENT_NAME_BYTES} bytes`);
   if (parameters.length > MAX_FILTER_PARAMETERS) refuse(`it has more than ${MAX_FILTER_PARAMETERS} parameters`);
   const compound = parameters.find(({ type }) => type === 'Array' || type === 'Map' || type === 'InteropInterface');
   if (compound !== undefined) refuse(`a parameter of type ${compound.type} is unsupported`);

@@ -27,26 +27,24 @@ const isWelcome = ({ headers: { origin } }: IncomingMessage): boolean =>
   origin === undefined || LOCAL_ORIGIN.test(origin);
 
 function serveHttp(server: RpcServer, request: IncomingMessage, response: ServerResponse): void {
-  const reply = (body: string, status = 200): void =>
-    void response.writeHead(status, { 'content-type': 'application/json; charset=utf-8' }).end(body);
+  function reply(body: string, status = 200): void {
+    response.writeHead(status, { 'content-type': 'application/json; charset=utf-8' }).end(body);
+  }
   if (!isWelcome(request)) {
-    return reply(
-      errorReply(standardRpcError('RPC_ACCESS_DENIED', 'only pages on localhost may call the mock chain')),
-      403,
-    );
+    reply(errorReply(standardRpcError('RPC_ACCESS_DENIED', 'only pages on localhost may call the mock chain')), 403);
+    return;
   }
   const { origin, 'access-control-request-headers': wantedHeaders = '' } = request.headers;
   if (origin !== undefined) response.setHeader('access-control-allow-origin', origin).setHeader('vary', 'origin');
   if (request.method === 'OPTIONS') {
     response.setHeader('access-control-allow-methods', 'POST').setHeader('access-control-allow-headers', wantedHeaders);
-    return void response.setHeader('access-control-max-age', '7200').writeHead(204).end();
+    response.setHeader('access-control-max-age', '7200').writeHead(204).end();
+    return;
   }
   if (request.method !== 'POST') {
-    return reply(
-      errorReply(
-        standardRpcError('RPC_INVALID_PARAMS', `invalid method '${request.method}', please retry with 'POST'`),
-      ),
-    );
+    const problem = `invalid method '${request.method}', please retry with 'POST'`;
+    reply(errorReply(standardRpcError('RPC_INVALID_PARAMS', problem)));
+    return;
   }
   const chunks: Buffer[] = [];
   let size = 0;
@@ -74,7 +72,10 @@ function serveSocket(server: RpcServer, socket: WebSocket): void {
   const subscriber = new Subscriber(server.node, (method, params) => {
     if (behind) return;
     try {
-      if (socket.bufferedAmount <= MAX_UNSENT_BYTES) return socket.send(notification(method, params));
+      if (socket.bufferedAmount <= MAX_UNSENT_BYTES) {
+        socket.send(notification(method, params));
+        return;
+      }
     } catch {
       // An event too large for one string is missed too. A throw from here would stop the mining.
     }
@@ -106,19 +107,20 @@ export async function listen(server: RpcServer, port: number): Promise<Listener>
   // Longer than a client keeps an idle connection, so that the client is the one to close it.
   http.keepAliveTimeout = 120_000;
   http.on('upgrade', (request: IncomingMessage, stream: Duplex, head: Buffer) => {
-    const refuse = (status: string): void =>
-      void stream
+    function refuse(status: string): void {
+      stream
         .on('error', () => stream.destroy())
         .end(`HTTP/1.1 ${status}\r\nconnection: close\r\n\r\n`, () => stream.destroy());
-    if (!isWelcome(request)) return refuse('403 Forbidden');
-    if (request.url?.split('?')[0] !== '/ws') return refuse('404 Not Found');
-    if (sockets.clients.size >= MAX_SOCKETS) return refuse('503 Service Unavailable');
-    sockets.handleUpgrade(request, stream, head, (socket) => serveSocket(server, socket));
+    }
+    if (!isWelcome(request)) refuse('403 Forbidden');
+    else if (request.url?.split('?')[0] !== '/ws') refuse('404 Not Found');
+    else if (sockets.clients.size >= MAX_SOCKETS) refuse('503 Service Unavailable');
+    else sockets.handleUpgrade(request, stream, head, (socket) => serveSocket(server, socket));
   });
   try {
     await once(http.listen(port, HOST), 'listening');
   } catch (cause) {
-    throw new NetworkError(`Cannot listen on ${HOST}:${port}: ${messageOf(cause)}. Port 0 takes a free one.`, {
+    throw new NetworkError(`Cannot listen on ${HOST}:${port}: ${messageOf(cause)}. Use port 0 to get a free port.`, {
       cause,
     });
   }

@@ -30,7 +30,10 @@ function parseCalls(message: Uint8Array): Call | Call[] {
   if (calls.length === 0) throw refuse('empty request');
   if (calls.length > MAX_BATCH_CALLS)
     throw refuse(`the number of requests in batch shouldn't exceed ${MAX_BATCH_CALLS}`);
-  if (!calls.every(isCall)) throw refuse('a request is an object with a method, an array of params and a plain id');
+  if (!calls.every(isCall))
+    throw refuse(
+      'a request must be an object with a method, an array of params, and an id that is not an object or an array',
+    );
   return parsed as Call | Call[];
 }
 

@@ -50,7 +50,10 @@ export class Subscriber {
   }
 
   readonly #hear = (event: NodeEvent): void => {
-    if (event.kind === 'block') return this.#offerBlock(event.ledger);
+    if (event.kind === 'block') {
+      this.#offerBlock(event.ledger);
+      return;
+    }
     if (event.kind === 'revert') return;
     const type = event.change;
     if (event.kind === 'mempool') {

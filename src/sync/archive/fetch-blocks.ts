@@ -52,9 +52,12 @@ function decodeBlockAt(index: number, bytes: Uint8Array, format: BlockFormat): B
     block = decodeBlock(bytes, format);
   } catch (cause) {
     const hint = `Check that stateRootInHeader is ${format.stateRootInHeader === true} on this network.`;
-    throw new DecodeError(`The object of block ${index} is no block. ${(cause as NeoError).message} ${hint}`, {
-      cause,
-    });
+    throw new DecodeError(
+      `The object of block ${index} cannot be read as a block. ${(cause as NeoError).message} ${hint}`,
+      {
+        cause,
+      },
+    );
   }
   if (block.index !== index) throw invalidBlock(index, `its object holds block ${block.index}`);
   return block;
@@ -98,7 +101,7 @@ export function fetchBlocks(
   const settings = checkContainerOptions(options);
   const { batchSize, workers } = settings;
   const { mode = 'search', queueSize = 2 * batchSize } = options;
-  requireWholeNumber(queueSize, `queueSize, which must hold a batch,`, batchSize);
+  requireWholeNumber(queueSize, 'queueSize, which cannot be below batchSize,', batchSize);
   if (options.magic !== undefined) requireWholeNumber(options.magic, 'magic', 0, 0xffff_ffff);
   if (!Object.hasOwn(LOCATORS, mode)) throw new InvalidInputError(`mode must be search or index, not ${quote(mode)}.`);
 
@@ -129,7 +132,9 @@ export function fetchBlocks(
       signal,
     )) {
       throwIfAborted(signal);
-      yield (previous = await verified(found, previous));
+      const block = await verified(found, previous);
+      previous = block;
+      yield block;
     }
     throwIfAborted(signal);
   }

@@ -21,11 +21,15 @@ export async function* locateBySearch(
   { from, to, batchSize }: Span,
 ): AsyncGenerator<BlockLocation> {
   const end = to ?? MAX_BLOCK_INDEX;
-  for (let index = from; index <= end;) {
+  let index = from;
+  while (index <= end) {
     const first = index;
     const last = Math.min(first + batchSize - 1, end);
     const found = await container.findBlocks(first, last);
-    for (; found.has(index); index++) yield { index, ids: found.get(index)! };
+    while (found.has(index)) {
+      yield { index, ids: found.get(index)! };
+      index++;
+    }
     if (index > last) continue;
     const next = await container.nextBlock(index);
     // An uploader may have added it since the first search.
@@ -45,10 +49,12 @@ export async function* locateByIndex(container: BlockContainer, span: Span): Asy
     const file = await container.findIndexFile({ number: Math.floor(index / size), size });
     if (file === undefined) break;
     await container.checkIndexFile(file);
-    for (const last = Math.min((file.number + 1) * size - 1, end); index <= last;) {
+    const last = Math.min((file.number + 1) * size - 1, end);
+    while (index <= last) {
       for (const id of await container.readIndexFile(file, index, Math.min(index + span.batchSize - 1, last))) {
         if (id === undefined) throw missingBlock(`Index file ${file.number} has no ID for block ${index}.`);
-        yield { index: index++, ids: [id] };
+        yield { index, ids: [id] };
+        index++;
       }
     }
   }

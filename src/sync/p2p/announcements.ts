@@ -41,7 +41,8 @@ export function listenForAnnouncements(
       if (type === undefined) return;
       if (unread.length - position + inventory.hashes.length > MAX_UNREAD_ANNOUNCEMENTS) {
         const message = `More than ${MAX_UNREAD_ANNOUNCEMENTS} announcements were left unread, so later ones are lost.`;
-        return stop(new NeoError('ANNOUNCEMENTS_MISSED', message));
+        stop(new NeoError('ANNOUNCEMENTS_MISSED', message));
+        return;
       }
       for (const hash of inventory.hashes) unread.push({ type, hash });
       wakeReaders();
@@ -66,7 +67,8 @@ export function listenForAnnouncements(
     async next() {
       while (position === unread.length && outcome === undefined) await new Promise<void>((wake) => readers.push(wake));
       if (position < unread.length) {
-        const value = unread[position++]!;
+        const value = unread[position]!;
+        position++;
         if (position * 2 >= unread.length) [unread, position] = [unread.slice(position), 0];
         return { done: false, value };
       }

@@ -64,8 +64,11 @@ export class Heartbeat {
         sentAt = performance.now();
         this.#send(Command.ping, randomNonce());
       },
-      receive: ({ command }) =>
-        command === Command.pong ? (this.roundTripTime = performance.now() - sentAt) : undefined,
+      receive: ({ command }) => {
+        if (command !== Command.pong) return undefined;
+        this.roundTripTime = performance.now() - sentAt;
+        return this.roundTripTime;
+      },
     }));
   }
 

@@ -7,8 +7,10 @@ function readLength(reader: BinaryReader, nibble: number): number {
   if (nibble < LENGTH_CONTINUES) return nibble;
   let length = nibble;
   let byte: number;
-  do length += byte = reader.uint8();
-  while (byte === 0xff);
+  do {
+    byte = reader.uint8();
+    length += byte;
+  } while (byte === 0xff);
   return length;
 }
 

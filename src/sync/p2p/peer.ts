@@ -99,7 +99,8 @@ export class Peer implements AsyncDisposable {
     const { signal, release } = new Deadline(options, `Connecting to the peer ${quote(address)}`);
     let connection: Connection | undefined;
     try {
-      const opened = (connection = new Connection(address, { idleTimeout, stallTimeout }));
+      const opened = new Connection(address, { idleTimeout, stallTimeout });
+      connection = opened;
       const create = (theirs: Version): Peer => new Peer(opened, theirs, pingInterval, { stateRootInHeader });
       return await untilAborted(shakeHands(opened, { magic, userAgent }, create), signal);
     } catch (error) {
@@ -171,7 +172,8 @@ export class Peer implements AsyncDisposable {
             this.#connection.end(error as NeoError);
             throw error;
           }
-          yield (previous = item);
+          previous = item;
+          yield item;
         }
       }
     } finally {

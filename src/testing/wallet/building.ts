@@ -35,7 +35,10 @@ export interface RequestedSigner {
 /** Follows `sc/ScriptBuilder.ts` of neon-js: a map's first entry is pushed first, and an empty list is packed too. */
 function pushAsNeonJs(builder: ScriptBuilder, parameter: ContractParameter): void {
   if (parameter.type === 'Signature') throw new InvalidInputError('Signature not supported!');
-  if (parameter.type !== 'Array' && parameter.type !== 'Map') return void builder.push(parameter);
+  if (parameter.type !== 'Array' && parameter.type !== 'Map') {
+    builder.push(parameter);
+    return;
+  }
   const items =
     parameter.type === 'Array'
       ? parameter.value.toReversed()

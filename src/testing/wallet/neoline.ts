@@ -49,7 +49,10 @@ interface InvokeRequest {
   readonly extraSystemFee?: string | undefined;
 }
 
-const chainIdOf = (magic: number): number => (magic === MAINNET_MAGIC ? 3 : magic === TESTNET_MAGIC ? 6 : 0);
+function chainIdOf(magic: number): number {
+  if (magic === MAINNET_MAGIC) return 3;
+  return magic === TESTNET_MAGIC ? 6 : 0;
+}
 
 /** The current account comes first. No key or script is told. */
 const accountsOf = ({ current, keys }: Keeper): { address: string; hash: string; label: string }[] =>

@@ -19,6 +19,7 @@ import { type Keeper, addressOf, hashOf, overTheWire, reject } from './keeper.js
 // Neon. Its methods follow `NeonInvoker.ts` and `NeonSigner.ts` of @cityofzion/neon-dappkit, and its errors
 // `wallet-connect-sdk-wallet-core` of CityOfZion/wallet-connect-sdk.
 
+const NETWORK_NAMES: Record<number, string> = { [MAINNET_MAGIC]: 'mainnet', [TESTNET_MAGIC]: 'testnet' };
 const REJECTED = { code: 1, message: 'rejected by the user' };
 const failure = (message: string): object => ({ code: -32000, message });
 
@@ -105,7 +106,7 @@ export function playNeon(keeper: Keeper): { client: WalletConnectClient; session
     ...(!keeper.invokeOnly && { signTransaction }),
   };
   const { magic, current } = keeper;
-  const chain = `neo3:${magic === MAINNET_MAGIC ? 'mainnet' : magic === TESTNET_MAGIC ? 'testnet' : 'private'}`;
+  const chain = `neo3:${NETWORK_NAMES[magic] ?? 'private'}`;
   const topic = bytesToHex(randomBytes(32));
   const onDelete = new Set<(event: unknown) => void>();
   const end = (): void => {
@@ -122,8 +123,12 @@ export function playNeon(keeper: Keeper): { client: WalletConnectClient; session
         reject(error instanceof Error ? failure(error.message) : error),
       );
     },
-    on: (event, listener) => event === 'session_delete' && onDelete.add(listener),
-    off: (event, listener) => event === 'session_delete' && onDelete.delete(listener),
+    on: (event, listener) => {
+      if (event === 'session_delete') onDelete.add(listener);
+    },
+    off: (event, listener) => {
+      if (event === 'session_delete') onDelete.delete(listener);
+    },
   };
   const neo3 = { accounts: [`${chain}:${addressOf(current)}`], methods: Object.keys(methods) };
   return { client, session: { topic, namespaces: { neo3 }, peer: { metadata: { name: 'Neon' } } } };

@@ -46,7 +46,10 @@ type Page = WalletWindow & { NEOLineN3?: object; readonly location?: { readonly 
 function emptyWindow(): WalletWindow {
   const listeners = new Map<string, Set<(event: object) => void>>();
   return {
-    addEventListener: (type, listener) => void listeners.set(type, (listeners.get(type) ?? new Set()).add(listener)),
+    addEventListener(type, listener) {
+      if (!listeners.has(type)) listeners.set(type, new Set());
+      listeners.get(type)!.add(listener);
+    },
     removeEventListener: (type, listener) => void listeners.get(type)?.delete(listener),
     dispatchEvent: (event: { type: string }) => listeners.get(event.type)?.forEach((listener) => listener(event)),
   };

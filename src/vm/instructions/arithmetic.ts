@@ -44,8 +44,11 @@ function squareRoot(value: bigint): bigint {
   if (value === 0n) return 0n;
   // Newton's method falls to the root from any start above it.
   let root = BigInt(Math.ceil(Math.sqrt(Number(value)) * 1.001));
-  for (let better; (better = (root + value / root) >> 1n) < root;) root = better;
-  return root;
+  for (;;) {
+    const better = (root + value / root) >> 1n;
+    if (better >= root) return root;
+    root = better;
+  }
 }
 
 function modularInverse(value: bigint, modulus: bigint): bigint {
@@ -65,8 +68,10 @@ function modularPower(base: bigint, exponent: bigint, modulus: bigint): bigint {
   if (exponent === -1n) return modularInverse(base, modulus);
   if (modulus === 0n) throw new VmFault('zero modulus');
   let result = 1n % modulus;
-  for (let square = base, bits = exponent; bits > 0n; bits >>= 1n, square = (square * square) % modulus) {
+  let square = base;
+  for (let bits = exponent; bits > 0n; bits >>= 1n) {
     if (bits & 1n) result = (result * square) % modulus;
+    square = (square * square) % modulus;
   }
   return result;
 }

@@ -26,7 +26,8 @@ function setInMap({ references }: Machine, map: VmMap, key: VmPrimitive, value: 
 function setInArray(machine: Machine, array: VmArray, index: number, value: VmItem): void {
   if (index < 0 || index >= array.items.length) {
     machine.references.remove(value);
-    return raiseOutOfRange(machine, index);
+    raiseOutOfRange(machine, index);
+    return;
   }
   array.requireWritable();
   machine.references.remove(array.references === 0 ? value : (array.items[index] as VmItem));
@@ -35,7 +36,10 @@ function setInArray(machine: Machine, array: VmArray, index: number, value: VmIt
 
 function setInBuffer(machine: Machine, { bytes }: VmBuffer, index: number, value: VmItem): void {
   machine.references.remove(value);
-  if (index < 0 || index >= bytes.length) return raiseOutOfRange(machine, index);
+  if (index < 0 || index >= bytes.length) {
+    raiseOutOfRange(machine, index);
+    return;
+  }
   const byte = toInt32(value);
   if (byte < -128 || byte > 255) throw new VmFault('invalid value');
   bytes[index] = byte;
@@ -51,7 +55,10 @@ export const collections: Instructions = {
     stack.requireSize(2, 'not enough arguments');
     const key = toMapKey(stack.pop());
     const collection = stack.pop();
-    if (collection instanceof VmMap) return stack.push(collection.find(key) !== undefined);
+    if (collection instanceof VmMap) {
+      stack.push(collection.find(key) !== undefined);
+      return;
+    }
     const isArray = collection instanceof VmArray;
     if (!(isArray || collection instanceof VmBuffer || collection instanceof Uint8Array)) {
       throw new VmFault('wrong collection type');
@@ -65,11 +72,14 @@ export const collections: Instructions = {
     const collection = stack.pop();
     if (collection instanceof VmMap) {
       const entry = collection.find(key);
-      return entry === undefined ? machine.raise(utf8ToBytes('Key not found in Map')) : stack.push(entry.value);
+      if (entry === undefined) machine.raise(utf8ToBytes('Key not found in Map'));
+      else stack.push(entry.value);
+      return;
     }
     const index = toInt32(key);
     const item = collection instanceof VmArray ? collection.items[index] : toBytes(collection)[index];
-    return item === undefined ? raiseOutOfRange(machine, index) : stack.push(item);
+    if (item === undefined) raiseOutOfRange(machine, index);
+    else stack.push(item);
   },
   APPEND(stack) {
     const item = stack.pop();
@@ -96,7 +106,10 @@ export const collections: Instructions = {
   },
   REVERSEITEMS(stack) {
     const collection = stack.pop();
-    if (collection instanceof VmBuffer) return void collection.bytes.reverse();
+    if (collection instanceof VmBuffer) {
+      collection.bytes.reverse();
+      return;
+    }
     if (!(collection instanceof VmArray)) throw new VmFault(`invalid item type ${describeItem(collection)}`);
     collection.requireWritable();
     collection.items.reverse();
@@ -109,7 +122,8 @@ export const collections: Instructions = {
       if (entry === undefined) return;
       collection.requireWritable();
       if (collection.references !== 0) stack.references.removeAll([entry.key, entry.value]);
-      return collection.delete(key);
+      collection.delete(key);
+      return;
     }
     if (!(collection instanceof VmArray)) throw new VmFault('REMOVE: invalid type');
     const index = toInt32(key);

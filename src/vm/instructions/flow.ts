@@ -17,7 +17,11 @@ function jumpWhen(wanted: boolean): Instruction {
   };
 }
 
-const order = (left: VmInteger, right: VmInteger): number => (left < right ? 0 : left > right ? 2 : 1);
+/** 0 when the left side is less, 1 when it is equal and 2 when it is greater. */
+function order(left: VmInteger, right: VmInteger): number {
+  if (left < right) return 0;
+  return left > right ? 2 : 1;
+}
 
 /** Takes whether to jump when the left side is less, equal and greater. */
 function jumpOnOrder(...taken: [boolean, boolean, boolean]): Instruction {
@@ -36,7 +40,8 @@ function innermostBlock(frame: Frame): TryBlock {
 
 const enterTry: Instruction = (_stack, frame) => {
   const { code, offset, next } = frame;
-  const blocks = (frame.tryBlocks ??= []);
+  frame.tryBlocks ??= [];
+  const blocks = frame.tryBlocks;
   if (blocks.length >= MAX_TRY_DEPTH) throw new VmFault('maximum TRY depth exceeded');
   const width = (next - offset - 1) / 2;
   const [catchOffset, finallyOffset] = [0, width]
@@ -85,7 +90,10 @@ export const flow: Instructions = {
   RET: (_stack, _frame, machine) => machine.leave(),
   THROW: (stack, _frame, machine) => machine.raise(stack.pop()),
   ENDFINALLY(_stack, frame, machine) {
-    if (machine.exception !== undefined) return machine.propagate(machine.exception);
+    if (machine.exception !== undefined) {
+      machine.propagate(machine.exception);
+      return;
+    }
     const { endOffset } = innermostBlock(frame);
     frame.tryBlocks!.pop();
     frame.jump(endOffset);

@@ -13,10 +13,14 @@ function moveToTop({ items }: EvaluationStack, depth: number): void {
 
 function reverseTop({ items }: EvaluationStack, count: number): void {
   if (count > items.length) throw new VmFault('too big index');
-  for (let low = items.length - count, high = items.length - 1; low < high; low++, high--) {
+  let low = items.length - count;
+  let high = items.length - 1;
+  while (low < high) {
     const lower = items[low] as VmItem;
     items[low] = items[high] as VmItem;
     items[high] = lower;
+    low++;
+    high--;
   }
 }
 

@@ -77,7 +77,7 @@ test('the controls drive the chain and the NeoFS node, and refuse what is wrong'
   for (const [method, params, message] of [
     ['mine', [10_001], 'from 0 to 10000'],
     ['mine', [1, 2], '1 parameters at most'],
-    ['settime', [5], "after the last block's"],
+    ['settime', [5], "later than the last block's"],
     ['settime', [Number.MAX_SAFE_INTEGER], 'to 8640000000000000'],
     ['advancetime', [9e15], 'from 1 to'],
     ['revert', [2], 'There is no snapshot 2'],

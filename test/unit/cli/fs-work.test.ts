@@ -238,7 +238,7 @@ test('a shard is removed after asking', async () => {
   const left = async () => (await json(['storage', 'stats', path])).shards.map((shard) => shard.path);
   await failure(['storage', 'remove-shard', path, shards[1]]);
   await output(['storage', 'remove-shard', path, shards[1], '--dry-run']);
-  expect(await failure(['storage', 'remove-shard', path, '0', '--dry-run'])).toMatch(/^error: .*"0" is no shard/);
+  expect(await failure(['storage', 'remove-shard', path, '0', '--dry-run'])).toMatch(/^error: .*"0" is not a shard/);
   expect(await left()).toEqual(shards);
   await output(['storage', 'remove-shard', path, shards[1], '--yes']);
   expect(await left()).toEqual([shards[0]]);
@@ -251,5 +251,5 @@ test('a write cache is removed as a shard is', async () => {
   const remove = ['storage', 'remove-shard', path, cache];
   expect(await output([...remove, '--dry-run'])).toContain(`the write cache ${cache}`);
   await output([...remove, '--yes']);
-  expect(await failure([...remove, '--yes'])).toContain('is no shard');
+  expect(await failure([...remove, '--yes'])).toContain('is not a shard');
 });

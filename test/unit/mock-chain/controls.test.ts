@@ -128,7 +128,7 @@ describe('time', () => {
     await chain.advanceTime(10 ** 9);
     expect([await timeOf(1), await timeOf(2)]).toEqual([1_700_000_000_000, 1_800_000_000_000]);
     expect(Math.floor((await timeOf(3)) / 10 ** 6)).toBe(1_801_000);
-    await expect(chain.setTime(1_800_000_000_000)).rejects.toThrow("after the last block's");
+    await expect(chain.setTime(1_800_000_000_000)).rejects.toThrow("later than the last block's");
   });
 });
 

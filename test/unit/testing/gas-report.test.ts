@@ -105,7 +105,9 @@ describe('a baseline', async () => {
   });
 
   test('is never passed for want of something to compare', async () => {
-    await expect(checkGasReport([known], join(folder, 'absent.json'))).rejects.toThrow('The option update writes it');
+    await expect(checkGasReport([known], join(folder, 'absent.json'))).rejects.toThrow(
+      'To write it, pass update: true',
+    );
     await expect(checkGasReport([added], baseline)).rejects.toThrow('has none of the methods');
     await expect(checkGasReport([], baseline)).rejects.toThrow('The gas report is empty');
     await expect(checkGasReport([known], baseline, { tolerance: NaN })).rejects.toThrow('tolerance must be');

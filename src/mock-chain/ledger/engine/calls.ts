@@ -95,7 +95,10 @@ export function resume<Result>(
   lastResult: VmItem = null,
 ): void {
   const step = routine.next(lastResult);
-  if (step.done) return finish(step.value);
+  if (step.done) {
+    finish(step.value);
+    return;
+  }
   const { caller, contract, method: name, args, returnsValue = false } = step.value;
   const method = findMethod(contract, name, args.length);
   demand(method, `method '${name}' not found`);
@@ -107,7 +110,10 @@ export function resume<Result>(
     callFlags: CallFlags.All,
     caller,
     onUnload(_, completed) {
-      if (completed) return resume(engine, routine, finish, returnsValue ? engine.vm.stack.pop() : null);
+      if (completed) {
+        resume(engine, routine, finish, returnsValue ? engine.vm.stack.pop() : null);
+        return;
+      }
       const exception = describeItem(engine.vm.exception ?? null);
       throw new VmFault(`context unload callback failed: unhandled exception, uncaught exception: ${exception}`);
     },

@@ -19,7 +19,8 @@ export function serialize(root: VmItem): Uint8Array {
   function write(item: VmItem): void {
     const type = typeOf(item);
     demand(!ancestors.has(item), 'recursive item');
-    demand(--remaining >= 0, TOO_MANY);
+    remaining--;
+    demand(remaining >= 0, TOO_MANY);
     writer.uint8(STACK_ITEM_TYPES[type]);
     if (item instanceof VmCompound) {
       const children = item instanceof VmArray ? item.items : [...item.entries()].flatMap((it) => [it.key, it.value]);
@@ -48,13 +49,16 @@ export function deserialize(bytes: Uint8Array): VmItem {
 
   function skip(length: number): number {
     if (offset + length > bytes.length) throw new VmFault(offset === bytes.length ? 'EOF' : 'unexpected EOF');
-    return (offset += length) - length;
+    const start = offset;
+    offset += length;
+    return start;
   }
 
   function readLength(): number {
     const first = bytes[skip(1)]!;
     if (first < 0xfd) return first;
-    return bytes.subarray(skip(2 << (first - 0xfd)), offset).reduceRight((value, byte) => value * 256 + byte, 0);
+    const start = skip(2 << (first - 0xfd));
+    return bytes.subarray(start, offset).reduceRight((value, byte) => value * 256 + byte, 0);
   }
 
   function skipVarBytes(max: number): number {
@@ -65,7 +69,8 @@ export function deserialize(bytes: Uint8Array): VmItem {
 
   function read(): VmItem {
     const type = typeWithCode(bytes[skip(1)]!);
-    demand(--remaining >= 0, TOO_MANY);
+    remaining--;
+    demand(remaining >= 0, TOO_MANY);
     switch (type) {
       case 'Any':
         return null;

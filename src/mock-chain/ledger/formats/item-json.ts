@@ -89,7 +89,11 @@ function integerOf(text: string): VmInteger {
 /** What `StdLib.jsonDeserialize` reads. */
 export function jsonDeserialize(bytes: Uint8Array): VmItem {
   let remaining = MAX_ITEM_COUNT;
-  const count = (): void => demand(--remaining >= 0, 'too big: many elements');
+
+  function count(): void {
+    remaining--;
+    demand(remaining >= 0, 'too big: many elements');
+  }
 
   function read(node: JsonNode, depth: number): VmItem {
     count();

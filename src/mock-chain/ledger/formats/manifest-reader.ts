@@ -86,7 +86,7 @@ function methodOf(node: JsonNode): AbiMethod {
 }
 
 function groupKeyOf(hex: string): string {
-  if (hex.startsWith('0x')) throw new DecodeError('a public key starts with 0x');
+  if (hex.startsWith('0x')) throw new DecodeError('a public key must not start with 0x');
   return bytesToHex(compressPublicKey(hexToBytes(hex)));
 }
 

@@ -102,7 +102,8 @@ class Session implements StandInContext {
   }
 
   abort(message: string): never {
-    throw (this.fault ??= new VmFault(`ABORTMSG is executed. Reason: ${message}`));
+    this.fault ??= new VmFault(`ABORTMSG is executed. Reason: ${message}`);
+    throw this.fault;
   }
 
   *#entries(iterator: VmItem): Generator<[Uint8Array, Uint8Array]> {

@@ -99,9 +99,10 @@ export interface Native extends NativeDefinition {
 }
 
 export function defineNative(definition: NativeDefinition): Native {
-  const methods = definition.methods.toSorted((left, right) =>
-    left.name === right.name ? left.parameters.length - right.parameters.length : left.name < right.name ? -1 : 1,
-  );
+  const methods = definition.methods.toSorted((left, right) => {
+    if (left.name === right.name) return left.parameters.length - right.parameters.length;
+    return left.name < right.name ? -1 : 1;
+  });
   return { ...definition, methods, hash: NATIVE_HASHES[definition.name] };
 }
 

@@ -4,7 +4,8 @@ type Node<Value> = readonly (Node<Value> | undefined)[] | { readonly key: string
 function slotOf(key: string, depth: number): number {
   if (depth >= key.length) return 16;
   const code = key.charCodeAt(key.length - 1 - depth);
-  return code === 0x78 ? 17 : code <= 0x39 ? code - 0x30 : code - 0x57;
+  if (code === 0x78) return 17; // The x of 0x. Every other character is a hex digit.
+  return code <= 0x39 ? code - 0x30 : code - 0x57;
 }
 
 function withEntry<Value>(node: Node<Value> | undefined, key: string, value: Value, depth: number): Node<Value> {

@@ -26,7 +26,10 @@ export const contractKey = (hash: Hash160): Uint8Array => storageKey(-1, CONTRAC
 export function sortableBytes(value: number | bigint, length: number): Uint8Array {
   const bytes = new Uint8Array(length);
   let rest = BigInt(value);
-  for (let index = length - 1; index >= 0; index--, rest >>= 8n) bytes[index] = Number(rest & 0xffn);
+  for (let index = length - 1; index >= 0; index--) {
+    bytes[index] = Number(rest & 0xffn);
+    rest >>= 8n;
+  }
   return bytes;
 }
 

@@ -55,8 +55,9 @@ function checkMultisig(engine: Engine, stack: EvaluationStack): boolean {
   let matched = 0;
   for (const [index, key] of keys.entries()) {
     if (signatures.length - matched > keys.length - index) return false;
-    if (verifySignature(message, signatures[matched]!, toPublicKey(key)) && ++matched === signatures.length)
-      return true;
+    if (!verifySignature(message, signatures[matched]!, toPublicKey(key))) continue;
+    matched++;
+    if (matched === signatures.length) return true;
   }
   return false;
 }

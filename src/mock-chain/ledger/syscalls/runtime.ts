@@ -49,7 +49,8 @@ function getRandom(engine: Engine): VmItem {
   const { history } = engine.environment;
   const seed = history.settings.randomSeed;
   const nonce = seed === undefined ? nodeNonce(engine.environment) : seededNonce(seed, engine);
-  const digest = murmur.x64.hash128(nonce, (history.settings.magic + engine.randomCount++) >>> 0);
+  const digest = murmur.x64.hash128(nonce, (history.settings.magic + engine.randomCount) >>> 0);
+  engine.randomCount++;
   engine.chargeUnits(1 << 13);
   return BigInt(`0x${digest.slice(16)}${digest.slice(0, 16)}`);
 }

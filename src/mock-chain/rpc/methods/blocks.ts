@@ -81,8 +81,10 @@ export const blockMethods: Methods = {
     }
     const byTrigger: Record<string, Json[]> = {};
     for (const { container, execution } of executionsOf(ledger.at(blockHash)!)) {
+      const trigger = execution.trigger.toLowerCase();
       for (const event of eventsOf(execution).filter(matches)) {
-        (byTrigger[execution.trigger.toLowerCase()] ??= []).push({ container, ...notificationWire(event) });
+        byTrigger[trigger] ??= [];
+        byTrigger[trigger].push({ container, ...notificationWire(event) });
       }
     }
     return byTrigger;

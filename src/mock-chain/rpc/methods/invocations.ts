@@ -43,9 +43,14 @@ const callTreeWire = ({ hash, calls }: TestOutcome['callTree'][number]): Json =>
   ...(calls.length > 0 && { call: calls.map(callTreeWire) }),
 });
 
+function kindOfChange(before: Uint8Array | undefined, after: Uint8Array | undefined): string {
+  if (after === undefined) return 'Deleted';
+  return before === undefined ? 'Added' : 'Changed';
+}
+
 function diagnosticsWire(outcome: TestOutcome): JsonObject {
   const changes = outcome.storageChanges().map(({ key, before, after }) => ({
-    state: after === undefined ? 'Deleted' : before === undefined ? 'Added' : 'Changed',
+    state: kindOfChange(before, after),
     key: bytesToBase64(key),
     ...(after && { value: bytesToBase64(after) }),
   }));

@@ -132,8 +132,8 @@ export const stateMethods: Methods = {
     if (name === undefined || (typeof name === 'number' && name >>> 0 !== name)) {
       throw read.invalidParams('expected the height or the hash of a block');
     }
-    const block = typeof name === 'number' ? name : read.isHash256(name) ? read.hash256(name) : undefined;
-    const found = block === undefined ? undefined : ledger.at(block);
+    if (typeof name !== 'number' && !read.isHash256(name)) throw standardRpcError('RPC_UNKNOWN_STATE_ROOT');
+    const found = ledger.at(typeof name === 'number' ? name : read.hash256(name));
     if (found === undefined) throw standardRpcError('RPC_UNKNOWN_STATE_ROOT');
     return { version: 0, index: found.height, roothash: found.storage.rootHash, witnesses: [] };
   },

@@ -131,7 +131,9 @@ function transfers(unique: boolean): Method {
     for (const entry of historyOf(account, ledger)) {
       if (entry.timestamp < start || position >= (page + 1) * limit) break;
       if (entry.timestamp > end || (entry.tokenId !== undefined) !== unique) continue;
-      if (position++ >= page * limit) (entry.change > 0n ? received : sent).push(transferWire(entry));
+      const list = entry.change > 0n ? received : sent;
+      if (position >= page * limit) list.push(transferWire(entry));
+      position++;
     }
     return { sent, received, address: toAddress(account) };
   };
