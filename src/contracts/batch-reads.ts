@@ -35,7 +35,8 @@ function batchingConnection(rpc: Batcher): Connection {
   const gather = async (request: RpcRequest, options: WaitOptions): Promise<Json> => {
     if (gathering === undefined || gathering.requests.length === MAX_BATCH_SIZE) gathering = startBatch();
     const { requests, replies } = gathering;
-    const index = requests.push(request) - 1;
+    const index = requests.length;
+    requests.push(request);
     const reply = (await replies)[index];
     if (reply === undefined || isTransient(reply)) return rpc.request(request.method, request.params, options);
     if (reply instanceof RpcError) throw reply;

@@ -101,7 +101,12 @@ export class Deadline {
     this.reason = reason;
     this.release();
     this.#controller?.abort(reason);
-    for (const listener of [...this.#listeners]) if (this.#listeners.delete(listener)) listener();
+    for (const listener of [...this.#listeners]) {
+      // An earlier listener may have removed it.
+      if (!this.#listeners.has(listener)) continue;
+      this.#listeners.delete(listener);
+      listener();
+    }
   }
 
   /** Frees the timer and the listeners on other signals. */

@@ -44,7 +44,10 @@ export function invocationsOf(script: Uint8Array): Invocation[] {
     const depth = taken.reduce((deepest, item) => Math.max(deepest, item.depth), 0) + 1;
     if (depth > MAX_NESTING) throw notCalls();
     const items = taken.map(({ value }) => value);
-    if (!isMap) return void push({ type: 'Array', value: items }, depth);
+    if (!isMap) {
+      push({ type: 'Array', value: items }, depth);
+      return;
+    }
     const pairs = items.flatMap((key, index) => (index % 2 === 0 ? [{ key, value: items[index + 1]! }] : []));
     push({ type: 'Map', value: pairs }, depth);
   };
@@ -61,8 +64,10 @@ export function invocationsOf(script: Uint8Array): Invocation[] {
       const count = stack.pop()?.value;
       if (count?.type !== 'Integer') throw notCalls();
       pack(name === 'PACKMAP', count.value);
-    } else if (name === 'ASSERT' && previous === 'SYSCALL') calls.push({ ...calls.pop()!, abortOnFail: true });
-    else if (name === 'SYSCALL' && bytesToHex(operand) === CONTRACT_CALL && stack.length === 4) {
+    } else if (name === 'ASSERT' && previous === 'SYSCALL') {
+      const asserted = calls.pop()!;
+      calls.push({ ...asserted, abortOnFail: true });
+    } else if (name === 'SYSCALL' && bytesToHex(operand) === CONTRACT_CALL && stack.length === 4) {
       const [args, flags, method, contract] = stack.splice(0);
       const hasAllFlags = flags!.value.type === 'Integer' && flags!.value.value === BigInt(CallFlags.All);
       if (args!.value.type !== 'Array' || !hasAllFlags || contract!.value.type !== 'Hash160') throw notCalls();

@@ -18,6 +18,16 @@ export interface PaymentUri {
 const MAX_URI_LENGTH = 4096;
 const AMOUNT = /^(\d{1,80}(\.\d{1,255})?|\.\d{1,255})$/;
 
+function assetText(hash: Hash160): string {
+  if (hash === GAS) return 'gas';
+  return hash === NEO ? 'neo' : hash.slice(2);
+}
+
+function assetHash(text: string): Hash160 {
+  if (text === 'gas') return GAS;
+  return text === 'neo' ? NEO : toScriptHash(text);
+}
+
 const malformed = (problem: string, cause?: unknown): DecodeError =>
   new DecodeError(`Cannot read the payment URI: ${problem}.`, cause === undefined ? undefined : { cause });
 
@@ -34,7 +44,7 @@ export function formatPaymentUri(request: Omit<PaymentUri, 'asset'> & { readonly
     throw new InvalidInputError('A description must be a string of whole Unicode characters.');
   }
   const hash = asset === undefined ? undefined : toScriptHash(asset);
-  const fields = { asset: hash === GAS ? 'gas' : hash === NEO ? 'neo' : hash?.slice(2), amount, description };
+  const fields = { asset: hash && assetText(hash), amount, description };
   const query = Object.entries(fields).flatMap(([key, value]) =>
     value === undefined ? [] : [`${key}=${encodeURIComponent(value)}`],
   );
@@ -76,7 +86,7 @@ export function parsePaymentUri(uri: string): PaymentUri {
   }
   return {
     to: toAddress(parts[1]!),
-    ...(symbol && { asset: symbol === 'gas' ? GAS : symbol === 'neo' ? NEO : toScriptHash(symbol) }),
+    ...(symbol && { asset: assetHash(symbol) }),
     ...(amount && { amount }),
     ...(description !== undefined && { description }),
   };

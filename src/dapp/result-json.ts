@@ -51,7 +51,7 @@ function untagged(tag: string, content: unknown): unknown {
   if (tag === '$map' && Array.isArray(content) && content.every((pair) => Array.isArray(pair) && pair.length === 2)) {
     return new Map(content as [unknown, unknown][]);
   }
-  throw malformed(`${quote(tag)} with ${quote(content)} is nothing that toJson writes`);
+  throw malformed(`${quote(tag)} with ${quote(content)} is not something that toJson writes`);
 }
 
 function read(value: unknown, depth: number): unknown {

@@ -157,7 +157,8 @@ export class LocalNode implements AsyncDisposable {
     return this.#inTurn(async () => {
       const { engine, strict } = this.#context;
       const target = this.epoch + step;
-      await (strict ? strict.chain.inTurn(() => passEpochs(strict, target)) : engine.setEpoch(target));
+      if (strict) await strict.chain.inTurn(() => passEpochs(strict, target));
+      else await engine.setEpoch(target);
       return this.epoch;
     });
   }

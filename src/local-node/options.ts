@@ -65,7 +65,7 @@ function checkStorageOptions({ strict, storage }: LocalNodeOptions): void {
   const { readOnly, epochInterval } = storage ?? {};
   if (strict && (readOnly || epochInterval)) {
     throw new InvalidInputError(
-      'A strict node keeps books and bills in advanceEpoch, so it takes neither storage.readOnly nor storage.epochInterval.',
+      'A strict node cannot have storage.readOnly or storage.epochInterval: it writes balances, and bills in advanceEpoch.',
     );
   }
   // Clients learn an epoch's length in seconds.

@@ -51,8 +51,8 @@ function parsePath(path: string): number[] {
   });
   if (root === 'm' && steps.length <= MAX_DEPTH && !indexes.includes(NaN)) return indexes;
   // Other text is not shown: it may be the phrase in the wrong place.
-  const found = root === 'm' ? quote(path) : 'this one does not start with m/, so it';
-  throw new InvalidInputError(`A derivation path must look like "m/44'/888'/0'/0/0", and ${found} is not one.`);
+  const found = root === 'm' ? `${quote(path)} does not` : 'this one does not start with m/';
+  throw new InvalidInputError(`A derivation path must look like "m/44'/888'/0'/0/0", and ${found}.`);
 }
 
 /** SLIP-10, which on secp256k1 is BIP-32. Where a step gives no valid key, it is taken again from its own output. */

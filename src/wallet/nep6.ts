@@ -71,7 +71,8 @@ export function readEntry(source: unknown): Entry {
     throw new DecodeError(`the script is not that of the address ${address}, so the file is damaged.`);
   }
   const standard = hasScript ? parseStandardScript(contract.script) : undefined;
-  const kind = standard?.kind ?? (contract.deployed ? 'contract' : hasScript ? 'script' : 'address');
+  const kindWithoutScript = contract.deployed ? 'contract' : 'address';
+  const kind = hasScript ? (standard?.kind ?? 'script') : kindWithoutScript;
   const { publicKeys = [], m = 0 } = standard ?? {};
   return {
     account: { address, scriptHash, label, isDefault, locked, hasKey: encryptedKey !== undefined, kind, publicKeys, m },
@@ -132,7 +133,7 @@ function parseWalletJson(source: string | Uint8Array): JsonObject {
   // What was found instead is not shown: it may be a key.
   const accounts = isJsonObject(parsed) ? fieldOf(parsed, 'accounts') : undefined;
   if (!isJsonObject(parsed) || !Array.isArray(accounts) || !accounts.every(isJsonObject)) {
-    throw refuse('a NEP-6 wallet is a JSON object with a list of objects under "accounts"');
+    throw refuse('a NEP-6 wallet must be a JSON object with a list of objects under "accounts"');
   }
   // What is opened must be able to be saved, and writing JSON is recursive.
   if (nestsDeeper(parsed, MAX_NESTING)) throw refuse(`it is nested more than ${MAX_NESTING} deep`);

@@ -66,7 +66,10 @@ const MAX_VALUES = 2_000_000;
 function hasTooManyValues(text: string): boolean {
   if (text.length <= MAX_VALUES) return false;
   let count = 0;
-  forEachSeparator(text, (index) => text[index] === ':' || ++count <= MAX_VALUES);
+  forEachSeparator(text, (index) => {
+    if (text[index] !== ':') count++;
+    return count <= MAX_VALUES;
+  });
   return count > MAX_VALUES;
 }
 

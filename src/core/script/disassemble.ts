@@ -43,7 +43,8 @@ export function layoutOf(opcode: number): OpcodeLayout | undefined {
 
 function readOperand(reader: BinaryReader, { operandSize, lengthSize }: OpcodeLayout): Uint8Array {
   if (lengthSize === 0) return operandSize === 0 ? NO_BYTES : reader.bytes(operandSize);
-  return reader.bytes(lengthSize === 1 ? reader.uint8() : lengthSize === 2 ? reader.uint16() : reader.uint32());
+  if (lengthSize === 1) return reader.bytes(reader.uint8());
+  return reader.bytes(lengthSize === 2 ? reader.uint16() : reader.uint32());
 }
 
 /** Twice what a contract may have. */

@@ -138,6 +138,6 @@ export function toParameter(argument: Argument, depth = 0): ContractParameter {
   if (tagged !== undefined) return tagged;
   throw new InvalidInputError(
     `Cannot pass ${quote(argument)} to a contract. Use null, a boolean, a bigint, a string, a Uint8Array, ` +
-      'an array, a Map, or hash160() and its kin.',
+      'an array, a Map, or a typed value such as hash160().',
   );
 }

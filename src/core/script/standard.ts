@@ -83,11 +83,12 @@ export function parseStandardScript(script: Uint8Array): StandardScript | undefi
   const syscall = Number(BigInt.asUintN(32, bytesToInteger(last.operand)));
   const single = syscall === syscallId(CHECK_SIG);
   if (!single && syscall !== syscallId(CHECK_MULTISIG)) return undefined;
-  const m = single ? 1 : pushedCount(instructions.shift());
-  const n = single ? 1 : pushedCount(instructions.pop());
-  if (m < 1 || m > n || n > MAX_MULTISIG_KEYS || instructions.length !== n) return undefined;
-  if (!instructions.every((instruction) => pushesData(instruction, 33))) return undefined;
-  return { kind: single ? 'signature' : 'multisig', m, publicKeys: instructions.map(({ operand }) => operand) };
+  const m = single ? 1 : pushedCount(instructions[0]);
+  const n = single ? 1 : pushedCount(instructions.at(-1));
+  const keys = single ? instructions : instructions.slice(1, -1);
+  if (m < 1 || m > n || n > MAX_MULTISIG_KEYS || keys.length !== n) return undefined;
+  if (!keys.every((instruction) => pushesData(instruction, 33))) return undefined;
+  return { kind: single ? 'signature' : 'multisig', m, publicKeys: keys.map(({ operand }) => operand) };
 }
 
 /** The signatures of an invocation script that pushes nothing else, or `undefined`. */

@@ -43,7 +43,8 @@ const TOO_MANY = `it holds more than ${MAX_ITEM_COUNT} items`;
 // Items nest as deep as their count allows, so these two spend one call on a level: more would overflow the stack.
 
 function readItem(reader: BinaryReader, budget: { items: number }): StackItem {
-  if (--budget.items < 0) throw reader.malformed(TOO_MANY);
+  budget.items--;
+  if (budget.items < 0) throw reader.malformed(TOO_MANY);
   const head = headCodec.read(reader, 'an item');
   if (!('count' in head)) return head;
   if (head.type !== 'Map') {
@@ -62,7 +63,8 @@ function readItem(reader: BinaryReader, budget: { items: number }): StackItem {
 }
 
 function writeItem(writer: BinaryWriter, item: StackItem, budget: { items: number }): void {
-  if (--budget.items < 0) throw writer.invalid(TOO_MANY);
+  budget.items--;
+  if (budget.items < 0) throw writer.invalid(TOO_MANY);
   switch (item.type) {
     case 'Pointer':
     case 'InteropInterface':

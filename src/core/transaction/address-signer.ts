@@ -20,7 +20,8 @@ export function keyWitness(publicKey: Uint8Array, signature: Uint8Array): Witnes
 export function standInWitness(): Witness {
   const key = new Uint8Array(33);
   key[0] = 2;
-  key[32] = OWNERLESS_KEYS[standIns++ % OWNERLESS_KEYS.length]!;
+  key[32] = OWNERLESS_KEYS[standIns % OWNERLESS_KEYS.length]!;
+  standIns++;
   return keyWitness(key, new Uint8Array(64));
 }
 

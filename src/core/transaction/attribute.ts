@@ -57,7 +57,7 @@ export const attributeCodec: Codec<TransactionAttribute> = checked(
   }),
   (attribute) =>
     attribute.type === 'OracleResponse' && attribute.code !== 'Success' && attribute.result.length > 0
-      ? 'a failed oracle response carries a result'
+      ? 'a failed oracle response must not carry a result'
       : undefined,
 );
 

@@ -86,5 +86,6 @@ export function encodeNode(node: WholeNode): Uint8Array {
 }
 
 export function hashNode(node: TrieNode): Uint8Array {
-  return node.kind === 'remote' ? node.hash : (node.hash ??= doubleSha256(encodeNode(node)));
+  if (node.kind === 'remote') return node.hash;
+  return (node.hash ??= doubleSha256(encodeNode(node)));
 }

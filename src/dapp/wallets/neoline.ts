@@ -35,7 +35,8 @@ const BEFORE_SIGNING: readonly unknown[] = [
 
 function magicOf(networks: unknown): number | undefined {
   const { chainId } = Object(networks) as { chainId?: unknown };
-  return chainId === 3 ? MAINNET_MAGIC : chainId === 6 ? TESTNET_MAGIC : undefined;
+  if (chainId === 3) return MAINNET_MAGIC;
+  return chainId === 6 ? TESTNET_MAGIC : undefined;
 }
 
 const numberedSigner = (signer: TransactionSigner): object => ({

@@ -32,6 +32,11 @@ type Namespaces = WalletConnectSession['namespaces'];
 
 const MESSAGE_VERSIONS: Partial<Record<MessageForm, number>> = { salted: 1, plain: 2, unsalted: 3 };
 
+function magicOf(network: string | undefined): number | undefined {
+  if (network === 'mainnet') return MAINNET_MAGIC;
+  return network === 'testnet' ? TESTNET_MAGIC : undefined;
+}
+
 const holdsEmpty = (parameter: ContractParameter): boolean =>
   (parameter.type === 'Array' && (parameter.value.length === 0 || parameter.value.some(holdsEmpty))) ||
   (parameter.type === 'Map' &&
@@ -62,7 +67,7 @@ function neonDriver(
     const [, network, address] = accountParts();
     return {
       account: currentAccount({ address }),
-      magic: network === 'mainnet' ? MAINNET_MAGIC : network === 'testnet' ? TESTNET_MAGIC : undefined,
+      magic: magicOf(network),
       messageForms: offers('signMessage') ? ['salted', 'unsalted', 'plain'] : [],
     };
   };

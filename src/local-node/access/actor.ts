@@ -24,11 +24,8 @@ export function actorOf(
 ): Actor {
   const address = session ? sessionIssuer(session) : request.sender;
   const { key } = session ? rootOf(session).signature! : request.signature;
-  return {
-    address,
-    key,
-    role: address === owner ? 'owner' : address === node.account.address ? 'container' : 'others',
-  };
+  if (address === owner) return { address, key, role: 'owner' };
+  return { address, key, role: address === node.account.address ? 'container' : 'others' };
 }
 
 export function xHeadersOf(meta: RequestMetaHeader | undefined): Fields {

@@ -47,7 +47,7 @@ export class TokenVerifier {
     const verified = (token: SessionToken): SessionToken => {
       verifySessionToken(token, settings);
       if (token.version === 2 || isPublicKey(token.sessionKey)) return token;
-      throw unsoundToken('session token', 'has a session key that is no public key');
+      throw unsoundToken('session token', 'has a session key that is not a public key');
     };
     this.#v1 = remembering(wire.SessionToken, (message) => verified(sessionV1FromWire(message)));
     this.#v2 = remembering(wire.SessionTokenV2, (message) => verified(sessionV2FromWire(message)));

@@ -55,8 +55,8 @@ export class ArmedFault {
 
   async #strike(signal: AbortSignal): Promise<void> {
     const { delay, status, disconnect } = this.#fault;
-    if (delay)
-      await (delay > MAX_TIMER_DELAY ? untilAborted(new Promise(() => undefined), signal) : sleep(delay, signal));
+    if (delay && delay > MAX_TIMER_DELAY) await untilAborted(new Promise(() => undefined), signal);
+    else if (delay) await sleep(delay, signal);
     if (disconnect) throw new NetworkError('The connection to the node broke: an injected fault.');
     if (status !== undefined) throw new NeoFsError(status, 'an injected fault');
   }

@@ -87,7 +87,10 @@ function checkSession(node: NodeContext, { sessionToken, sessionTokenV2, signatu
 function checkSigner(node: NodeContext, header: SignedHeader): void {
   const { sessionToken, sessionTokenV2, signature, owner, id } = header;
   if (signature === undefined) throw refused(`object ${id} is not signed`);
-  if (sessionToken || sessionTokenV2) return checkSession(node, header);
+  if (sessionToken || sessionTokenV2) {
+    checkSession(node, header);
+    return;
+  }
   // The engine lets this pass in headers with no version, as old objects need.
   if (signatureAddress(signature) !== owner) throw refused(`object ${id} is not signed by its owner, ${owner}`);
 }

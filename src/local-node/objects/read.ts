@@ -61,7 +61,10 @@ function refuseNewerFields(
   { version }: NodeContext,
   { range, payloadOnly, extendedRange }: wire.GetRequest_Body,
 ): void {
-  if (!isAtLeast(version, extendedRange ? 25 : range || payloadOnly ? 23 : 0)) {
+  let neededMinor = 0;
+  if (extendedRange) neededMinor = 25;
+  else if (range || payloadOnly) neededMinor = 23;
+  if (!isAtLeast(version, neededMinor)) {
     throw new NeoFsError('SIGNATURE_REJECTED', 'the body signature is wrong');
   }
 }
@@ -83,7 +86,7 @@ export async function* getObject(
   refuseNewerFields(node, request.body);
   const { address, splitInfo } = await admit(node, request, 'get');
   const { range, extendedRange, payloadOnly } = request.body;
-  if (range && extendedRange) throw badRequest('a get takes a range or an extended range, not both');
+  if (range && extendedRange) throw badRequest('a get cannot have both a range and an extended range');
   const plain = range && !isWhole(range) ? range : undefined;
   if (splitInfo) {
     yield { splitInfo };

@@ -28,9 +28,9 @@ function checkQuery({ body, meta }: VerifiedRequest<wire.SearchV2Request_Body>):
   const { version, count, filters, attributes } = body;
   if (version !== QUERY_VERSION) throw refused(`the query's version must be ${QUERY_VERSION}`);
   if (count < 1 || count > MAX_SEARCH_PAGE) throw refused(`count must be from 1 to ${MAX_SEARCH_PAGE}`);
-  if (filters.length > MAX_SEARCH_FILTERS) throw refused(`a search takes at most ${MAX_SEARCH_FILTERS} filters`);
+  if (filters.length > MAX_SEARCH_FILTERS) throw refused(`a search can have at most ${MAX_SEARCH_FILTERS} filters`);
   if (attributes.length > MAX_SEARCH_ATTRIBUTES)
-    throw refused(`a search gives at most ${MAX_SEARCH_ATTRIBUTES} attributes`);
+    throw refused(`a search can ask for at most ${MAX_SEARCH_ATTRIBUTES} attributes`);
   const banned =
     [...filters.map(({ key }) => key), ...attributes].find((key) => key === '' || ADDRESS_KEYS.includes(key)) ??
     filters.find(({ key }) => key === '$Object:homomorphicHash')?.key;
@@ -45,7 +45,7 @@ function checkQuery({ body, meta }: VerifiedRequest<wire.SearchV2Request_Body>):
 function filterOf({ key, match, value }: Condition): SearchFilter | undefined {
   if (key === ROOT_FILTER || key === PHYSICAL_FILTER) {
     if (match === 'flag' && value === '') return { key };
-    throw refused(`${key} takes neither a match type nor a value`);
+    throw refused(`a filter on ${key} must have neither a match type nor a value`);
   }
   if (match === 'flag') return undefined;
   if (match === 'absent') return key.startsWith('$Object:') ? undefined : { key, absent: true };
@@ -60,7 +60,7 @@ function filterOf({ key, match, value }: Condition): SearchFilter | undefined {
 function requireSoundOrder(conditions: readonly Condition[], cursor: string): void {
   const [first] = conditions;
   if (first === undefined || (canLead(first, conditions) && (cursor === '' || canPage(first)))) return;
-  throw badRequest(`a network misses hits when this filter on ${quote(first.key)} comes first`);
+  throw badRequest(`this filter on ${quote(first.key)} must not come first, since a real network would miss hits`);
 }
 
 export async function searchObjects(

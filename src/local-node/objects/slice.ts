@@ -46,7 +46,7 @@ async function* ofDeclaredSize(
   let received = 0;
   for await (const chunk of chunks) {
     received += chunk.length;
-    if (received > 0 && isMark(header)) throw refused(`a ${type} object has no payload`);
+    if (received > 0 && isMark(header)) throw refused(`a ${type} object must not have a payload`);
     if (known && received > size) throw refused(`the payload is longer than the ${size} bytes that its header states`);
     checkQuota?.(received);
     yield chunk;

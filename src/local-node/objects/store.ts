@@ -54,7 +54,7 @@ async function checkTombstone(node: NodeContext, tombstone: SignedHeader): Promi
     throw error;
   }
   if (target.type !== 'REGULAR') throw refused(`a ${target.type} object cannot be deleted`);
-  if (await isPartOfFinishedObject(node, target)) throw refused('a part is deleted only with the whole object');
+  if (await isPartOfFinishedObject(node, target)) throw refused('a part can be deleted only with the whole object');
 }
 
 export async function storeObject(
@@ -64,7 +64,7 @@ export async function storeObject(
   signal: AbortSignal,
 ): Promise<void> {
   let payload: ByteSource = chunks;
-  if (isMark(header) && header.size > 0) throw refused(`a ${header.type} object has no payload`);
+  if (isMark(header) && header.size > 0) throw refused(`a ${header.type} object must not have a payload`);
   if (header.type === 'TOMBSTONE') await checkTombstone(node, header);
   if (header.type === 'LINK') {
     payload = await collectBytes(verifiedPayload(header, chunks));
@@ -72,7 +72,8 @@ export async function storeObject(
   }
   const store = (): Promise<unknown> => node.engine.putObject(header, payload, { signal });
   const deleted = header.type === 'TOMBSTONE' ? targetOf(header) : undefined;
-  await (node.strict ? storeStrictly(node.strict, header, deleted, store) : store());
+  if (node.strict) await storeStrictly(node.strict, header, deleted, store);
+  else await store();
   // A container that was removed during the upload would otherwise keep this object for ever.
   if (node.containers.has(header.container)) return;
   await node.engine.deleteContainer(header.container);

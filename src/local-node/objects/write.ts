@@ -26,7 +26,8 @@ type PutMessages = AsyncIterableIterator<VerifiedRequest<wire.PutRequest_Body>>;
 async function* payloadOf(messages: PutMessages, sender: string): AsyncGenerator<Uint8Array, void> {
   for await (const message of messages) {
     const { init, chunk } = message.body;
-    if (init !== undefined || chunk === undefined) throw refused('after the header, a put takes only payload chunks');
+    if (init !== undefined || chunk === undefined)
+      throw refused('after the header, a put must send only payload chunks');
     if (message.sender !== sender) throw refused('a payload chunk is signed by someone other than the header');
     if (chunk.length > 0) yield chunk;
   }

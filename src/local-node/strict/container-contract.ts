@@ -27,7 +27,11 @@ export function creationFee(container: Container, settings: StrictSettings): big
 }
 
 /** A stack item of this length, or with this many children, starts with its type and a variable-length count. */
-const prefixSize = (count: number): number => (count < 0xfd ? 2 : count <= 0xffff ? 4 : 6);
+function prefixSize(count: number): number {
+  if (count < 0xfd) return 2;
+  return count <= 0xffff ? 4 : 6;
+}
+
 const itemSize = (length: number): number => prefixSize(length) + length;
 
 /** The contract stores a container as one serialized stack item. */
@@ -93,7 +97,10 @@ function checkLockChange(container: Container, value: string | undefined): void 
 function checkJsonChange({ attributes }: Container, key: string, value: string): void {
   const items = checkContractJson(key, value);
   const held = attributes.size * ITEMS_PER_HELD_ATTRIBUTE;
-  if (key !== 'S3_TAGS') return requireStackRoom(held + items);
+  if (key !== 'S3_TAGS') {
+    requireStackRoom(held + items);
+    return;
+  }
   // The contract lists the keys of the tags as well, and still holds the tags when it writes the container.
   requireStackRoom(held + items * 1.5);
   requireStackRoom((attributes.size + 1) * ITEMS_PER_WRITTEN_ATTRIBUTE + items);

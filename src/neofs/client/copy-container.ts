@@ -131,7 +131,10 @@ async function copy(from: Call, to: Call, id: ContainerId, options: CopyContaine
       const headers = await Promise.all(hits.map((hit) => head(from, { container: id, object: hit.id })));
       const copyOne = async (header: (typeof headers)[number]): Promise<void> => {
         const outcome = await copier.copy(header);
-        if (outcome === 'expired') return void expired.push(header.id);
+        if (outcome === 'expired') {
+          expired.push(header.id);
+          return;
+        }
         if (outcome === 'copied') done.copied++;
         done.objects++;
         done.bytes += header.size;

@@ -68,7 +68,9 @@ export class RequestSigner {
     const known = metas.get(key);
     if (known !== undefined) return known;
     const meta = await sign();
-    this.#metas.set(bearerToken ?? NO_TOKEN, bySession.set(session ?? NO_TOKEN, metas.set(key, meta)));
+    metas.set(key, meta);
+    bySession.set(session ?? NO_TOKEN, metas);
+    this.#metas.set(bearerToken ?? NO_TOKEN, bySession);
     return meta;
   }
 }

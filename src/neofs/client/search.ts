@@ -56,7 +56,7 @@ async function askForPage(
   if (body.cursor !== '' && body.cursor === cursor) throw malformed('the cursor does not move');
   const hits = body.result.map(({ id, attributes: values }): SearchHit => {
     if (values.length !== attributes.length)
-      throw malformed(`one has ${values.length} of ${attributes.length} attributes`);
+      throw malformed(`a hit has ${values.length} of ${attributes.length} attributes`);
     const pairs = asked.map((key) => [key, values[attributes.indexOf(key)]!] as const);
     const object = objectIdFromWire(id);
     return { id: object, container, object, attributes: new Map(pairs.filter(([, value]) => value !== '')) };

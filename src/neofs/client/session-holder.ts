@@ -30,8 +30,8 @@ function sessionOf({ sessionToken, sessionTokenV2 }: SignedHeader): SessionToken
 /** Whether an N3 witness signs the object, its session token, or a token that this is delegated from. */
 export function restsOnWitness(header: SignedHeader): boolean {
   const token = sessionOf(header);
-  const tokens = token === undefined ? [] : token.version === 1 ? [token] : chainOf(token);
-  return [header, ...tokens].some(({ signature }) => signature?.scheme === 'N3');
+  const tokens = token?.version === 2 ? chainOf(token) : [token];
+  return [header, ...tokens].some((signed) => signed?.signature?.scheme === 'N3');
 }
 
 /** The ID covers an object's token but not its signature, so what is left to check is that the two agree. */

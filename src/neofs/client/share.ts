@@ -60,7 +60,7 @@ export async function share(
     addresses.some((each) => each.container !== container)
   ) {
     throw new InvalidInputError(
-      `One token shares from 1 to ${MAX_SHARED_IDS} objects, which must be in one container.`,
+      `One token can share from 1 to ${MAX_SHARED_IDS} objects, which must be in one container.`,
     );
   }
   const { signer } = call.context;

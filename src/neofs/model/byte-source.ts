@@ -31,7 +31,11 @@ function wasRead(stream: ReadableStream<Uint8Array>): boolean {
 async function* readerChunks(stream: ReadableStream<Uint8Array>): AsyncGenerator<Uint8Array, void> {
   const reader = stream.getReader();
   try {
-    for (let next = await reader.read(); !next.done; next = await reader.read()) yield next.value;
+    for (;;) {
+      const next = await reader.read();
+      if (next.done) return;
+      yield next.value;
+    }
   } finally {
     await reader.cancel().catch(() => undefined);
   }
@@ -77,7 +81,10 @@ export async function* abortable<Item>(
   items: AsyncIterable<Item> | Iterable<Item>,
   signal: Cancellation | undefined,
 ): AsyncGenerator<Item, void> {
-  if (signal === undefined) return void (yield* items);
+  if (signal === undefined) {
+    yield* items;
+    return;
+  }
   const iterator = Symbol.asyncIterator in items ? items[Symbol.asyncIterator]() : items[Symbol.iterator]();
   try {
     for (;;) {

@@ -38,7 +38,7 @@ function decodeId(text: string, what: string): string {
     throw new InvalidInputError(`${what} ${shown} is not 32 bytes in base58.`, { code });
   }
   const raw = bytesToLatin1(bytes);
-  if (raw === ZERO_ID) throw new InvalidInputError(`${what} is all zeros, which no ID is.`, { code });
+  if (raw === ZERO_ID) throw new InvalidInputError(`${what} is all zeros, which is not a valid ID.`, { code });
   return raw;
 }
 

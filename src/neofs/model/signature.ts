@@ -144,7 +144,10 @@ export function toSchemeSigner(signer: NeoFsSigner): SchemeSigner {
   }
   if ('signData' in signer) return signer;
   let wrapped = defaultSigners.get(signer);
-  if (wrapped === undefined) defaultSigners.set(signer, (wrapped = schemeSigner(signer, 'ECDSA_RFC6979_SHA256')));
+  if (wrapped === undefined) {
+    wrapped = schemeSigner(signer, 'ECDSA_RFC6979_SHA256');
+    defaultSigners.set(signer, wrapped);
+  }
   return wrapped;
 }
 

@@ -62,7 +62,7 @@ const ONE_GAS = 100_000_000n;
 const MAX_AMOUNT = 9000n * ONE_GAS;
 
 function badAmount(what: string, rule: string, amount: bigint): InvalidInputError {
-  const message = `${what} must be ${rule}, not ${formatUnits(amount, GAS_DECIMALS)} GAS. Its amount has 8 decimals.`;
+  const message = `${what} must be ${rule}, not ${formatUnits(amount, GAS_DECIMALS)} GAS. Pass it in fractions, as parseUnits(text, 8) gives.`;
   return new InvalidInputError(message, { code: 'INVALID_AMOUNT' });
 }
 

@@ -60,7 +60,7 @@ async function gasLimitError(rpc: ActorRpc, run: InvokeResult, options: InvokeOp
   if (limit !== undefined && limit > run.gasConsumed) return faultOf('Nothing was sent: the dry run', exception);
   const allowed = limit === undefined ? 'what' : `the ${gasText(limit)} that`;
   const message =
-    `Nothing was sent: the dry run needs at least ${gasText(run.gasConsumed)}, above ${allowed} this node allows one ` +
+    `Nothing was sent: the dry run needs at least ${gasText(run.gasConsumed)}, above ${allowed} this node allows for a dry run ` +
     `(its MaxGasInvoke). Pass systemFee to send without a dry run, or use another node. The node said: ${exception}`;
   return new ExecutionError('EXECUTION_FAULT', message, exception);
 }

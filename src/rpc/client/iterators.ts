@@ -129,7 +129,7 @@ async function* checkEnd(
   if (state !== 'HALT' || stack === undefined || asArray(stack.at(-1)).length === 0) return;
   const isLastPage = beyond === cursor.read;
   if (isLastPage && (yield* readByScripts(script, cursor, source)) === undefined) return;
-  throw cursor.truncated('it has more, so it grew meanwhile or a gateway lost a page. Read it again.');
+  throw cursor.truncated('it has more. Either it grew during the read, or a gateway lost a page. Read it again.');
 }
 
 /** A session lives on one node, and for seconds, so it can be lost at any page. Then the obstacle has a `cause`. */

@@ -120,7 +120,10 @@ export class CatchUp<Item> {
         return items;
       } catch (error) {
         fruitless++;
-        if (run.results.size > had) fruitless = refusals = 0;
+        if (run.results.size > had) {
+          fruitless = 0;
+          refusals = 0;
+        }
         const { failed } = run;
         if (failed === undefined || !(isUnknown(error) || lacksLogs(error))) throw error;
         servers ??= failover.servers;

@@ -17,7 +17,9 @@ export function nextTip(chainTip: ChainTip, known: Tip | undefined, { signal, on
   };
   return new Promise((resolve, reject) => {
     // A warning comes while the wait goes on, so what `onError` throws for it must end the wait from outside.
-    const warn = (warning: NeoError): void => void Promise.resolve(warning).then(onError).catch(reject);
+    const warn = (warning: NeoError): void => {
+      Promise.resolve(warning).then(onError).catch(reject);
+    };
     persist(() => chainTip.next(known, signal, warn), { signal, onError: hear }).then(resolve, reject);
   });
 }

@@ -69,7 +69,10 @@ export async function subscribe<Name extends keyof EventStreams>(
       }),
     onMissed: () => guarded(() => onMissed?.()),
     // Before it starts, it has heard only what the connection's other subscriptions brought.
-    onRefused: (error) => void (started ? end(error) : close(error)),
+    onRefused: (error) => {
+      if (started) void end(error);
+      else void close(error);
+    },
   });
   whenAborted(deadline, (error) => void close(error instanceof ClosedError ? undefined : error));
   try {

@@ -82,7 +82,8 @@ export async function signMain(main: Transaction, parties: readonly Party[], mag
     if (index < 0) continue;
     for (const [round, key] of keysOf(party).entries()) {
       const invocation = signaturesScript([await signatureOf(key, blank, magic)]);
-      (copies[round] ??= [...blank.witnesses])[index] = { ...party.source.placeholder, invocation };
+      copies[round] ??= [...blank.witnesses];
+      copies[round][index] = { ...party.source.placeholder, invocation };
     }
   }
   return copies.map((witnesses) => ({ ...main, witnesses }));

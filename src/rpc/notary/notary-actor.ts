@@ -192,7 +192,7 @@ export class NotaryActor {
   async #readContext(signal: AbortSignal): Promise<[ProtocolSettings, Terms]> {
     const { protocol } = await this.#rpc.getCachedVersion({ signal });
     if (!protocol.p2pSigExtensions) {
-      throw new UnsupportedError('This node carries no notary requests: that takes neo-go with P2PSigExtensions.');
+      throw new UnsupportedError('This node carries no notary requests. Use neo-go with P2PSigExtensions.');
     }
     return [protocol, await readTerms(this.#rpc, this.#payerActor.sender, { signal })];
   }

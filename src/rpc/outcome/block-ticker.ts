@@ -22,10 +22,15 @@ export class BlockTicker {
   /** Ends at the next block, or after `milliseconds`. It gives whether a block came. */
   async pause(milliseconds: number): Promise<boolean> {
     const timer = new Deadline({ signal: this.#watch });
-    const next = (this.#next ??= this.#advance());
+    this.#next ??= this.#advance();
     let hasSettled = true;
     try {
-      return await Promise.race([next.then(() => true), sleep(milliseconds, timer).then(() => (hasSettled = false))]);
+      const arrived = this.#next.then(() => true);
+      const timedOut = sleep(milliseconds, timer).then(() => {
+        hasSettled = false;
+        return false;
+      });
+      return await Promise.race([arrived, timedOut]);
     } finally {
       timer.abort(STOPPED);
       if (hasSettled) this.#next = undefined;

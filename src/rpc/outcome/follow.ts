@@ -71,8 +71,13 @@ class Follower {
           this.onError(error);
           outage ??= { since: Date.now(), failures: 0 };
           if (Date.now() - outage.since > OUTAGE_LIMIT) throw this.#unknown(error.message, error);
-          if (isLasting(error)) await this.#countBlind(error.message, error);
-          else await sleep(Math.max(backoff(outage.failures++), retryAfterOf(error)), this.signal);
+          if (isLasting(error)) {
+            await this.#countBlind(error.message, error);
+          } else {
+            const pause = Math.max(backoff(outage.failures), retryAfterOf(error));
+            outage.failures++;
+            await sleep(pause, this.signal);
+          }
         }
       }
     } finally {
@@ -133,7 +138,10 @@ class Follower {
     const { signal, followed } = this;
     if (this.#inquiry.isSuperseded || (await this.#inquiry.isHeld(signal))) return;
     try {
-      if (followed.resend !== undefined) return await followed.resend(signal);
+      if (followed.resend !== undefined) {
+        await followed.resend(signal);
+        return;
+      }
     } catch (error) {
       throwIfAborted(signal);
       if (!(error instanceof NeoError) || error instanceof ClosedError) throw error;
@@ -144,7 +152,8 @@ class Follower {
   }
 
   async #countBlind(reason: string, cause?: NeoError): Promise<undefined> {
-    if (++this.#blindAnswers >= BLIND_ATTEMPTS) throw this.#unknown(reason, cause);
+    this.#blindAnswers++;
+    if (this.#blindAnswers >= BLIND_ATTEMPTS) throw this.#unknown(reason, cause);
     await sleep(backoff(this.#blindAnswers - 1, QUICK_PAUSES), this.signal);
     return undefined;
   }

@@ -146,12 +146,8 @@ export class Inquiry {
     const hashes = this.#hashes;
     const isWanted = (other: Transaction): boolean =>
       hashes.includes(hashTransaction(other)) || (this.#transaction !== undefined && isRival(other, this.#transaction));
-    const reading = (this.#reading ??= new WindowReading(
-      this.rpc,
-      await this.#oldestBlock(signal),
-      lastBlock,
-      isWanted,
-    ));
+    this.#reading ??= new WindowReading(this.rpc, await this.#oldestBlock(signal), lastBlock, isWanted);
+    const reading = this.#reading;
     await reading.advance(signal);
     const sighting =
       reading.sightings.find((it) => hashTransaction(it.transaction) === this.hash) ?? reading.sightings[0];

@@ -87,8 +87,9 @@ export async function viewLedger(
   for (const [index, hash] of hashes.entries()) {
     const [blockIndex, stateCode] = [asNumber(results[2 * index]), asNumber(results[2 * index + 1])];
     if (blockIndex < 0) continue;
+    const ending = stateCode === HALT_CODE ? 'HALT' : 'FAULT';
     // A state of 0 means that the block was pruned between the two calls.
-    const state = stateCode === 0 ? undefined : stateCode === HALT_CODE ? 'HALT' : 'FAULT';
+    const state = stateCode === 0 ? undefined : ending;
     return { height, seesAll, mined: { hash, blockIndex, state } };
   }
   return { height, seesAll, mined: undefined };

@@ -25,7 +25,8 @@ export const attemptsWith = (hash: Hash256): Attempts | undefined => remembered.
 
 export function remember(attempts: Attempts, transaction: Transaction): Attempts {
   const hash = hashTransaction(transaction);
-  remembered.set(hash, attempts.set(hash, transaction));
+  attempts.set(hash, transaction);
+  remembered.set(hash, attempts);
   if (remembered.size > MAX_REMEMBERED) remembered.delete(remembered.keys().next().value!);
   return attempts;
 }

@@ -65,7 +65,8 @@ export function httpTransport(endpoint: Endpoint, batch: boolean, ownFetch: RpcF
   let lastId = 0;
   return {
     async request(method, params, { signal } = {}) {
-      const id = ++lastId;
+      lastId++;
+      const id = lastId;
       const reply = await sendCall(stringifyJson(requestOf(id, method, params)), signal);
       return resultOf(Array.isArray(reply) ? replyTo(id, reply as Json[]) : reply, id, endpoint);
     },

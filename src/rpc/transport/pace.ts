@@ -29,7 +29,8 @@ export class Pace {
   #refusals = 0;
 
   constructor(most: number) {
-    this.#most = this.#limit = most;
+    this.#most = most;
+    this.#limit = most;
   }
 
   /** The milliseconds for which the server must still be left alone. */
@@ -64,7 +65,10 @@ export class Pace {
     if (this.pause === 0) {
       this.pauses++;
       this.#limit = Math.max(1, Math.min(this.#limit, this.#running) / 2);
-      pause = retryAfter ?? backoff(this.#refusals++, { first: FIRST_PAUSE });
+      if (retryAfter === undefined) {
+        pause = backoff(this.#refusals, { first: FIRST_PAUSE });
+        this.#refusals++;
+      }
     }
     this.#resumeAt = Math.max(this.#resumeAt, Date.now() + Math.ceil(Math.min(pause, LONGEST_PAUSE)));
   }

@@ -44,14 +44,18 @@ class SocketConnection implements RpcConnection {
         onEnd: (end) => this.#fail(this.#explain(end)),
       },
     ).then(
-      (socket) => (this.#end === undefined ? (this.#socket = socket) : socket.destroy()),
+      (socket) => {
+        if (this.#end === undefined) this.#socket = socket;
+        else socket.destroy();
+      },
       () => this.#fail(this.#explain({ detail: 'a WebSocket to it is not allowed here' })),
     );
   }
 
   request(method: string, params: readonly Json[], options: WaitOptions = {}): Promise<Json> {
     return withDeadline(options, `The call ${method}`, async (signal) => {
-      const id = ++this.#lastId;
+      this.#lastId++;
+      const id = this.#lastId;
       try {
         await untilAborted(this.opened, signal);
         if (this.#end !== undefined) throw this.#end;
@@ -86,7 +90,8 @@ class SocketConnection implements RpcConnection {
     try {
       message = parseJson(data, `a message of ${this.#endpoint.name}`);
     } catch (error) {
-      return this.#fail(error as NeoError);
+      this.#fail(error as NeoError);
+      return;
     }
     if (!isJsonObject(message)) return;
     if (typeof message.method === 'string') {

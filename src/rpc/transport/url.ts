@@ -32,7 +32,9 @@ export function parseEndpoint(text: string | URL, extraHeaders: Endpoint['header
       { code: 'INVALID_URL' },
     );
   }
-  url.username = url.password = url.hash = '';
+  url.username = '';
+  url.password = '';
+  url.hash = '';
   const headers = credentials;
   for (const [name, value] of Object.entries(extraHeaders)) {
     if (!/^[\w!#$%&'*+.^`|~-]+$/.test(name) || typeof value !== 'string' || /[^\t\x20-\x7e]/.test(value.trim())) {

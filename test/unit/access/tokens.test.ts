@@ -127,7 +127,7 @@ describe('session tokens', () => {
     [{ contexts: [{ container: OTHER_CONTAINER, verbs: ['object.put'] }] }, 'which its origin does not'],
     [{ lifetime: { ...lifetime, expiresAt: lifetime.expiresAt + 1 } }, 'outlives its origin'],
     [{ origin: { ...root, final: true } }, 'from a final token'],
-    [{ origin: { ...root, subjects: [carol.address] } }, 'no subject of its origin'],
+    [{ origin: { ...root, subjects: [carol.address] } }, 'not a subject of its origin'],
     [{ origin: undefined, lifetime: { expiresAt: Date.now() } }, 'looks like milliseconds'],
     [{ subjects: [] }, '1 to 8 subjects'],
     [{ subjects: ['no name.neofs'] }, 'neither an account nor'],
@@ -137,7 +137,7 @@ describe('session tokens', () => {
   test('a delegation through a name verifies only for those whom it stands for', async () => {
     const token = await delegate(carol);
     verifySessionToken(token, { names: { 'team.neofs': [carol.address] } });
-    expect(() => verifySessionToken(token)).toThrow('no subject of its origin');
+    expect(() => verifySessionToken(token)).toThrow('not a subject of its origin');
     const widened = { ...token, origin: { ...root, subjects: [carol.address] } };
     expect(() => verifySessionToken(widened)).toThrow('origin has a wrong signature');
   });

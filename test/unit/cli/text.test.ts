@@ -23,7 +23,7 @@ test.each([
 ])('the filter %s', (text, filter) => expect(parseFilter(text)).toEqual(filter));
 
 test.each(['', 'Year', '=x', '!=x', '^=x', '!', 'N>1.5', 'N<'])('the filter "%s" is refused', (text) => {
-  expect(() => parseFilter(text)).toThrow(/Write it as|whole numbers/);
+  expect(() => parseFilter(text)).toThrow(/Write it as|must be a whole number/);
 });
 
 test('edits and attributes keep the separators in their last part', () => {

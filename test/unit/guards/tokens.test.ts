@@ -45,7 +45,7 @@ describe('a version 2 session that its issuer did sign', () => {
     [{ contexts: [...contexts(1), ...contexts(1)] }, 'each container once'],
     [{ contexts: [{ verbs: [] }] }, 'no verbs'],
     [{ contexts: [{ verbs: [GET, GET] }] }, 'once each'],
-    [{ contexts: [{ verbs: [GET] }, ...contexts(1)] }, 'the verbs that all have'],
+    [{ contexts: [{ verbs: [GET] }, ...contexts(1)] }, 'the same verbs as it gives all containers'],
   ])('is refused for breaking rule %#', async (changes, problem) => {
     const token = await signedAsIs(changes);
     expect(() => verifySessionToken(token)).toThrow(problem);

@@ -218,7 +218,7 @@ describe('sessions', () => {
     expect((await as(session).get(address)).bytes).toEqual(data);
     await expectStatus(as(session).head(address), 2048, 'does not allow');
     await expectStatus(as(origin).get(address), 2048, 'not issued to');
-    await expectStatus(as(await delegate(carol)).get(address), 1028, 'no subject of its origin');
+    await expectStatus(as(await delegate(carol)).get(address), 1028, 'not a subject of its origin');
     const timed = (lifetime) => createSessionTokenV2(alice, { subjects: [carol.address], contexts, lifetime });
     await expectStatus(as(await timed({ notBefore: 1, expiresAt: 2 })).get(address), 4097);
     await expectStatus(

@@ -71,7 +71,7 @@ describe('put', () => {
     await refuse({ attributes: { [EXPIRY]: '1' } }, 'expired in epoch 1');
     await refuse({ type: 'LOCK', attributes: { [TARGET]: OBJECT } }, EXPIRY);
     await refuse({ type: 'LOCK', attributes: { [EXPIRY]: '9' } }, TARGET);
-    await refuse({ type: 'LOCK', attributes: { [TARGET]: OBJECT, [EXPIRY]: '9' } }, 'no payload');
+    await refuse({ type: 'LOCK', attributes: { [TARGET]: OBJECT, [EXPIRY]: '9' } }, 'must not have a payload');
     await refuse({ split: { first: OBJECT } }, 'the one before it');
 
     const signed = await signObjectHeader(headerOf(container, data), alice);
@@ -267,7 +267,7 @@ describe('search', () => {
       { filters: [filter('n'), filter('n', 3, '')] },
       { filters: [filter(TARGET, 1, OBJECT)], cursor: btoa('x'.repeat(32)) },
     ];
-    for (const changes of queries) await expectStatus(search(raw(node), container, changes), 1028, 'misses hits');
+    for (const changes of queries) await expectStatus(search(raw(node), container, changes), 1028, 'would miss hits');
   });
 
   test('a wrong query gets the status that a real node gives', async () => {

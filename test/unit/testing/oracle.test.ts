@@ -68,7 +68,7 @@ test.each([
 
 test.each([
   [{ document: '{}' }, 'no option "document"'],
-  [{ body: '{}', code: 'Timeout' }, 'either the body or them'],
+  [{ body: '{}', code: 'Timeout' }, 'cannot have a result or a code'],
   [{ code: 'timeout' }, 'must be one of Success'],
 ])('a wrong answer is refused, and the request waits on: %j', async (answer, message) => {
   const { chain } = await asked('$.a');

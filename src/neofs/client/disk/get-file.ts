@@ -55,11 +55,9 @@ export async function destinationOf(path: string, overwrite: boolean, followsLin
   if (!overwrite) throw exists(path);
   if (old.isFile()) return { path, overwrite, old };
   if (old.isSymbolicLink() && followsLink) return destinationOf(await realpath(path), overwrite, false);
-  const kind = old.isSymbolicLink()
-    ? 'a symbolic link'
-    : old.isDirectory()
-      ? 'a folder'
-      : 'a pipe, a socket or a device';
+  let kind = 'a pipe, a socket or a device';
+  if (old.isSymbolicLink()) kind = 'a symbolic link';
+  else if (old.isDirectory()) kind = 'a folder';
   throw new NeoError('FILE_ERROR', `Cannot write ${quote(path)}: it is ${kind}, and only a regular file is replaced.`);
 }
 

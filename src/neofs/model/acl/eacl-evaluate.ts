@@ -44,7 +44,9 @@ const NO_VALUES: Values = new Map();
 function valuesOf(headers: Attributes = []): Values {
   const values = new Map<string, { text: string }[]>();
   for (const [key, text] of Symbol.iterator in headers ? headers : Object.entries(headers)) {
-    if (values.get(key)?.push({ text }) === undefined) values.set(key, [{ text }]);
+    const known = values.get(key);
+    if (known === undefined) values.set(key, [{ text }]);
+    else known.push({ text });
   }
   return values;
 }

@@ -22,7 +22,7 @@ function checkRule(rule: AccessRule): AccessRule {
   const prefix = resourcePrefix(kind);
   for (const name of rule.resources) {
     const problem = name.startsWith(prefix) ? resourceProblem(kind, name.slice(prefix.length)) : `it lacks ${prefix}`;
-    if (problem) throw new DecodeError(`${quote(name)} is no ${kind} resource: ${problem}.`);
+    if (problem) throw new DecodeError(`${quote(name)} is not a valid ${kind} resource: ${problem}.`);
   }
   return rule;
 }

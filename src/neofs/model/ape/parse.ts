@@ -123,7 +123,7 @@ function parseRule([first, ...words]: readonly [Word, ...Word[]], fail: Fail): A
     const prefix = resourcePrefix(kind);
     const name = text.startsWith(prefix) ? text.slice(prefix.length) : text;
     const problem = resourceProblem(kind, name);
-    return problem ? fail(`${quote(text)} is no ${kind} resource: ${problem}.`, offset) : prefix + name;
+    return problem ? fail(`${quote(text)} is not a valid ${kind} resource: ${problem}.`, offset) : prefix + name;
   };
   return { status, actions, match: match ?? 'all', conditions, resources: resources.map(fullName) };
 }

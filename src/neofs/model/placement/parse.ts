@@ -46,8 +46,9 @@ class Parser {
     while (scanner.accept('SELECT')) selectors.push(this.#selector());
     while (scanner.accept('FILTER')) filters.push(this.#filter());
     if (scanner.next.kind !== 'end') {
-      const passed = filters.length > 0 ? 4 : selectors.length > 0 || backup ? 3 : 0;
-      throw scanner.unexpected(`${['REP', 'EC', 'CBF', 'SELECT', 'FILTER'].slice(passed).join(', ')} or the end`);
+      if (filters.length > 0) throw scanner.unexpected('FILTER or the end');
+      if (selectors.length > 0 || backup) throw scanner.unexpected('SELECT, FILTER or the end');
+      throw scanner.unexpected('REP, EC, CBF, SELECT, FILTER or the end');
     }
     this.#requireDefined(this.#usedSelectors, new Set(selectors.map(({ name }) => name)), 'SELECT');
     this.#requireDefined(this.#usedFilters, this.#filterNames, 'FILTER');
@@ -123,7 +124,8 @@ class Parser {
     const scanner = this.#scanner;
     const { offset } = scanner.next;
     if (scanner.accept('(')) {
-      if (depth === MAX_PARENTHESES) throw scanner.error(`parentheses nest at most ${MAX_PARENTHESES} deep.`, offset);
+      if (depth === MAX_PARENTHESES)
+        throw scanner.error(`parentheses may nest at most ${MAX_PARENTHESES} deep.`, offset);
       const inner = this.#disjunction(depth + 1);
       scanner.expect(')');
       return inner;

@@ -88,7 +88,9 @@ function groupBy<Item extends Weighed>(items: readonly Item[], attribute: string
   const groups = new Map<unknown, Item[]>();
   for (const item of items) {
     const key = attribute ? attributeOf(item.node, attribute) : item;
-    if (groups.get(key)?.push(item) === undefined) groups.set(key, [item]);
+    const group = groups.get(key);
+    if (group === undefined) groups.set(key, [item]);
+    else group.push(item);
   }
   return [...groups.values()];
 }

@@ -48,7 +48,8 @@ function fieldProblem({ subjects, contexts, appData, lifetime }: SessionTokenV2)
     if (!ascends(context.verbs, (left, right) => verbs.codeOf(left) - verbs.codeOf(right))) {
       return 'must list the verbs of a context once each, in order';
     }
-    if (repeatsWildcard(context, contexts)) return `gives container ${context.container} the verbs that all have`;
+    if (repeatsWildcard(context, contexts))
+      return `gives container ${context.container} the same verbs as it gives all containers`;
   }
   return undefined;
 }
@@ -56,7 +57,7 @@ function fieldProblem({ subjects, contexts, appData, lifetime }: SessionTokenV2)
 function delegationProblem(token: SessionTokenV2, origin: SessionTokenV2, standsFor: NameCheck): string | undefined {
   if (origin.final) return 'is delegated from a final token';
   if (!hasSubject(origin, token.issuer ?? '', standsFor))
-    return `is issued by ${token.issuer}, no subject of its origin`;
+    return `is issued by ${token.issuer}, who is not a subject of its origin`;
   if (token.lifetime.notBefore < origin.lifetime.notBefore) return 'starts before its origin';
   if (token.lifetime.expiresAt > origin.lifetime.expiresAt) return 'outlives its origin';
   for (const { container, verbs: wanted } of token.contexts) {

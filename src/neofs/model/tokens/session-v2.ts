@@ -66,7 +66,7 @@ const malformed = (problem: string): DecodeError => new DecodeError(`Cannot read
 
 function subjectFromWire({ ownerId, nnsName }: Target): string {
   if (ownerId !== undefined && nnsName === undefined) return ownerFromWire(ownerId, "the token's subject");
-  if (ownerId !== undefined || !nnsName) throw malformed('a subject is either an account or an NNS name');
+  if (ownerId !== undefined || !nnsName) throw malformed('a subject must be either an account or an NNS name');
   if (isAddress(nnsName)) throw malformed(`${quote(nnsName)} is not an NNS name`);
   return nnsName;
 }
