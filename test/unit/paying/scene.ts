@@ -1,8 +1,9 @@
 import { Actor, GAS, RpcClient, asInteger, hash160 } from '@org/neo-sdk';
 import { MockChain } from '@org/neo-sdk/testing';
-import { onTestFinished, vi } from 'vitest';
+import { onTestFinished } from 'vitest';
 import { transfer } from '../../backends/rpc/fixtures.js';
 import { type Handler, jsonRpc, serve } from '../../rough-network/gateway.js';
+import { freshSdk } from '../../support/fresh-sdk.js';
 import { key } from '../../support/keys.js';
 
 export const payee = key(70).address;
@@ -48,8 +49,7 @@ export async function scene(chainOptions = {}, clientOptions = {}) {
 
     /** An actor that shares no memory with the others, as after a restart. */
     async anotherProcess() {
-      vi.resetModules();
-      const sdk = await import('@org/neo-sdk');
+      const sdk = await freshSdk();
       const client = new sdk.RpcClient(server.url, settings);
       onTestFinished(() => client.close());
       return new sdk.Actor(client, alice);
