@@ -10,9 +10,9 @@ import { RecentMap } from '../../recent-map.js';
 type Point = WeierstrassPoint<bigint>;
 type Verifier = Pick<ECDSA, 'verify'>;
 
-/** A table costs as much as about ten verifications, so only a key that keeps coming gets one. */
+/** A table costs as much as about seven verifications, so only a key that keeps coming gets one. */
 export const USES_BEFORE_TABLE = 32;
-/** A table holds about 0.3 MB. */
+/** A table holds about 0.2 MB. */
 export const MAX_TABLES = 32;
 const WINDOW_BITS = 6;
 
