@@ -15,6 +15,13 @@ globalThis.measure = async () => {
   const signature = await account.sign(message);
   const signatureHex = bytesToHex(signature);
   check(verifySignature(message, hexToBytes(wallet.sign(hex, privateKey)), account.publicKey));
+  // More keys than have a table, so that none of them gets one.
+  const strangers = [];
+  for (let count = 0; count < 256; count++) {
+    const stranger = Account.generate();
+    strangers.push([await stranger.sign(message), stranger.publicKey]);
+  }
+  const strangersInHex = strangers.map((pair) => pair.map(bytesToHex));
   return {
     sign: await interleaved(
       perSecond(() => account.sign(message)),
@@ -23,6 +30,10 @@ globalThis.measure = async () => {
     verify: await interleaved(
       perSecond(() => check(verifySignature(message, signature, account.publicKey))),
       perSecond(() => check(wallet.verify(hex, signatureHex, publicKey))),
+    ),
+    verifyOthers: await interleaved(
+      perSecond((index) => check(verifySignature(message, ...strangers[index % strangers.length]))),
+      perSecond((index) => check(wallet.verify(hex, ...strangersInHex[index % strangers.length]))),
     ),
   };
 };

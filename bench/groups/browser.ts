@@ -10,7 +10,7 @@ import type { Row } from '../measure.js';
 
 const beside = 'neon-core';
 
-/** The minified code that a page loads before it runs. What only a dynamic import reaches is not in it. */
+/** A page's minified code: what it loads before it runs, and all of it, with what only a dynamic import reaches. */
 async function bundleOf(page: string) {
   const input = fileURLToPath(new URL(`../core/${page}.js`, import.meta.url));
   const options = { write: false, modulePreload: false, rolldownOptions: { input } };
@@ -18,11 +18,11 @@ async function bundleOf(page: string) {
   const chunks = new Map(output.map((chunk) => [chunk.fileName, chunk]));
   const fetched = new Set([output[0].fileName]);
   for (const name of fetched) for (const imported of Object(chunks.get(name)).imports) fetched.add(imported);
-  return [...fetched].map((name): string => Object(chunks.get(name)).code);
+  const codeOf = (name): string => Object(chunks.get(name)).code;
+  return { first: [...fetched].map(codeOf), all: [...chunks.keys()].map(codeOf) };
 }
 
-const kilobytesOf = async (page: string) =>
-  (await bundleOf(page)).reduce((total, code) => total + gzipSync(code).length, 0) / 1000;
+const kilobytesOf = (chunks: string[]) => chunks.reduce((total, code) => total + gzipSync(code).length, 0) / 1000;
 
 const PAGES = [
   { page: 'address', purpose: '`toAddress`', peer: 'sign-with-neon', limit: 8 },
@@ -35,7 +35,7 @@ const PAGES = [
 
 /** A page on 127.0.0.1 has the Web Crypto API, as one on HTTPS has. */
 async function timeSignatures() {
-  const [code] = await bundleOf('signatures');
+  const [code] = (await bundleOf('signatures')).first;
   const server = createServer((_, response) => response.end()).listen(0, '127.0.0.1');
   await once(server, 'listening');
   const browser = await launchChromium();
@@ -53,7 +53,8 @@ async function timeSignatures() {
 
 export default async function* (): AsyncIterable<Row> {
   for (const { page, purpose, peer, limit } of PAGES) {
-    const [ours, theirs] = [await kilobytesOf(page), await kilobytesOf(peer)];
+    const { first, all } = await bundleOf(page);
+    const [ours, theirs] = [kilobytesOf(first), kilobytesOf((await bundleOf(peer)).first)];
     yield {
       work: `Gzipped bundle of ${purpose}`,
       beside,
@@ -62,8 +63,17 @@ export default async function* (): AsyncIterable<Row> {
       theirs,
       target: { atMost: limit / theirs },
     };
+    if (all.length === first.length) continue;
+    yield {
+      work: 'The same, with all the code that it may fetch later',
+      beside,
+      unit: 'KB',
+      ours: kilobytesOf(all),
+      theirs,
+    };
   }
-  const { sign, verify } = Object(await timeSignatures());
+  const { sign, verify, verifyOthers } = Object(await timeSignatures());
   yield { work: 'Sign in Chromium', beside, unit: 'per s', ...sign, target: { atLeast: 3 } };
   yield { work: 'Verify a known key in Chromium', beside, unit: 'per s', ...verify, target: { atLeast: 3 } };
+  yield { work: 'Verify 256 keys in turn in Chromium', beside, unit: 'per s', ...verifyOthers };
 }
