@@ -61,7 +61,8 @@ const itemsIn = (item: StackItem): readonly StackItem[] | undefined => {
 
 /** A Struct passes for an Array, and a number that a contract kept as bytes passes for that number. */
 function sameItem(wanted: StackItem, found: StackItem): boolean {
-  const [parts, foundParts] = [itemsIn(wanted), itemsIn(found)];
+  const parts = itemsIn(wanted);
+  const foundParts = itemsIn(found);
   if (parts !== undefined || foundParts !== undefined) {
     const sameKind = (wanted.type === 'Map') === (found.type === 'Map');
     return (

@@ -27,7 +27,8 @@ export async function readContract(
   nefPath: string | URL,
 ): Promise<{ nef: Nef; manifest: Manifest; debugInfo?: DebugInfo }> {
   const path = typeof nefPath === 'string' ? resolve(nefPath) : fileURLToPath(nefPath);
-  const [folder, name] = [dirname(path), basename(path, '.nef')];
+  const folder = dirname(path);
+  const name = basename(path, '.nef');
   const beside = (file: string): Promise<Uint8Array | undefined> => readIfPresent(join(folder, file));
   const nef = await readIfPresent(path);
   if (nef === undefined) throw new InvalidInputError(`There is no file ${path}. Compile the contract first.`);

@@ -15,7 +15,8 @@ import { amountOf, openStore, watching } from './store-upkeep.js';
 
 /** The old copy stays until the new one is whole. */
 async function copyPart(source: string, target: string): Promise<void> {
-  const [fresh, old] = [`${target}.new`, `${target}.old`];
+  const fresh = `${target}.new`;
+  const old = `${target}.old`;
   await rm(fresh, { recursive: true, force: true });
   await cp(source, fresh, { recursive: true });
   if (existsSync(target)) {

@@ -83,7 +83,8 @@ export async function showContainer(context: Context, text: string, options: Acc
   const container = parseId(text, 'The container ID');
   const { fs, signal } = await connectPublicly(context, options);
   const { owner, attributes, ...rest } = await fs.containers.get(container, { signal });
-  const [policy, basicAcl] = [formatPlacementPolicy(rest.policy), aclText(rest.basicAcl)];
+  const policy = formatPlacementPolicy(rest.policy);
+  const basicAcl = aclText(rest.basicAcl);
   context.print(
     { container, owner, policy, basicAcl, attributes: Object.fromEntries(attributes) },
     table([

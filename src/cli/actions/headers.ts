@@ -18,7 +18,8 @@ export async function showHeader(context: Context, text: string, options: Access
   const located = await locate({ fs, signal });
   const [header, { magic }] = await Promise.all([fs.objects.head(located, { signal }), fs.network.info({ signal })]);
   const { owner, type, size, creationEpoch, payloadHash, attributes } = header;
-  const [address, ownerProven] = [formatObjectAddress(located), isOwnerProven(header, { magic })];
+  const address = formatObjectAddress(located);
+  const ownerProven = isOwnerProven(header, { magic });
   const sha256 = payloadHash ? bytesToHex(payloadHash) : null;
   context.print(
     {

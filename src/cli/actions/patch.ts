@@ -56,7 +56,8 @@ export async function patchObject(context: Context, text: string, options: Patch
   const old = await fs.objects.head(address, { signal });
   if (tail !== undefined) edits.push({ offset: old.size, data: tail });
   // Later than the original's even within one second, so that the name leads to the result.
-  const [now, next] = [BigInt(Math.floor(Date.now() / 1000)), timeOf({ ...old, ...address }) + 1n];
+  const now = BigInt(Math.floor(Date.now() / 1000));
+  const next = timeOf({ ...old, ...address }) + 1n;
   const timestamp = ['Timestamp', String(now > next ? now : next)] as const;
   const attributes = given.some(([key]) => key === 'Timestamp') ? given : [...given, timestamp];
   const settings = { edits, attributes, replaceAttributes, expiresAt, onProgress: showTransfer(context, 'Patching') };

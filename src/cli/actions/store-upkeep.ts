@@ -58,7 +58,8 @@ export async function showStats(context: Context, folder: string): Promise<void>
 }
 
 async function describeShard(engine: StorageEngine, folder: string, given: string): Promise<string> {
-  const [path, home] = [resolve(given), resolve(engineFolder(folder))];
+  const path = resolve(given);
+  const home = resolve(engineFolder(folder));
   const shard = (await engine.stats()).shards.find((each) => resolve(each.path) === path);
   if (shard !== undefined) return `the shard ${path} (${shard.mode}, ${formatSize(shard.bytes)})`;
   const { trees } = parseManifest(await readDocument(join(home, MANIFEST_FILE)), home);

@@ -108,7 +108,8 @@ export async function transact(
   const magic = (await session.rpc.getCachedVersion(session.wait)).protocol.network;
   const intent = await intend(session, sender.account.scriptHash);
   const transaction = await prepare(session, sender, intent, options);
-  const [terms, effects] = [termsOf(transaction, magic), await effectsOf(session, transaction)];
+  const terms = termsOf(transaction, magic);
+  const effects = await effectsOf(session, transaction);
   const isLoss = intent.gain !== undefined && intent.gain < transaction.systemFee + transaction.networkFee;
   const warning = rowsOf('Warning', isLoss ? ['The fee is more than this collects.'] : []);
   const plan: Plan = {

@@ -94,7 +94,8 @@ export class DebugInfoFinder {
     const changeTimes = [path, nefPath].map(changeTimeOf);
     return this.#builds.obtain(`${changeTimes.join()} ${path}`, () => {
       try {
-        const [debug, nef] = [readIfPresent(path), readIfPresent(nefPath)];
+        const debug = readIfPresent(path);
+        const nef = readIfPresent(nefPath);
         if (debug === undefined) return null;
         return { info: withSourcesIn(dirname(path), parseDebugInfo(debug)), script: nef && decodeNef(nef).script };
       } catch (error) {

@@ -77,7 +77,8 @@ function subjectsAndFilters({ targets, filters }: EaclRecord): string {
 export function eaclLines({ records }: EaclTable): string[] {
   const runs: { action: string; rest: string; operations: string[] }[] = [];
   for (const record of records) {
-    const [last, rest] = [runs.at(-1), subjectsAndFilters(record)];
+    const last = runs.at(-1);
+    const rest = subjectsAndFilters(record);
     if (last?.action === record.action && last.rest === rest) last.operations.push(record.operation);
     else runs.push({ action: record.action, rest, operations: [record.operation] });
   }

@@ -45,10 +45,12 @@ function branchesOfMethod(method: DebugMethod, script: Uint8Array, code: readonl
   return own.flatMap((jump): Branch | [] => {
     const source = CONDITIONAL_JUMP.test(jump.opcode) ? sourceAt(method, jump.offset) : undefined;
     if (source === undefined) return [];
-    const [straight, jumped] = [placesFrom(endOf(jump)), placesFrom(destination(jump))];
+    const straight = placesFrom(endOf(jump));
+    const jumped = placesFrom(destination(jump));
     const onlyIn = (places: typeof straight, other: typeof straight): string | undefined =>
       [...places.keys()].find((place) => !other.has(place));
-    const [first, second] = [onlyIn(straight, jumped), onlyIn(jumped, straight)];
+    const first = onlyIn(straight, jumped);
+    const second = onlyIn(jumped, straight);
     if (straight.size === 0 || jumped.size === 0 || (first ?? second) === undefined) return [];
     const lineOf = (places: typeof straight, place = [...places.keys()][0]!): number | undefined => places.get(place);
     return {

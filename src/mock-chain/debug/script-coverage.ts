@@ -32,7 +32,8 @@ export class ScriptCoverage {
 
   /** A per-instruction hook for one call. It counts into `counts`, which has the shape of `totals`. */
   counter(counts: Float64Array): StepCounter {
-    const [places, branchAt] = [this.#places, this.#branchAt];
+    const places = this.#places;
+    const branchAt = this.#branchAt;
     let pending = -1;
     return (offset) => {
       counts[places[offset]!]!++;

@@ -133,11 +133,8 @@ export function openFork(target: RpcTarget, options: ForkOptions): Promise<Fork>
     const opened = await openOrigin(source, options.height, options);
     const { protocol, last, root } = opened.start;
     const { startTime = last.block.timestamp + 1 } = options;
-    requireWholeNumber(
-      startTime,
-      "startTime (in milliseconds, and later than the last block's time)",
-      last.block.timestamp + 1,
-    );
+    const what = "startTime (in milliseconds, and later than the last block's)";
+    requireWholeNumber(startTime, what, last.block.timestamp + 1);
     const magic = options.magic ?? magicForForkOf(protocol.network);
     const ledger = ledgerOf(opened, { magic, randomSeed: options.randomSeed });
     // A chain gives these two without waiting.

@@ -26,7 +26,8 @@ const ownPart = (key: string): string => bytesToBase64(hexToBytes(key.slice(ID_D
 
 /** The greatest key below `key`. `findstates` starts after the key that it is given. */
 function keyBefore(key: string): string {
-  const [head, last] = [key.slice(0, -2), Number.parseInt(key.slice(-2), 16)];
+  const head = key.slice(0, -2);
+  const last = Number.parseInt(key.slice(-2), 16);
   return last === 0 ? head : (head + (last - 1).toString(16).padStart(2, '0')).padEnd(MAX_KEY_DIGITS, 'f');
 }
 

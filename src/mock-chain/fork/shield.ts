@@ -31,7 +31,8 @@ function recording(context: StandInContext, run: Run): StandInContext {
   }
 
   const find: StandInContext['find'] = (prefix, options) => {
-    const [start, index] = [new Uint8Array(prefix), walks.length];
+    const start = new Uint8Array(prefix);
+    const index = walks.length;
     perform((target, opened) => opened.push(target.find(start, options)[Symbol.iterator]()));
     const next = (): IteratorResult<never> => perform((_, opened) => opened[index]!.next()) as IteratorResult<never>;
     return { [Symbol.iterator]: () => ({ next }) };

@@ -190,7 +190,8 @@ export class ChainNode {
 
   /** The result is boxed, so that the next in line does not wait for a promise that `run` gives. */
   async #repeat<Result>(run: () => Result, origin: Origin): Promise<{ result: Result }> {
-    const [now, nonce] = [Date.now(), randomInt(2 ** 32)];
+    const now = Date.now();
+    const nonce = randomInt(2 ** 32);
     let lastStart: Ledger | undefined;
     for (;;) {
       origin.beginAttempt(lastStart === this.#ledger);

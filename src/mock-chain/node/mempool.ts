@@ -110,7 +110,8 @@ export class Mempool<Entry extends PoolEntry = PoolEntry> {
 
   /** After every entry of the same rank, so that equals are mined in the order they came. */
   #placeFor(entry: Entry): number {
-    let [low, high] = [0, this.#entries.length];
+    let low = 0;
+    let high = this.#entries.length;
     while (low < high) {
       const middle = (low + high) >> 1;
       if (outranks(entry, this.#entries[middle]!)) high = middle;

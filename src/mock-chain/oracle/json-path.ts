@@ -59,7 +59,9 @@ function childrenOf(node: JsonNode): JsonNode[] {
 
 /** Of members that share the name, the first. */
 function memberOf(node: JsonNode, name: string): JsonNode[] {
-  if (node.kind === 'object') for (const [key, value] of membersOf(node.children)) if (key === name) return [value];
+  if (node.kind === 'object') {
+    for (const [key, value] of membersOf(node.children)) if (key === name) return [value];
+  }
   return [];
 }
 
@@ -67,7 +69,8 @@ function memberOf(node: JsonNode, name: string): JsonNode[] {
 function sliceOf(node: JsonNode, start: number, end: number): JsonNode[] {
   if (node.kind !== 'array') return [];
   const { length } = node.children;
-  const [from, to] = [start < 0 ? start + length : start, Math.min(end <= 0 ? end + length : end, length)];
+  const from = start < 0 ? start + length : start;
+  const to = Math.min(end <= 0 ? end + length : end, length);
   if (to <= from) return [];
   // neo-go panics here, so no answer could come of it.
   if (from < 0) throw new DecodeError(`The filter's slice starts ${-start} from the end of an array of ${length}.`);

@@ -89,7 +89,9 @@ export async function uploadBlocks(
     if (height > top) throw missingBlock(`The chain has no block ${height}: its height is ${top}.`);
 
     const total = Math.max(height - from + 1, 0);
-    let [present, blocks, indexFiles] = [0, 0, 0];
+    let present = 0;
+    let blocks = 0;
+    let indexFiles = 0;
     async function* missing(): AsyncGenerator<number> {
       for (const [first, last] of batches(from, height, settings.batchSize)) {
         const found = await store.findBlocks(first, last);

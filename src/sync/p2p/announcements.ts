@@ -58,7 +58,8 @@ export function listenForAnnouncements(
   }
 
   function abandon(how: NeoError | 'done'): void {
-    [unread, position] = [[], 0];
+    unread = [];
+    position = 0;
     stop(how);
   }
   whenAborted(signal, abandon);
@@ -69,7 +70,10 @@ export function listenForAnnouncements(
       if (position < unread.length) {
         const value = unread[position]!;
         position++;
-        if (position * 2 >= unread.length) [unread, position] = [unread.slice(position), 0];
+        if (position * 2 >= unread.length) {
+          unread = unread.slice(position);
+          position = 0;
+        }
         return { done: false, value };
       }
       if (outcome instanceof NeoError) throw outcome;

@@ -30,7 +30,11 @@ export class FrameReader {
   *push(chunk: Uint8Array): Generator<Frame> {
     this.#append(chunk);
     for (let frame = this.#next(); frame !== undefined; frame = this.#next()) yield frame;
-    if (this.#start === this.#end) [this.#buffer, this.#start, this.#end] = [NO_BYTES, 0, 0];
+    if (this.#start === this.#end) {
+      this.#buffer = NO_BYTES;
+      this.#start = 0;
+      this.#end = 0;
+    }
   }
 
   #append(chunk: Uint8Array): void {
@@ -38,7 +42,8 @@ export class FrameReader {
       const unread = this.#buffer.subarray(this.#start, this.#end);
       this.#buffer = new Uint8Array(unread.length * 2 + chunk.length);
       this.#buffer.set(unread);
-      [this.#start, this.#end] = [0, unread.length];
+      this.#start = 0;
+      this.#end = unread.length;
     }
     this.#buffer.set(chunk, this.#end);
     this.#end += chunk.length;

@@ -214,7 +214,8 @@ async function authenticate(keeper: Keeper, { networks, nonce, domain }: LoginCh
   const timestamp = Math.floor(Date.now() / 1000);
   const data = new BinaryWriter().uint32(networks[0]!).uint64(BigInt(nonce)).uint32(timestamp);
   const signature = bytesToBase64(await current.sign(data.bytes(hexToBytes(hashOf(current).slice(2))).finish()));
-  const [pubkey, address] = [bytesToHex(current.publicKey), addressOf(current)];
+  const pubkey = bytesToHex(current.publicKey);
+  const address = addressOf(current);
   return { algorithm: 'ECDSA-P256', network: networks[0], pubkey, address, nonce, timestamp, signature };
 }
 

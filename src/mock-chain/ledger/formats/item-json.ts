@@ -62,7 +62,9 @@ function shortDecimal(exact: bigint): bigint {
   const halfStep = 1n << BigInt(exact.toString(2).length - 54);
   const ownsBounds = (exact / halfStep) % 4n === 0n;
   const significant = (value: bigint): string => value.toString().replace(/0+$/, '');
-  const [digits, lower, upper] = [significant(exact), significant(exact - halfStep), significant(exact + halfStep)];
+  const digits = significant(exact);
+  const lower = significant(exact - halfStep);
+  const upper = significant(exact + halfStep);
   for (let kept = 1; kept < digits.length; kept++) {
     const [digit, low, high] = [digits, lower, upper].map((text) => Number(text[kept - 1] ?? 0));
     const mayCut = low !== digit || (ownsBounds && kept === lower.length);

@@ -97,7 +97,8 @@ function multiply({ group, value }: Element, scalarBytes: Uint8Array, negate: bo
 function pair(left: Element, right: Element): VmInterop {
   demand(left.group === G1 && right.group === G2, 'pairing: it takes a G1 point and a G2 point');
   const bls = loadBls();
-  const [p, q] = [left.value as WeierstrassPoint<bigint>, right.value as WeierstrassPoint<Fp2>];
+  const p = left.value as WeierstrassPoint<bigint>;
+  const q = right.value as WeierstrassPoint<Fp2>;
   return computed(GT, p.is0() || q.is0() ? bls.fields.Fp12.ONE : bls.pairing(p, q));
 }
 

@@ -10,7 +10,8 @@ const scalarOf = (littleEndian: Uint8Array): bigint => BigInt(`0x${reversedHex(l
  */
 export function verifyEd25519(message: Uint8Array, signature: Uint8Array, publicKey: Uint8Array): boolean {
   const { Point } = loadEd25519();
-  const [r, s] = [signature.subarray(0, 32), scalarOf(signature.subarray(32))];
+  const r = signature.subarray(0, 32);
+  const s = scalarOf(signature.subarray(32));
   if (s >= Point.Fn.ORDER) return false;
   let key: typeof Point.BASE;
   try {

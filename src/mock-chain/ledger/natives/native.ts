@@ -60,7 +60,9 @@ export function method<Values>(
     ...cost,
     run(engine, args) {
       const values: Record<string, unknown> = {};
-      entries.forEach(([parameter, kind], index) => (values[parameter] = kind.read(args[index]!)));
+      entries.forEach(([parameter, kind], index) => {
+        values[parameter] = kind.read(args[index]!);
+      });
       return body(values as Values, engine);
     },
   };

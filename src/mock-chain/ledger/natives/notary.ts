@@ -30,7 +30,8 @@ function deposit(args: Record<'from' | 'amount' | 'data', VmItem>, engine: Engin
   const { state, scope, height } = engine;
   const { data } = args;
   demand(scope.caller === GAS, `only GAS can be accepted for deposit, got ${bytesToHex(hashToBytes(scope.caller))}`);
-  const [payer, amount] = [account.read(args.from), integer.read(args.amount)];
+  const payer = account.read(args.from);
+  const amount = integer.read(args.amount);
   const isPair = data instanceof VmArray && !data.isStruct && data.items.length === 2;
   demand(isPair, '`data` parameter should be an array of 2 elements');
   const owner = orNull(account).read(data.items[0]!) ?? payer;

@@ -48,11 +48,9 @@ export const whitelistMethods = [
     notifies(),
     (args, engine) => {
       requireCommittee(engine);
-      const [hash, name, argCount] = [
-        account.read(args.contractHash),
-        text.read(args.method),
-        int64.read(args.argCount),
-      ];
+      const hash = account.read(args.contractHash);
+      const name = text.read(args.method);
+      const argCount = int64.read(args.argCount);
       const contract = engine.state.contract(hash);
       demand(contract, `failed to get contract ${bare(hash)}: key not found`);
       const target = findMethod(contract, name, Number(argCount));

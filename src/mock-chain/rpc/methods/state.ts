@@ -74,7 +74,8 @@ const findstorage: Method = ([contract, prefix, startParam = 0], { ledger }) => 
 };
 
 const findstates: Method = ([contract, prefixParam, fromParam = '', countParam = MAX_STATES_PAGE], { ledger }) => {
-  const [prefix, from] = [read.base64(prefixParam), read.base64(fromParam)];
+  const prefix = read.base64(prefixParam);
+  const from = read.base64(fromParam);
   if (from.length > 0 && !equalBytes(from.subarray(0, prefix.length), prefix)) {
     throw read.invalidParams("key doesn't match prefix");
   }

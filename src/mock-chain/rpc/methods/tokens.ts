@@ -126,7 +126,8 @@ function transfers(unique: boolean): Method {
         `malformed timestamps/limit: the limit must be from 1 to ${MAX_TRANSFERS_PAGE}, and pages start at 0`,
       );
     }
-    const [sent, received]: [Json[], Json[]] = [[], []];
+    const sent: Json[] = [];
+    const received: Json[] = [];
     let position = 0;
     for (const entry of historyOf(account, ledger)) {
       if (entry.timestamp < start || position >= (page + 1) * limit) break;
@@ -152,7 +153,8 @@ export const tokenMethods: Methods = {
   getnep11transfers: transfers(true),
 
   getnep11properties([contractParam, idParam], context) {
-    const [contract, id] = [read.account(contractParam), read.hex(idParam)];
+    const contract = read.account(contractParam);
+    const id = read.hex(idParam);
     try {
       const pairs = asPairs(call(context, contract, 'properties', id));
       return Object.fromEntries(pairs.flatMap((pair) => unlessBroken(() => propertyWire(pair))));
