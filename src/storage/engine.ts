@@ -13,6 +13,7 @@ import type { SearchFilter, SearchHit } from '../neofs/model/search.js';
 import * as calls from './calls.js';
 import { type BackupReport, backUp } from './copy/backup.js';
 import { type CopyContainerOptions, copyContainer } from './copy/network.js';
+import { restore } from './copy/restore.js';
 import { Front, watchersOf } from './front.js';
 import { keyAt, keyOf, rawId } from './key.js';
 import type { StorageSearchPage } from './metabase/search.js';
@@ -21,7 +22,7 @@ import { Operations, callersCallback } from './operations.js';
 import { type ShardMode, type StorageEngineOptions, flagOf, folderOf, settingsOf } from './options.js';
 import { findPage, pageSizeOf, requireWholeList, withPauses } from './read/find.js';
 import * as inspect from './read/inspect.js';
-import { intoMemory } from './read/look-up.js';
+import { intoMemory, isReadable } from './read/look-up.js';
 import { PayloadReader } from './read/reader.js';
 import { type ContainerStats, type StorageStats, statsOf, storeStatsOf } from './read/stats.js';
 import { openStore } from './store/open.js';
@@ -171,9 +172,9 @@ export class StorageEngine {
     else if (length > 0) yield* this.#reader.range(record, offset, length);
   }
 
-  /** Whether the object can be read. */
+  /** Whether the object can be read. It throws if the object may be on a shard that is away. */
   async exists(address: ObjectAddress | string): Promise<boolean> {
-    return this.#front.look(() => livingRecord(this.#store, keyAt(address)) !== undefined);
+    return this.#front.look(() => isReadable(this.#store, keyAt(address)));
   }
 
   /** Whether and where an object is stored, in any state. */
@@ -303,6 +304,13 @@ export class StorageEngine {
     const flags = { force: flagOf(force, 'force'), verify: flagOf(verify, 'verify') };
     return this.#operations.run('back the store up', options, (signal) =>
       backUp(this.#services, folderOf(path, "A backup's path"), { ...flags, ...watchersOf(options, signal) }),
+    );
+  }
+
+  /** Puts back what the backup at `path` has and this store lacks. It counts those, and lists what it could not put. */
+  async restore(path: string, options: calls.ScanOptions = {}): Promise<ScanReport> {
+    return this.#front.changeOnce('restore', requireKnownOptions(options, calls.WATCH, 'restore'), (signal) =>
+      restore(this.#services, folderOf(path, "A backup's path"), watchersOf(options, signal)),
     );
   }
 

@@ -59,6 +59,9 @@ export class Front {
   }
 }
 
-export function watchersOf({ onProgress }: ScanOptions, signal: Deadline): ScanWatchers {
+export function watchersOf(
+  { onProgress }: ScanOptions,
+  signal: Deadline,
+): ScanWatchers & { readonly signal: Deadline } {
   return { signal, onProgress: callersCallback(onProgress) };
 }

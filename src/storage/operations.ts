@@ -79,6 +79,11 @@ export function blameCaller(cause: unknown): never {
   throw new CallerFailure("The caller's code failed.", { cause });
 }
 
+/** For a source that is the engine's own: what it threw. Any other error is given as it is. */
+export function causeOf(error: unknown): unknown {
+  return error instanceof CallerFailure ? error.cause : error;
+}
+
 export function callersCallback<Value>(callback: ((value: Value) => void) | undefined): typeof callback {
   if (callback === undefined) return undefined;
   return (value) => {

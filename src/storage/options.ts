@@ -192,7 +192,7 @@ function cacheSettingsOf(cache: WriteCacheOptions): CacheSettings {
 }
 
 export function settingsOf(options: StorageEngineOptions & { readonly [INTERNALS]?: Partial<Internals> }): Settings {
-  const path = folderOf(options?.path, 'path, in StorageEngine.open({ path }),');
+  const path = folderOf(options?.path, 'The path of StorageEngine.open({ path })');
   requireKnownOptions(options, ENGINE_OPTIONS, 'A StorageEngine');
   const { shards = [], writeCache, erasure, epochInterval, gcInterval = 10_000, magic, logger } = options;
   if (!Array.isArray(options.shards ?? []))

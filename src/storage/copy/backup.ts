@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { throwIfAborted } from '../../core/deadline.js';
 import { type NeoError, messageOf } from '../../core/errors.js';
-import { StorageError, corruptObject } from '../errors.js';
+import { StorageError, corruptObject, isDiskFull } from '../errors.js';
 import { unlessMissing } from '../files/durable.js';
 import { type Key, containerOf, nameOf, siblingKey } from '../key.js';
 import { chainEndingIn, childrenOf } from '../metabase/family.js';
@@ -18,6 +18,7 @@ import { type ScanProgress, type ScanWatchers, unidentifiedFiles } from '../stor
 import type { Store } from '../store/store.js';
 import { readDescriptor } from '../tree/descriptor.js';
 import { TreePaths } from '../tree/tree-paths.js';
+import { pack } from '../upkeep/packer.js';
 import { keyPages, visitInOrder } from '../upkeep/pages.js';
 import { type Services, closeStore, servicesOf } from '../upkeep/services.js';
 import { transfer } from '../upkeep/transfer.js';
@@ -41,6 +42,7 @@ interface CheckNote {
 }
 
 const OBJECTS_AT_ONCE = 64;
+export const BACKUP_LAYOUT = { shards: [], writeCache: undefined, erasure: null, epochInterval: undefined, depth: 1 };
 
 function notABackup(path: string, what: string): StorageError {
   const advice = 'A backup needs a new folder, or an earlier backup of the same store that has not been changed since.';
@@ -144,7 +146,18 @@ class Mirroring {
       const naming = parents.filter((key) => this.#isGone(key)).flatMap((key) => store.metabase.children(key));
       for (const step of [naming, gone]) this.removed += await collector.removeNow([...new Set(step)]);
     }
+    await this.#pack();
     if (mayDrop()) await this.#link.renew();
+  }
+
+  /** A backup has no collector to come back to the files that could not be rewritten. */
+  async #pack(): Promise<void> {
+    const { store } = this.#target;
+    for (const volume of store.volumes.filter(({ slot }) => store.metabase.summary.trees[slot]?.needsPacking)) {
+      await pack(store, volume, this.#settings.signal).catch((error: unknown) => {
+        if (!isDiskFull(error)) throw error;
+      });
+    }
   }
 
   async #findLost(): Promise<Mirroring['lost']> {
@@ -212,17 +225,22 @@ function requireWhole(store: Store, backup: Store, { unreadable, lost }: Mirrori
       'WOULD_LOSE_OBJECTS',
       `The backup ${path} has ${lost.count} objects that the store lacks, such as ${nameOf(lost.example)}. They may ` +
         'be lost and not deleted, since the store was restored, copied or rebuilt, or gave up a shard. What is new ' +
-        'has been copied, and nothing dropped. Put them back from the backup, or pass `force: true` to drop them.',
+        'has been copied, and nothing dropped. Put them back with restore(), or pass `force: true` to drop them.',
     );
   }
-  for (const { key } of unidentifiedFiles(store)) {
+  const seen = new Set<Key>();
+  for (const { key, slot } of unidentifiedFiles(store)) {
+    // Under an erasure rule, a name that one shard alone has is most likely that of a part, whose object is sound.
+    const mayBePart = store.erasure !== undefined && !store.volume(slot).isCache && !seen.has(key);
+    seen.add(key);
+    if (mayBePart) continue;
     if (!backup.metabase.record(key)) unreadable.set(key, corruptObject(nameOf(key), 'its file cannot be read'));
   }
   const [cause] = unreadable.values();
   const unknown = store.volumes.find((volume) => !store.knows(volume));
   if (cause === undefined && unknown === undefined) return;
   const lack = unknown
-    ? `whatever is on ${unknown.listing.path} alone, which cannot be read.`
+    ? `those that are only on ${unknown.listing.path}, which cannot be read.`
     : `${unreadable.size} that cannot be read. ${messageOf(cause)}`;
   throw new StorageError('BACKUP_INCOMPLETE', `The backup ${path} has every object but ${lack}`, { cause });
 }
@@ -233,14 +251,26 @@ export async function backUp(source: Services, path: string, asked: BackupSettin
   const { epoch } = store;
   await requireBackupFolder(store, path);
   await source.guard.run(() => refreshVolumes(store, signal));
-  const plain = { shards: [], writeCache: undefined, erasure: null, epochInterval: undefined, depth: 1 };
-  const settings = { ...store.settings, ...plain, path, create: true, readOnly: false, backupOf: store.manifest.id };
+  const settings = {
+    ...store.settings,
+    ...BACKUP_LAYOUT,
+    path,
+    create: true,
+    readOnly: false,
+    backupOf: store.manifest.id,
+  };
   const target = servicesOf(await openStore(settings, { signal }), operations);
   try {
     requireBackupOf(store, path, target.store.manifest);
     const run = new Mirroring(source, target, epoch, asked);
     const guarded = (work: () => Promise<void>): Promise<void> => source.guard.run(() => target.guard.run(work));
-    await guarded(() => run.copyAll());
+    // What is new comes first, so that a run that is broken off never leaves a file with neither of its versions.
+    await guarded(() => run.copyAll()).catch(async (error: unknown) => {
+      if (!isDiskFull(error)) throw error;
+      await guarded(() => run.prune());
+      if (run.removed === 0) throw error;
+      await guarded(() => run.copyAll());
+    });
     await guarded(() => run.prune());
     await target.store.index.gate.exclusive(async () => {
       if (target.store.epoch !== epoch) await target.store.saveEpoch(epoch);

@@ -89,7 +89,7 @@ export async function copyContainer(
   options: CopyContainerOptions,
   { signal }: Deadline,
 ): Promise<Map<ObjectId, ObjectId>> {
-  const [prefix, to] = [rawId(container, 'The container ID'), parseId(options.to, 'to, the container on the network,')];
+  const [prefix, to] = [rawId(container, 'The container ID'), parseId(options.to, 'The option to')];
   const network = options.client?.objects;
   if (typeof network?.put !== 'function') {
     throw new InvalidInputError(`client must be a NeoFsClient, not ${quote(options.client)}.`);

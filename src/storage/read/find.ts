@@ -41,11 +41,16 @@ export async function findPage(
 }
 
 /** A tree that may hold objects of which the metabase has not heard. */
-function unlistedVolume(store: Store): Volume | undefined {
+export function unlistedVolume(store: Store): Volume | undefined {
   const unknown = store.volumes.filter((volume) => !store.knows(volume));
   // Under an erasure rule, each object is on more shards than its parity.
   const areOthersEnough = unknown.length <= (store.erasure?.parity ?? 0) && !unknown.some(({ isCache }) => isCache);
   return areOthersEnough ? undefined : unknown[0];
+}
+
+/** For an answer that may leave objects out. */
+export function incompleteness(store: Store): { readonly incomplete?: true } {
+  return unlistedVolume(store) ? { incomplete: true } : {};
 }
 
 export function requireWholeList(store: Store): void {

@@ -6,6 +6,7 @@ import { type Pausing, decodeCursor, encodeCursor } from '../metabase/search.js'
 import { type ObjectState, isAvailable, isLocked, stateOf } from '../metabase/states.js';
 import { Table } from '../metabase/tables.js';
 import type { Store } from '../store/store.js';
+import { incompleteness } from './find.js';
 
 // Questions that the metabase answers alone.
 
@@ -35,6 +36,8 @@ export interface ObjectStatus {
   readonly physical: boolean;
   readonly split?: SplitParts;
   readonly files: readonly ObjectFile[];
+  /** It may have more files, or a lock: a shard is away, and the metabase does not know what it holds. */
+  readonly incomplete?: true;
 }
 
 /** One page of a listing. */
@@ -58,6 +61,7 @@ export function statusOf(store: Store, key: Key): ObjectStatus {
     locked: isLocked(store, key),
     physical: files.length > 0,
     files,
+    ...incompleteness(store),
   };
   const {
     links: [link],

@@ -3,14 +3,26 @@ import { requireWholeNumber } from '../../core/integer.js';
 import type { SignedHeader } from '../../neofs/model/header.js';
 import type { ObjectAddress } from '../../neofs/model/ids.js';
 import { corruptObject, shardUnavailable } from '../errors.js';
-import { keyOf, nameOf } from '../key.js';
+import { type Key, keyOf, nameOf } from '../key.js';
 import type { ObjectRecord } from '../metabase/record.js';
 import { refusalFor, stateOf } from '../metabase/states.js';
 import type { Store } from '../store/store.js';
+import type { Volume } from '../store/volume.js';
+import { unlistedVolume } from './find.js';
 
 const MAX_BYTES_IN_MEMORY = 2 ** 31 - 1;
 
-/** Whoever wants the payload is not told that there is no such object while a tree that may hold it cannot be asked. */
+const mayBeOn = (key: Key, { listing }: Volume): Error =>
+  shardUnavailable(`The object ${nameOf(key)} may be on`, listing.path);
+
+export function isReadable(store: Store, key: Key): boolean {
+  const state = stateOf(store, key, store.metabase.record(key)?.header);
+  const unlisted = state === 'missing' ? unlistedVolume(store) : undefined;
+  if (unlisted !== undefined) throw mayBeOn(key, unlisted);
+  return state === 'available';
+}
+
+/** Nobody is told that there is no such object while a tree that may hold it cannot be asked. */
 export function readableRecord(store: Store, address: ObjectAddress, forPayload: boolean): ObjectRecord {
   const key = keyOf(address);
   const record = store.metabase.record(key);
@@ -19,13 +31,10 @@ export function readableRecord(store: Store, address: ObjectAddress, forPayload:
     record!.address = address;
     return record!;
   }
-  if (forPayload && state === 'missing' && store.metabase.damaged(key).length > 0) {
-    throw corruptObject(nameOf(key), 'its file cannot be read');
-  }
-  const unknown = forPayload && state === 'missing' ? store.volumes.find((volume) => !store.knows(volume)) : undefined;
-  throw unknown
-    ? shardUnavailable(`The object ${nameOf(key)} may be on`, unknown.listing.path)
-    : refusalFor(key, state);
+  if (state !== 'missing') throw refusalFor(key, state);
+  if (forPayload && store.metabase.damaged(key).length > 0) throw corruptObject(nameOf(key), 'its file cannot be read');
+  const unknown = forPayload ? store.volumes.find((volume) => !store.knows(volume)) : unlistedVolume(store);
+  throw unknown ? mayBeOn(key, unknown) : refusalFor(key, state);
 }
 
 export async function intoMemory(

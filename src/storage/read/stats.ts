@@ -8,6 +8,7 @@ import type { ShardMode } from '../options.js';
 import type { Store } from '../store/store.js';
 import type { Volume } from '../store/volume.js';
 import { isRoot } from '../stored-object.js';
+import { incompleteness } from './find.js';
 
 /** Counts of a container, or of a whole store. */
 export interface ContainerStats {
@@ -20,6 +21,8 @@ export interface ContainerStats {
   readonly physicalBytes: number;
   readonly tombstones: number;
   readonly locks: number;
+  /** The counts may be too low: a shard is away, and the metabase does not know what it holds. */
+  readonly incomplete?: true;
 }
 
 /** The state of a shard. */
@@ -80,7 +83,7 @@ export function statsOf(store: Store, containers: readonly RawId[]): ContainerSt
     stats.objects--;
     stats.bytes -= record.header.size;
   }
-  return stats;
+  return { ...stats, ...incompleteness(store) };
 }
 
 async function shardStatsOf({ metabase }: Store, volume: Volume): Promise<ShardStats> {

@@ -19,6 +19,15 @@ export interface DraftNote extends Doubts {
   readonly savedAt: number;
 }
 
+interface DraftUse {
+  /**
+   * There is a sound metabase to fall back on. Otherwise what cannot be written is kept in memory, so that a full disk
+   * does not keep the store from being read and cleared.
+   */
+  readonly isOptional: boolean;
+  readonly isInMemory: boolean;
+}
+
 /** Nothing unless this is a draft that this release can go on with. */
 export function draftNoteOf(metabase: Metabase): DraftNote | undefined {
   const note = readNote<DraftNote>(metabase, Note.draft);
@@ -38,11 +47,7 @@ export class IndexDraft {
   #isInMemory: boolean;
   #writing = Promise.resolve();
 
-  /**
-   * It `isOptional` if there is a sound metabase to fall back on. Otherwise what cannot be written is kept in memory,
-   * so that a full disk does not keep the store from being read and cleared.
-   */
-  constructor(settings: Settings, path: string, isOptional: boolean, earlier?: Metabase) {
+  constructor(settings: Settings, path: string, { isOptional, isInMemory }: DraftUse, earlier?: Metabase) {
     const note = earlier && draftNoteOf(earlier);
     this.metabase = earlier ?? new Metabase(new OrderedStore(settings.files, path));
     Object.assign(this.metabase.summary, note?.summary);
@@ -50,7 +55,7 @@ export class IndexDraft {
     this.doubts = { outOfStep: note?.outOfStep ?? [], mixed: note?.mixed ?? [] };
     this.#settings = settings;
     this.#isOptional = isOptional;
-    this.#isInMemory = settings.readOnly;
+    this.#isInMemory = isInMemory;
   }
 
   addDoubts({ outOfStep, mixed }: Doubts): void {

@@ -4,7 +4,7 @@ import { type Cancellation, throwIfAborted } from '../../core/deadline.js';
 import { messageOf } from '../../core/errors.js';
 import { Gate } from '../concurrency/gate.js';
 import { ignoreFailure } from '../concurrency/settle.js';
-import { isMissing } from '../errors.js';
+import { isDiskFull, isMissing } from '../errors.js';
 import { listNames, makeDirectoryDurably, unlessMissing } from '../files/durable.js';
 import { Journal } from '../metabase/journal.js';
 import { Metabase } from '../metabase/metabase.js';
@@ -12,6 +12,7 @@ import { OrderedStore } from '../metabase/ordered-store.js';
 import type { Settings } from '../options.js';
 import { IndexDamage } from '../pages/page-file.js';
 import { type Doubts, IndexDraft, draftNoteOf } from './index-draft.js';
+import { emptyJournal, standInJournal } from './journal-files.js';
 import { isRecent } from './notes.js';
 
 const METABASE_FILE = /^([1-9]\d{0,14})\.idx$/;
@@ -42,6 +43,8 @@ export class IndexKeeper {
   readonly #beforeWriting: () => Promise<unknown>;
   #metabase: Metabase | undefined;
   #journal: Journal | undefined;
+  /** The disk had no room for one. Until it has, no metabase may be written. */
+  #lacksJournal = false;
   #number = 0;
   #lastNumber = 0;
   /** When the file with the last number was put aside, if it is the draft of a rebuild that was broken off. */
@@ -74,12 +77,13 @@ export class IndexKeeper {
   /** Whether a metabase was found. If not, it takes `discard` and `replace` to have one. */
   async open(): Promise<boolean> {
     const { files, readOnly } = this.#settings;
-    if (!readOnly) await makeDirectoryDurably(files, this.#folder);
     try {
+      if (!readOnly) await makeDirectoryDurably(files, this.#folder);
       this.#journal = await Journal.open(files, this.#folder, readOnly ? 'read' : 'update');
     } catch (error) {
       if (readOnly && isMissing(error)) return false;
-      throw error;
+      if (!isDiskFull(error) || (await listNames(files, this.#folder)).includes('journal-1')) throw error;
+      await this.#doWithoutJournal();
     }
     const names = await listNames(files, this.#folder);
     for (const name of names.filter((each) => VERSION_1_FILE.test(each))) await this.#remove(join(this.#folder, name));
@@ -102,9 +106,15 @@ export class IndexKeeper {
     if (this.#metabase !== undefined) await this.#remove(this.#pathOf(this.#number));
     this.#metabase = undefined;
     if (this.#settings.readOnly) return;
-    await this.journal.clear();
-    this.journal.begin(0);
-    await this.#settings.files.syncDirectory(this.#folder);
+    if (this.#lacksJournal) return;
+    try {
+      await this.journal.clear();
+      this.journal.begin(0);
+      await this.#settings.files.syncDirectory(this.#folder);
+    } catch (error) {
+      if (!isDiskFull(error)) throw error;
+      await this.#doWithoutJournal();
+    }
   }
 
   /** Resolves once there is room in memory for more changes. Call it outside the gate. */
@@ -120,6 +130,7 @@ export class IndexKeeper {
     if (this.#settings.readOnly) return Promise.resolve();
     return (this.#checkpoint ??= this.#turns
       .exclusive(async () => {
+        if (this.#lacksJournal) await this.gate.exclusive(() => this.#makeJournal());
         await this.#writeFrozen();
         if (this.metabase.store.pending === 0 && this.journal.length === 0) return;
         await this.gate.exclusive(() => this.#freeze());
@@ -207,17 +218,18 @@ export class IndexKeeper {
 
   /** The draft that was put aside if every page of it is sound, or else a new one. */
   async #takeDraft(isOptional: boolean, signal: Cancellation | undefined): Promise<IndexDraft> {
+    const use = { isOptional, isInMemory: this.#settings.readOnly || this.#lacksJournal };
     if (this.#draftSavedAt !== undefined) {
       const draft = await this.#openIfSound(this.#lastNumber, async (metabase) => {
         await checkPages(metabase, signal);
         if (metabase.isComplete || draftNoteOf(metabase) === undefined) throw new IndexDamage('it is another file now');
-        return new IndexDraft(this.#settings, this.#pathOf(this.#lastNumber), isOptional, metabase);
+        return new IndexDraft(this.#settings, this.#pathOf(this.#lastNumber), use, metabase);
       });
       if (draft !== undefined) return draft;
       await this.#dropDraft();
     }
     this.#lastNumber++;
-    return new IndexDraft(this.#settings, this.#pathOf(this.#lastNumber), isOptional);
+    return new IndexDraft(this.#settings, this.#pathOf(this.#lastNumber), use);
   }
 
   async #putAside(draft: IndexDraft): Promise<void> {
@@ -243,6 +255,27 @@ export class IndexKeeper {
       return mayGoOn && this.#draftSavedAt !== undefined;
     });
     return isAdopted === true;
+  }
+
+  /** A store on a full disk has to open, to be cleared. */
+  async #doWithoutJournal(): Promise<void> {
+    const { files, log } = this.#settings;
+    log('error', `The disk of ${this.#folder} is full, so the metabase is kept in memory for now.`);
+    await this.#journal?.close();
+    this.#journal = await standInJournal(files, this.#folder);
+    this.#lacksJournal = true;
+  }
+
+  /** Call it alone inside the gate. */
+  async #makeJournal(): Promise<void> {
+    const journal = await emptyJournal(this.#settings.files, this.#folder);
+    journal.begin(this.journal.generation);
+    this.#journal = journal;
+    this.#lacksJournal = false;
+    // Before anything can fail: what was frozen earlier lacks changes that are in no journal.
+    this.#freeze();
+    this.metabase.summary.identity = await journal.identity();
+    this.metabase.touch();
   }
 
   #freeze(): void {

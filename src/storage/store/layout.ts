@@ -132,6 +132,10 @@ export async function inspectLayout(settings: Settings): Promise<Layout> {
   const given = shards.map((path): [string, TreeKind] => [path, 'blobstor']);
   for (const [path, kind] of writeCache ? [...given, [writeCache.path, 'write-cache'] as const] : given) {
     const descriptor = await describe(path);
+    if (descriptor && manifest?.removed?.includes(descriptor.shardId)) {
+      settings.log('warn', `${path} was removed from the store, and is not used. To add it again, empty it first.`);
+      continue;
+    }
     const actualKind = descriptor?.kind ?? known.find((tree) => tree.path === path)?.kind ?? kind;
     if (actualKind !== kind)
       throw new InvalidInputError(`${path} is a ${actualKind} tree, and cannot be a ${kind} one.`);
@@ -221,6 +225,7 @@ export async function applyLayout(settings: Settings, { found, manifest, wanted 
     revision: manifest?.revision ?? 0,
     home: folder,
     trees,
+    removed: manifest?.removed,
     erasure: settings.erasure === undefined ? manifest?.erasure : (settings.erasure ?? undefined),
     epochs: settings.epochInterval === null ? undefined : manifest?.epochs,
     backup: manifest === undefined && backupOf !== undefined ? { of: backupOf, complete: false } : manifest?.backup,

@@ -53,6 +53,8 @@ export interface Manifest {
   /** Where the store's folder was when this was written. Version 1 does not say. */
   readonly home?: string | undefined;
   readonly trees: readonly TreeListing[];
+  /** The IDs of removed trees that kept their files, some of which may have been deleted since. */
+  readonly removed?: readonly string[] | undefined;
   readonly erasure?: ErasureRule | undefined;
   readonly epochs?: EpochSchedule | undefined;
   readonly backup?: BackupNote | undefined;
@@ -89,6 +91,7 @@ const manifestShape = json.object<Manifest>({
       removal: json.optional(json.oneOf(['careful', 'forced'])),
     }),
   ),
+  removed: json.optional(json.array(json.string)),
   erasure: json.optional(
     json.converted(json.object<ErasureRule>({ data: json.integer, parity: json.integer }), requireRule, asItIs),
   ),

@@ -48,7 +48,7 @@ export async function requireOwnPlace(settings: Settings, tree: Place, others: r
     const [outer, inner] = isInside(real, otherReal) ? [tree, other] : [other, tree];
     const isNested = isInside(real, otherReal) || isInside(otherReal, real);
     // A store's folder that is itself a shard may hold the others, as any store's folder may.
-    if (isNested && tree.kind === other.kind && outer.path !== settings.path) {
+    if (isNested && outer.path !== settings.path) {
       throw new InvalidInputError(`${inner.path} lies inside the tree ${outer.path}. Put them side by side.`);
     }
   }

@@ -1,3 +1,5 @@
+import { join } from 'node:path';
+import { DecodeError } from '../../core/errors.js';
 import { ignoreFailure, settleAll } from '../concurrency/settle.js';
 import { StorageError, diskError, hasCode, isShortage } from '../errors.js';
 import { makeDirectoryDurably, unlessMissing } from '../files/durable.js';
@@ -7,7 +9,7 @@ import type { Settings } from '../options.js';
 import { IndexDamage } from '../pages/page-file.js';
 import { applyLayout, inspectLayout } from './layout.js';
 import { FORMAT_VERSION, readManifest } from './manifest.js';
-import { readEpoch } from './marks.js';
+import { readEpoch, writeEpoch } from './marks.js';
 import { admitVolumes, wantedMode } from './presence.js';
 import { doubtsOf, rebuild } from './rebuild.js';
 import { recover } from './recovery.js';
@@ -33,16 +35,35 @@ async function enterVolumes(store: Store): Promise<void> {
   throw new StorageError('NOT_A_STORE', `The manifest of ${store.settings.path} lists no shard.`);
 }
 
-async function loadOwnFolder(store: Store): Promise<void> {
-  const { files, path, readOnly } = store.settings;
-  store.stamp.value = await store.stamp.read();
-  if (!readOnly) {
-    await store.stamp.open(randomToken());
+/** The file has no checksum, and one wrong digit could expire every object. So it counts only for want of a stamp. */
+async function loadEpoch(store: Store, isStamped: boolean): Promise<void> {
+  const { files, path, readOnly, log } = store.settings;
+  const stamps = [store.stamp.value, ...store.volumes.map(({ found }) => found)];
+  const stamped = stamps.reduce((highest, { epoch }) => (epoch > highest ? epoch : highest), 0n);
+  const written = await readEpoch(files, path).catch((error: unknown) => {
+    if (!isStamped || !(error instanceof DecodeError)) throw error;
+    return undefined;
+  });
+  const isAhead = written === undefined || written > stamped;
+  store.epoch = isAhead && !isStamped ? written! : stamped;
+  if (!isAhead || !isStamped) return;
+  log('warn', `${join(path, 'epoch')} is damaged, or its last change was cut short. The epoch is ${stamped}.`);
+  if (!readOnly) await writeEpoch(files, path, stamped).catch(ignoreFailure);
+}
+
+async function loadOwnFolder(store: Store, version: number | undefined): Promise<void> {
+  const { stamp } = store;
+  stamp.value = await stamp.read();
+  await loadEpoch(store, version !== 1 && stamp.value.token !== '');
+  if (!store.settings.readOnly) {
+    // A new stamp must have the epoch from its first write on, since the file no longer counts then.
+    if (stamp.value.token === '') stamp.value = { ...stamp.value, epoch: store.epoch };
+    await stamp.open(randomToken());
+    if (stamp.value.epoch < store.epoch) stamp.write({ ...stamp.value, epoch: store.epoch });
+    await stamp.sync();
     await settleAll([store.objectMarks.prepare(), store.containerMarks.prepare(), store.spareMarks.prepare()]);
   }
-  store.lifts = store.stamp.value.lifts;
-  const epochs = [store.stamp.value, ...store.volumes.map(({ found }) => found)].map(({ epoch }) => epoch);
-  store.epoch = epochs.reduce((left, right) => (left > right ? left : right), await readEpoch(files, path));
+  store.lifts = stamp.value.lifts;
   for await (const marked of store.containerMarks.list()) {
     if (marked.length === ID_LENGTH) store.deletedContainers.add(marked);
   }
@@ -52,7 +73,7 @@ async function loadOwnFolder(store: Store): Promise<void> {
 async function load(store: Store, version: number | undefined, watchers: ScanWatchers): Promise<void> {
   const { log, path } = store.settings;
   await enterVolumes(store);
-  await loadOwnFolder(store);
+  await loadOwnFolder(store, version);
   // Version 1 has no stamp. One that is there has outlived a restore, and says nothing about the marks.
   if (version === 1) store.lifts = 0;
   const fault = (await store.index.open()) ? await recover(store) : 'it is missing or damaged';

@@ -128,7 +128,10 @@ export async function currentManifest(settings: Settings, own: Manifest): Promis
     // A tree that was taken from a copy of the store tells of what happened to that copy.
     const isFromCopy = copy.home !== undefined && ![own.home, settings.path].includes(copy.home);
     if (isFromCopy && (await ifReachable(readManifest(settings.files, copy.home)))) continue;
-    settings.log('warn', `The manifest of ${settings.path} is older than its tree ${path}; going by the tree's.`);
+    settings.log(
+      'warn',
+      `The manifest of ${settings.path} is older than its tree ${path}; using the tree's copy of it.`,
+    );
     return currentManifest(settings, copy);
   }
   return located;

@@ -72,7 +72,10 @@ export async function reenter(store: Store, volume: Volume, mode: ShardMode, rep
     Object.assign(state, { isKnown: true, wasReplaced: true });
     summary.surveyed = '';
   } else if (state.token !== volume.found.token) {
-    store.settings.log('warn', `${volume.listing.path} is from another time than the metabase; rebuilding that.`);
+    store.settings.log(
+      'warn',
+      `${volume.listing.path} and the metabase were last written at different times, as after a restore; rebuilding the metabase.`,
+    );
     volume.isOutOfStep = state.isKnown;
     state.isKnown = false;
   }

@@ -1,14 +1,15 @@
+import { setImmediate } from 'node:timers/promises';
 import { throwIfAborted } from '../../core/deadline.js';
 import { messageOf } from '../../core/errors.js';
 import { visitAll } from '../concurrency/settle.js';
 import { isShortage, systemCodeOf } from '../errors.js';
 import { KEY_LENGTH, type Key } from '../key.js';
 import { type Metabase, epochKey } from '../metabase/metabase.js';
-import { fileOf } from '../metabase/record.js';
 import { Table } from '../metabase/tables.js';
 import { IndexDamage } from '../pages/page-file.js';
 import { targetOf } from '../stored-object.js';
 import { EarlierScan } from './earlier-scan.js';
+import { isEnough } from './health.js';
 import type { Doubts, IndexDraft } from './index-draft.js';
 import {
   FILES_AT_ONCE,
@@ -17,6 +18,7 @@ import {
   type ScanWatchers,
   type StorageProblem,
   absenceOf,
+  disown,
   indexFile,
 } from './scan.js';
 import type { Store } from './store.js';
@@ -125,10 +127,30 @@ function disownOldTombstones(store: Store, metabase: Metabase): void {
     const record = metabase.record(entry.slice(-KEY_LENGTH))!;
     const target = record.header.type === 'TOMBSTONE' && !isInStep(record.key) ? targetOf(record) : undefined;
     if (target === undefined || ![target, ...metabase.children(target)].some(mayBeNew)) continue;
-    for (const copy of record.copies) {
-      metabase.removeFile(fileOf(record.key, copy));
-      metabase.setStray(fileOf(record.key, copy), true);
+    disown(metabase, record.key, record.copies);
+  }
+}
+
+/**
+ * A restored shard brings back its part of each object that has been collected since. Had the object lived, the shards
+ * that kept in step would have the other parts. So it is left to the collector, and not reported as damaged.
+ */
+async function disownLoneParts(store: Store, draft: IndexDraft): Promise<void> {
+  const { metabase } = draft;
+  const { erasure, volumes } = store;
+  const older = volumes.filter(({ isOutOfStep, isMixed }) => isOutOfStep || isMixed).map(({ slot }) => slot);
+  const seesAll =
+    metabase.summary.damagedFiles === 0 &&
+    volumes.every(({ slot, isPresent }) => isPresent && metabase.summary.trees[slot]?.isKnown);
+  if (!erasure || !seesAll || older.length === 0 || older.length > erasure.parity) return;
+  for (let keys = metabase.store.suffixes(Table.objects, PROGRESS_STEP); keys.length > 0;) {
+    for (const key of keys) {
+      const copies = metabase.record(key)?.copies ?? [];
+      if (!isEnough(copies) && copies.every(({ slot }) => older.includes(slot))) disown(metabase, key, copies);
     }
+    await draft.relieve();
+    await setImmediate();
+    keys = metabase.store.suffixes(Table.objects, PROGRESS_STEP, keys.at(-1));
   }
 }
 
@@ -156,6 +178,7 @@ export function rebuild(store: Store, watchers: ScanWatchers): Promise<ScanRepor
     }
     await carryOver(store, draft);
     disownOldTombstones(store, metabase);
+    await disownLoneParts(store, draft);
     for (const volume of present) [volume.isOutOfStep, volume.isMixed] = [false, false];
     const absent = store.volumes.filter(({ isPresent }) => !isPresent).map(absenceOf);
     return { ...report, problems: [...absent, ...report.problems] };

@@ -4,10 +4,10 @@ import { isMissing } from '../errors.js';
 import { unlessMissing } from '../files/durable.js';
 import type { Key } from '../key.js';
 import { type JournalEntry, MARK_SLOT, randomToken } from '../metabase/journal.js';
-import { type FileName, fileAddress, fileOf } from '../metabase/record.js';
+import { type FileName, fileAddress } from '../metabase/record.js';
 import { IndexDamage } from '../pages/page-file.js';
 import { needsHealing } from './health.js';
-import { FILES_AT_ONCE, indexFile } from './scan.js';
+import { FILES_AT_ONCE, disown, indexFile } from './scan.js';
 import type { Store } from './store.js';
 import type { Volume } from './volume.js';
 
@@ -51,10 +51,7 @@ async function reconcile(store: Store, file: FileName, directories: Set<string>)
 function dropIfUnfinished({ metabase }: Store, key: Key): void {
   const copies = metabase.record(key)?.copies ?? [];
   if (copies.some(({ part }) => part === undefined || copies.length >= part.data)) return;
-  for (const copy of copies) {
-    metabase.removeFile(fileOf(key, copy));
-    metabase.setStray(fileOf(key, copy), true);
-  }
+  disown(metabase, key, copies);
 }
 
 /** Compares the names in the journal with the files. */
@@ -90,7 +87,7 @@ function mismatchOf({ metabase, volumes }: Store, entries: readonly JournalEntry
     volume.isOutOfStep = volume.isPresent && state.isKnown && token !== state.token && !tokens.has(token);
   }
   const odd = volumes.find(({ isOutOfStep }) => isOutOfStep);
-  return odd && `it or ${odd.listing.path} is from another time`;
+  return odd && `it and ${odd.listing.path} were last written at different times, as after a restore`;
 }
 
 /** Brings the metabase up to date with the files. If that takes a rebuild, says why. */

@@ -5,9 +5,9 @@ import { ignoreFailure } from '../concurrency/settle.js';
 import { servedBy } from '../erasure/parts.js';
 import { corruptObject, isMissing, systemCodeOf } from '../errors.js';
 import { unlessMissing } from '../files/durable.js';
-import { type RawId, containerOf, keyOf, objectOf } from '../key.js';
+import { type Key, type RawId, containerOf, keyOf, objectOf } from '../key.js';
 import type { Metabase } from '../metabase/metabase.js';
-import { type FileName, fileAddress } from '../metabase/record.js';
+import { type Copy, type FileName, fileAddress, fileOf } from '../metabase/record.js';
 import { stateOf } from '../metabase/states.js';
 import type { TreeEntry } from '../tree/tree-paths.js';
 import type { Store } from './store.js';
@@ -85,14 +85,10 @@ async function noteDamaged(metabase: Metabase, { slot, tree }: Volume, entry: Tr
 
 /** The files that could not be read, and of which no other file says what they hold. Any of them may be a lock. */
 export function unidentifiedFiles(store: Store): FileName[] {
-  return store.metabase.damaged().filter(({ key, slot }) => {
-    // Under an erasure rule no object is on one shard alone, so this is a part or a second copy.
-    if (store.erasure !== undefined && !store.volume(slot).isCache) return false;
-    return (
-      stateOf(store, key, store.metabase.record(key)?.header) === 'missing' &&
-      !store.deletedContainers.has(containerOf(key))
-    );
-  });
+  return store.metabase
+    .damaged()
+    .filter(({ key }) => !store.deletedContainers.has(containerOf(key)))
+    .filter(({ key }) => stateOf(store, key, store.metabase.record(key)?.header) === 'missing');
 }
 
 /**
@@ -119,6 +115,14 @@ export async function rereadDamaged(store: Store): Promise<Set<RawId>> {
   }
   for (const { key } of unidentifiedFiles(store)) unsure.add(containerOf(key));
   return unsure;
+}
+
+/** Leaves these files to the collector. */
+export function disown(metabase: Metabase, key: Key, copies: readonly Copy[]): void {
+  for (const copy of copies) {
+    metabase.removeFile(fileOf(key, copy));
+    metabase.setStray(fileOf(key, copy), true);
+  }
 }
 
 export function absenceOf({ listing: { path } }: Volume): StorageProblem {

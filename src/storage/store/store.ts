@@ -93,7 +93,7 @@ export class Store implements StoreView {
 
   requireWritable(): void {
     if (this.#lock === undefined) {
-      const message = `${this.settings.path} was opened with readOnly. Open it without to change it.`;
+      const message = `${this.settings.path} was opened with readOnly. To change it, open it without readOnly.`;
       throw new StorageError('READ_ONLY', message);
     }
     this.#lock.confirm();
@@ -162,7 +162,7 @@ export class Store implements StoreView {
 
   /** Call it alone inside the gate. */
   async saveEpoch(epoch: bigint): Promise<void> {
-    // Objects must expire on a full disk above all. The stamp needs no space, and the higher of the two applies.
+    // Objects must expire on a full disk above all. The stamp needs no space, and is the one that counts.
     await writeEpoch(this.settings.files, this.settings.path, epoch).catch((error: unknown) => {
       if (!isDiskFull(error)) throw error;
     });

@@ -9,10 +9,10 @@ import type { FolderLock } from '../files/file-system.js';
 import { OLD_LOCK_FILE } from '../files/folder-lock.js';
 import { randomToken } from '../metabase/journal.js';
 import type { Settings, ShardMode } from '../options.js';
-import { DESCRIPTOR_FILE, createDescriptor, readDescriptor } from '../tree/descriptor.js';
+import { DESCRIPTOR_FILE, type Descriptor, createDescriptor, readDescriptor } from '../tree/descriptor.js';
 import { FileTree } from '../tree/file-tree.js';
 import type { Manifest, TreeListing } from './manifest.js';
-import { readOwner, requireNoOtherOwner, writeOwner } from './ownership.js';
+import { OWNER_FILE, readOwner, requireNoOtherOwner, writeOwner } from './ownership.js';
 import { NO_STAMP, StampFile, TREE_STAMP_FILE, furthestOf } from './stamp.js';
 import { Witness } from './witness.js';
 
@@ -78,14 +78,9 @@ export class Volume {
    * Nothing may be writing to the volume meanwhile.
    */
   async enter(mode: ShardMode, replace = false): Promise<boolean> {
-    const { files, log } = this.#owner.settings;
+    const { files } = this.#owner.settings;
     const { path, id, kind, depth } = this.listing;
-    let descriptor = await readDescriptor(files, path).catch((error: unknown) => {
-      if (!(error instanceof DecodeError)) throw error;
-      // A damaged one still shows that the disk is there, and the manifest knows all that it said.
-      log('warn', `${error.message} Going by the store's manifest instead.`);
-      return mode === 'read-write' ? createDescriptor(files, path, kind, depth, id) : { shardId: id, depth };
-    });
+    let descriptor = await this.#readDescriptor(mode);
     const isNew = descriptor === undefined && replace;
     if (isNew) {
       await makeDirectoryDurably(files, path);
@@ -136,8 +131,10 @@ export class Volume {
   }
 
   /** Whether its folder is gone, as when its disk is not mounted. */
-  isAway(): Promise<boolean> {
-    return this.tree.files.stats(join(this.listing.path, DESCRIPTOR_FILE)).then(() => false, isMissing);
+  async isAway(): Promise<boolean> {
+    const lacks = (name: string): Promise<boolean> =>
+      this.tree.files.stats(join(this.listing.path, name)).then(() => false, isMissing);
+    return (await lacks(DESCRIPTOR_FILE)) && lacks(OWNER_FILE);
   }
 
   confirmLock(): void {
@@ -173,6 +170,22 @@ export class Volume {
     await lock?.release();
   }
 
+  /** The manifest knows all that it says. So it may be damaged, or missing where the store's other papers are there. */
+  async #readDescriptor(mode: ShardMode): Promise<Pick<Descriptor, 'shardId' | 'depth'> | undefined> {
+    const { settings, manifest } = this.#owner;
+    const { path, id, kind, depth } = this.listing;
+    let fault = `${join(path, DESCRIPTOR_FILE)} is missing.`;
+    try {
+      const descriptor = await readDescriptor(settings.files, path);
+      if (descriptor !== undefined || (await readOwner(settings, path))?.id !== manifest.id) return descriptor;
+    } catch (error) {
+      if (!(error instanceof DecodeError)) throw error;
+      fault = error.message;
+    }
+    settings.log('warn', `${fault} Using the store's manifest instead.`);
+    return mode === 'read-write' ? createDescriptor(settings.files, path, kind, depth, id) : { shardId: id, depth };
+  }
+
   /** Where the stamp does not speak for all the files, `found` gets a token that no metabase has. */
   async #noticeMixing(): Promise<boolean> {
     const { files, log } = this.#owner.settings;
@@ -181,7 +194,7 @@ export class Volume {
     if (witnesses.length > 1) {
       log(
         'warn',
-        `Another copy was laid over ${path}. If shards were added since it was made, name them in \`shards\`.`,
+        `${path} was overwritten with another copy of it. If shards were added since that was made, name them in \`shards\`.`,
       );
     } else if (this.found.token !== '' && (await unlessMissing(files.stats(join(path, OLD_LOCK_FILE))))) {
       log('warn', `${path} has files from release 0.1.0 that came after it was converted.`);

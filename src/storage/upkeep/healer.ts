@@ -75,9 +75,9 @@ export class Healer {
     const store = this.#store;
     await refreshVolumes(store, signal);
     await rereadDamaged(store);
-    await this.#survey(signal);
-    let [objects, bytes] = [0, 0];
     const problems: StorageProblem[] = [];
+    await this.#survey(signal, problems);
+    let [objects, bytes] = [0, 0];
     const count = (record: ObjectRecord | undefined): void => {
       objects++;
       bytes += record?.header.size ?? 0;
@@ -108,7 +108,7 @@ export class Healer {
   }
 
   /** Looks through the metabase for weak objects, once for each change of the shards or the rule. */
-  async #survey(signal: Cancellation | undefined): Promise<void> {
+  async #survey(signal: Cancellation | undefined, losses: StorageProblem[]): Promise<void> {
     const store = this.#store;
     const { metabase, erasure, volumes } = store;
     const { summary } = metabase;
@@ -119,10 +119,13 @@ export class Healer {
       metabase.touch();
     }
     if (summary.surveyAfter === undefined) return;
-    const pages = shards.length > 1 ? keyPages(store, signal, summary.surveyAfter || undefined) : [];
+    const hasNewDisk = Object.values(summary.trees).some(({ wasReplaced }) => wasReplaced);
+    const pages = shards.length > 1 || hasNewDisk ? keyPages(store, signal, summary.surveyAfter || undefined) : [];
     for await (const keys of pages) {
       await store.index.room().catch(ignoreFailure);
-      await visitAll(keys, OBJECTS_AT_ONCE, (key) => this.#surveyObject(key));
+      await visitAll(keys, OBJECTS_AT_ONCE, async (key) => {
+        losses.push(...this.#report(await this.#surveyObject(key)));
+      });
       summary.surveyAfter = keys.at(-1);
       metabase.touch();
       await store.index.progressed(keys.length);
@@ -133,8 +136,10 @@ export class Healer {
     metabase.touch();
   }
 
-  async #surveyObject(key: Key): Promise<void> {
+  /** Says so if the object went with a disk that was replaced. */
+  async #surveyObject(key: Key): Promise<StorageProblem[]> {
     const store = this.#store;
+    let isLost = false;
     const isOnNewDisk = ({ slot }: { slot: number }): boolean =>
       store.metabase.summary.trees[slot]?.wasReplaced === true && store.volume(slot).isPresent;
     if (store.metabase.record(key)?.copies.some(isOnNewDisk)) {
@@ -147,12 +152,14 @@ export class Healer {
             // What cannot do without the file keeps its note of it, so that `verify` names the loss.
             const others = store.metabase.record(key)!.copies.filter(({ slot }) => slot !== copy.slot);
             if (isEnough(others)) store.metabase.removeFile(file);
+            else isLost = true;
           }
         }),
       );
     }
     const record = livingRecord(store, key);
     if (record && needsHealing(store, record)) store.metabase.setWeak(key, true);
+    return isLost ? this.#verifier.check(key, false) : [];
   }
 
   #report(problems: StorageProblem[]): StorageProblem[] {

@@ -9,6 +9,7 @@ import { type ObjectRecord, fileOf } from '../metabase/record.js';
 import { livingRecord } from '../metabase/states.js';
 import { faultOf } from '../read/copies.js';
 import { isEnough, presentCopies, shortfallOf } from '../store/health.js';
+import { MAX_TREES } from '../store/manifest.js';
 import { OWNER_FILE } from '../store/ownership.js';
 import { refreshVolumes } from '../store/presence.js';
 import type { ScanProgress, ScanWatchers } from '../store/scan.js';
@@ -128,10 +129,15 @@ async function purge(store: Store, { slot }: Volume): Promise<void> {
   metabase.touch();
 }
 
-async function forget({ store, guard }: Services, volume: Volume): Promise<void> {
+async function forget({ store, guard }: Services, volume: Volume, { lost }: ShardRemoval): Promise<void> {
   await store.index.gate.exclusive(async () => {
     const wasWritable = volume.isWritable;
-    await store.changeManifest(({ trees }) => ({ trees: trees.filter(({ slot }) => slot !== volume.slot) }));
+    // Its files would undo deletions. But it stays welcome if it may have the only copy of something.
+    const isBarred = !wasWritable && lost.length === 0 && store.knows(volume);
+    await store.changeManifest(({ trees, removed }) => ({
+      trees: trees.filter(({ slot }) => slot !== volume.slot),
+      removed: isBarred ? [...(removed ?? []), volume.listing.id].slice(-MAX_TREES) : removed,
+    }));
     [volume.mode, volume.isPresent] = ['degraded', false];
     await volume.close();
     for (const name of wasWritable ? [OWNER_FILE, TREE_STAMP_FILE] : []) {
@@ -164,7 +170,7 @@ export function removeVolume(
       const removal = await guard.run(() => evacuate(services, volume, force, watchers));
       // A rebuild on the way may have found that the tree had gone.
       if (!force) await guard.run(() => requireNoLoss(store, volume, watchers.signal));
-      await forget(services, volume);
+      await forget(services, volume, removal);
       return removal;
     } catch (error) {
       const goesOnLater = error instanceof ClosedError || services.brokenOffRemovals.has(volume);

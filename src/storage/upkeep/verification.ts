@@ -69,7 +69,7 @@ async function problemOfFile(
     const { object, part } = servedBy((await tree.identify(entry)).stored);
     if (metabase.hasFile(fileOf(object.key, { slot, part })) || metabase.strays(object.key).length > 0)
       return undefined;
-    const message = `The metabase does not know the object ${nameOf(object.key)}. Rebuild it.`;
+    const message = `The metabase does not know the object ${nameOf(object.key)}. Rebuild the metabase.`;
     return { address: addressOf(object.key), path: entry.path, message, repaired: false };
   } catch (error) {
     if (error instanceof IndexDamage || isShortage(error)) throw error;

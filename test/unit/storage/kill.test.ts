@@ -1,39 +1,13 @@
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { createInterface } from 'node:readline';
 import { expect, test } from 'vitest';
 import { StorageEngine } from '../../../src/storage/index.js';
-import { bundled } from './support/bundled.js';
 import { seeded } from './support/bytes.js';
+import { runAndKill } from './support/kill.js';
 import { bytesOf, container, contentsOf, digest, openEngine, read, shardsIn, tempFolder } from './support/setup.js';
 
 /** For each set-up. `KILL_ROUNDS=200` makes the long run. */
 const ROUNDS = Number(process.env.KILL_ROUNDS ?? 2);
-
-/** The lines that the writer printed before it was killed, `lines` after the first that starts with `after`. */
-async function runAndKill(work, lines, { after = 'put', whileAlive = async () => {} } = {}) {
-  const child = spawn(process.execPath, [await bundled('kill-writer'), JSON.stringify(work)], {
-    stdio: ['ignore', 'pipe', 'inherit'],
-  });
-  let left = lines;
-  const exit = once(child, 'exit');
-  const printed: string[][] = [];
-  try {
-    for await (const line of createInterface(child.stdout)) {
-      printed.push(line.split(' '));
-      if ((left === lines && !line.startsWith(after)) || --left !== 0) continue;
-      await whileAlive();
-      setTimeout(() => child.kill('SIGKILL'), lines % 8);
-    }
-  } finally {
-    child.kill('SIGKILL');
-  }
-  expect((await exit)[1]).toBe('SIGKILL');
-  expect(printed.length).toBeGreaterThanOrEqual(lines);
-  return printed;
-}
 
 function notePromises(objects, printed) {
   for (const [state, each, object, size] of printed) {

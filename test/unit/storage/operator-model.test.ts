@@ -196,8 +196,6 @@ const acts = {
     await site.engine.close();
     cpSync(join(folder, part), site.at(part), { recursive: true });
     for (const entry of site.entries) if (entry.state === 'absent') entry.state = 'unsure';
-    // One shard brings back too few parts of an object that was collected, and a backup reports that.
-    if (site.setup.erasure && site.shards.includes(part)) site.hasLosses = true;
     await site.open(site.shards.some((name) => !shards.includes(name)) || undefined);
   },
 

@@ -15,7 +15,17 @@ async function bundle(name: string) {
   folders.push(mkdtempSync(join(tmpdir(), 'neo-storage-script-')));
   const outfile = join(folders.at(-1), `${name}.mjs`);
   const alias = { '#crypto': local('../../../../src/core/crypto/node.ts') };
-  await build({ entryPoints: [local(`${name}.ts`)], outfile, alias, bundle: true, format: 'esm', platform: 'node' });
+  // For the CommonJS of gRPC.
+  const banner = { js: "const require = process.getBuiltinModule('module').createRequire(import.meta.url);" };
+  await build({
+    entryPoints: [local(`${name}.ts`)],
+    outfile,
+    alias,
+    banner,
+    bundle: true,
+    format: 'esm',
+    platform: 'node',
+  });
   return outfile;
 }
 
