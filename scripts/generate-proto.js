@@ -1,6 +1,6 @@
 // Generates TypeScript from `proto/`. With --check it only fails when the committed code is out of date.
 import { execFileSync } from 'node:child_process';
-import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -29,11 +29,20 @@ const plugin = {
 const snapshot = (folder) =>
   JSON.stringify(readdirSync(folder).map((file) => [file, readFileSync(join(folder, file), 'utf8')]));
 
+/** The generator makes a new empty array for each bytes field of each message, which costs more than decoding it. */
+function shareEmptyBytes(file) {
+  const code = readFileSync(file, 'utf8');
+  if (!code.includes('new Uint8Array(0)')) return;
+  const withImport = code.replace(/^import .*\n/m, '$&import { NO_BYTES } from "../../../core/bytes.js";\n');
+  writeFileSync(file, withImport.replaceAll('new Uint8Array(0)', 'NO_BYTES'));
+}
+
 try {
   const template = JSON.stringify({ version: 'v2', plugins: [plugin] });
   execFileSync(process.execPath, [resolve('@bufbuild/buf/bin/buf'), 'generate', 'proto', '--template', template], {
     stdio: 'inherit',
   });
+  for (const file of readdirSync(output)) shareEmptyBytes(join(output, file));
   if (!process.argv.includes('--check')) {
     rmSync(target, { recursive: true, force: true });
     cpSync(output, target, { recursive: true });

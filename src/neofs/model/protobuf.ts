@@ -26,7 +26,8 @@ class BoundedReader extends BinaryReader {
     const read = this.uint32.bind(this);
     // A field takes two reads: its tag, then its length or value.
     this.uint32 = (): number => {
-      if (++this.#reads > 2 * this.#maxFields) throw new DecodeError(`it has over ${this.#maxFields} fields`);
+      this.#reads++;
+      if (this.#reads > 2 * this.#maxFields) throw new DecodeError(`it has over ${this.#maxFields} fields`);
       return read();
     };
   }
@@ -67,7 +68,10 @@ export function decodeMessage<Message>(
 export function fieldPrefix(field: number, length: number): Uint8Array {
   const bytes = [(field << 3) | LENGTH_DELIMITED];
   let rest = length;
-  for (; rest > 0x7f; rest = Math.floor(rest / 0x80)) bytes.push((rest % 0x80) | 0x80);
+  while (rest > 0x7f) {
+    bytes.push((rest % 0x80) | 0x80);
+    rest = Math.floor(rest / 0x80);
+  }
   bytes.push(rest);
   return Uint8Array.from(bytes);
 }

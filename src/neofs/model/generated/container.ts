@@ -3,6 +3,7 @@
 
 /* eslint-disable */
 import { BinaryReader, BinaryWriter } from "@bufbuild/protobuf/wire";
+import { NO_BYTES } from "../../../core/bytes.js";
 import { EACLTable } from "./acl.js";
 import { PlacementPolicy } from "./netmap.js";
 import { ContainerID, OwnerID, Signature, SignatureRFC6979, Version } from "./refs.js";
@@ -217,7 +218,7 @@ function createBaseContainer(): Container {
   return {
     version: undefined,
     ownerId: undefined,
-    nonce: new Uint8Array(0),
+    nonce: NO_BYTES,
     basicAcl: 0,
     attributes: [],
     placementPolicy: undefined,

@@ -3,6 +3,7 @@
 
 /* eslint-disable */
 import { BinaryReader, BinaryWriter } from "@bufbuild/protobuf/wire";
+import { NO_BYTES } from "../../../core/bytes.js";
 import { SubnetID, Version } from "./refs.js";
 import {
   RequestMetaHeader,
@@ -833,7 +834,7 @@ export const NetworkConfig: MessageFns<NetworkConfig> = {
 };
 
 function createBaseNetworkConfig_Parameter(): NetworkConfig_Parameter {
-  return { key: new Uint8Array(0), value: new Uint8Array(0) };
+  return { key: NO_BYTES, value: NO_BYTES };
 }
 
 export const NetworkConfig_Parameter: MessageFns<NetworkConfig_Parameter> = {
@@ -1195,7 +1196,7 @@ export const NetworkInfoResponse_Body: MessageFns<NetworkInfoResponse_Body> = {
 };
 
 function createBaseNodeInfo(): NodeInfo {
-  return { publicKey: new Uint8Array(0), addresses: [], attributes: [], state: 0 };
+  return { publicKey: NO_BYTES, addresses: [], attributes: [], state: 0 };
 }
 
 export const NodeInfo: MessageFns<NodeInfo> = {

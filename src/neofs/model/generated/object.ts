@@ -3,6 +3,7 @@
 
 /* eslint-disable */
 import { BinaryReader, BinaryWriter } from "@bufbuild/protobuf/wire";
+import { NO_BYTES } from "../../../core/bytes.js";
 import { Address, Checksum, ContainerID, ObjectID, OwnerID, Signature, Version } from "./refs.js";
 import {
   RequestMetaHeader,
@@ -1734,7 +1735,7 @@ function createBaseHeader_Split(): Header_Split {
     parentSignature: undefined,
     parentHeader: undefined,
     children: [],
-    splitId: new Uint8Array(0),
+    splitId: NO_BYTES,
     first: undefined,
   };
 }
@@ -1905,7 +1906,7 @@ export const HeaderWithSignature: MessageFns<HeaderWithSignature> = {
 };
 
 function createBaseObject(): Object {
-  return { objectId: undefined, signature: undefined, header: undefined, payload: new Uint8Array(0) };
+  return { objectId: undefined, signature: undefined, header: undefined, payload: NO_BYTES };
 }
 
 export const Object: MessageFns<Object> = {
@@ -2910,7 +2911,7 @@ export const ShortHeader: MessageFns<ShortHeader> = {
 };
 
 function createBaseSplitInfo(): SplitInfo {
-  return { splitId: new Uint8Array(0), lastPart: undefined, link: undefined, firstPart: undefined };
+  return { splitId: NO_BYTES, lastPart: undefined, link: undefined, firstPart: undefined };
 }
 
 export const SplitInfo: MessageFns<SplitInfo> = {

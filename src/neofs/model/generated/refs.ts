@@ -3,6 +3,7 @@
 
 /* eslint-disable */
 import { BinaryReader, BinaryWriter } from "@bufbuild/protobuf/wire";
+import { NO_BYTES } from "../../../core/bytes.js";
 
 /**
  * Identifiers, checksums and signatures that the other packages share.
@@ -138,7 +139,7 @@ export const Address: MessageFns<Address> = {
 };
 
 function createBaseChecksum(): Checksum {
-  return { type: 0, sum: new Uint8Array(0) };
+  return { type: 0, sum: NO_BYTES };
 }
 
 export const Checksum: MessageFns<Checksum> = {
@@ -195,7 +196,7 @@ export const Checksum: MessageFns<Checksum> = {
 };
 
 function createBaseContainerID(): ContainerID {
-  return { value: new Uint8Array(0) };
+  return { value: NO_BYTES };
 }
 
 export const ContainerID: MessageFns<ContainerID> = {
@@ -241,7 +242,7 @@ export const ContainerID: MessageFns<ContainerID> = {
 };
 
 function createBaseObjectID(): ObjectID {
-  return { value: new Uint8Array(0) };
+  return { value: NO_BYTES };
 }
 
 export const ObjectID: MessageFns<ObjectID> = {
@@ -287,7 +288,7 @@ export const ObjectID: MessageFns<ObjectID> = {
 };
 
 function createBaseOwnerID(): OwnerID {
-  return { value: new Uint8Array(0) };
+  return { value: NO_BYTES };
 }
 
 export const OwnerID: MessageFns<OwnerID> = {
@@ -333,7 +334,7 @@ export const OwnerID: MessageFns<OwnerID> = {
 };
 
 function createBaseSignature(): Signature {
-  return { key: new Uint8Array(0), sign: new Uint8Array(0), scheme: 0 };
+  return { key: NO_BYTES, sign: NO_BYTES, scheme: 0 };
 }
 
 export const Signature: MessageFns<Signature> = {
@@ -401,7 +402,7 @@ export const Signature: MessageFns<Signature> = {
 };
 
 function createBaseSignatureRFC6979(): SignatureRFC6979 {
-  return { key: new Uint8Array(0), sign: new Uint8Array(0) };
+  return { key: NO_BYTES, sign: NO_BYTES };
 }
 
 export const SignatureRFC6979: MessageFns<SignatureRFC6979> = {

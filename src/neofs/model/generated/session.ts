@@ -3,6 +3,7 @@
 
 /* eslint-disable */
 import { BinaryReader, BinaryWriter } from "@bufbuild/protobuf/wire";
+import { NO_BYTES } from "../../../core/bytes.js";
 import { BearerToken } from "./acl.js";
 import { ContainerID, ObjectID, OwnerID, Signature, Version } from "./refs.js";
 import { Status } from "./status.js";
@@ -491,7 +492,7 @@ export const CreateResponse: MessageFns<CreateResponse> = {
 };
 
 function createBaseCreateResponse_Body(): CreateResponse_Body {
-  return { id: new Uint8Array(0), sessionKey: new Uint8Array(0) };
+  return { id: NO_BYTES, sessionKey: NO_BYTES };
 }
 
 export const CreateResponse_Body: MessageFns<CreateResponse_Body> = {
@@ -1203,10 +1204,10 @@ export const SessionToken: MessageFns<SessionToken> = {
 
 function createBaseSessionToken_Body(): SessionToken_Body {
   return {
-    id: new Uint8Array(0),
+    id: NO_BYTES,
     ownerId: undefined,
     lifetime: undefined,
-    sessionKey: new Uint8Array(0),
+    sessionKey: NO_BYTES,
     object: undefined,
     container: undefined,
   };
@@ -1457,7 +1458,7 @@ export const SessionTokenV2: MessageFns<SessionTokenV2> = {
 function createBaseSessionTokenV2_Body(): SessionTokenV2_Body {
   return {
     version: 0,
-    appdata: new Uint8Array(0),
+    appdata: NO_BYTES,
     issuer: undefined,
     subjects: [],
     lifetime: undefined,

@@ -3,6 +3,7 @@
 
 /* eslint-disable */
 import { BinaryReader, BinaryWriter } from "@bufbuild/protobuf/wire";
+import { NO_BYTES } from "../../../core/bytes.js";
 
 /**
  * The outcome of a request. It travels in the response meta header, while gRPC itself reports success.
@@ -184,7 +185,7 @@ export const Status: MessageFns<Status> = {
 };
 
 function createBaseStatus_Detail(): Status_Detail {
-  return { id: 0, value: new Uint8Array(0) };
+  return { id: 0, value: NO_BYTES };
 }
 
 export const Status_Detail: MessageFns<Status_Detail> = {
