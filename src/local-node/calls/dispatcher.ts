@@ -9,18 +9,17 @@ import { type ArmedFault, FaultQueue } from './faults.js';
 import type { Route } from './routes.js';
 
 interface Call {
-  /** Fires when the caller gives up or the node closes. */
-  readonly signal: AbortSignal;
+  /** Passes when the caller gives up or the node closes. */
+  readonly deadline: Deadline;
   readonly fault: ArmedFault | undefined;
-  abort(reason: unknown): void;
   end(): void;
 }
 
 const closed = (): NetworkError => new NetworkError('The local node is closed.');
 
 /** What to answer for a failure. Where the call itself has failed there is no answer, and this throws. */
-function answerTo(error: unknown, { signal }: Call): NeoFsError {
-  throwIfAborted(signal);
+function answerTo(error: unknown, { deadline }: Call): NeoFsError {
+  throwIfAborted(deadline);
   if (error instanceof NetworkError) throw error;
   return statusOf(error);
 }
@@ -53,9 +52,8 @@ export class Dispatcher implements NeoFsTransport {
     if (route?.kind !== kind) throw new UnsupportedError(`The node has no ${kind} method ${quote(path)}.`);
     const deadline = new Deadline({ signal: outer });
     const call: Call = {
-      signal: deadline.signal,
+      deadline,
       fault: this.faults.arm(route.name),
-      abort: (reason) => deadline.abort(reason),
       end: () => {
         deadline.release();
         this.#calls.delete(call);
@@ -76,7 +74,7 @@ export class Dispatcher implements NeoFsTransport {
     const work = async (): Promise<Uint8Array> => {
       try {
         const body = await serve();
-        if (call.fault) await call.fault.finish(call.signal);
+        if (call.fault) await call.fault.finish(call.deadline.signal);
         return await route.sealerFor(first())(body);
       } catch (error) {
         return await route.sealerFor(first())(undefined, answerTo(error, call));
@@ -84,7 +82,7 @@ export class Dispatcher implements NeoFsTransport {
         call.end();
       }
     };
-    return untilAborted(work(), call.signal);
+    return untilAborted(work(), call.deadline);
   }
 
   async unary(path: string, request: Uint8Array, options?: TransportCallOptions): Promise<Uint8Array> {
@@ -94,8 +92,8 @@ export class Dispatcher implements NeoFsTransport {
       call,
       () => request,
       async () => {
-        if (call.fault) await call.fault.pass(call.signal);
-        return route.serve(this.#limited(request), call.signal);
+        if (call.fault) await call.fault.pass(call.deadline.signal);
+        return route.serve(this.#limited(request), call.deadline.signal);
       },
     );
   }
@@ -108,17 +106,17 @@ export class Dispatcher implements NeoFsTransport {
     const [route, call] = this.#begin('clientStream', path, options);
     const limited = this.#limited.bind(this);
     let first: Uint8Array | undefined;
-    const source = abortable(requests, call.signal);
+    const source = abortable(requests, call.deadline);
     async function* incoming(): AsyncGenerator<Uint8Array, void> {
       for (;;) {
         // A failure of the caller's own stream is the caller's to see, and no status.
         const next = await source.next().catch((error: unknown) => {
-          call.abort(error);
+          call.deadline.abort(error);
           throw error;
         });
         if (next.done) return;
         first ??= next.value;
-        if (call.fault) await call.fault.pass(call.signal);
+        if (call.fault) await call.fault.pass(call.deadline.signal);
         yield limited(next.value);
       }
     }
@@ -127,10 +125,10 @@ export class Dispatcher implements NeoFsTransport {
         route,
         call,
         () => first,
-        () => route.serve(incoming(), call.signal),
+        () => route.serve(incoming(), call.deadline.signal),
       );
     } catch (error) {
-      throw call.signal.aborted ? call.signal.reason : error;
+      throw call.deadline.aborted ? call.deadline.reason : error;
     } finally {
       // Not awaited: closing a generator queues behind a read that may never end.
       source.return().catch(() => undefined);
@@ -145,10 +143,10 @@ export class Dispatcher implements NeoFsTransport {
     const seal = route.sealerFor(request);
     try {
       for await (const content of route.serve(this.#limited(request))) {
-        if (call.fault) await call.fault.pass(call.signal);
+        if (call.fault) await call.fault.pass(call.deadline.signal);
         yield await seal(content);
       }
-      if (call.fault) await call.fault.finish(call.signal);
+      if (call.fault) await call.fault.finish(call.deadline.signal);
     } catch (error) {
       yield await seal(undefined, answerTo(error, call));
     }
@@ -163,21 +161,23 @@ export class Dispatcher implements NeoFsTransport {
     const responses = this.#responses(route, call, request);
     let stopping: Promise<void> | undefined;
     // A reader that has stopped reading must not hold files, or the node's closing, once its call is aborted.
-    const stop = (): Promise<void> =>
-      (stopping ??= responses
+    function stop(): Promise<void> {
+      stopping ??= responses
         .return()
         .catch(() => undefined)
-        .then(() => call.end()));
-    whenAborted(call.signal, () => void stop());
+        .then(() => call.end());
+      return stopping;
+    }
+    whenAborted(call.deadline, () => void stop());
     try {
       for (;;) {
-        const next = await untilAborted(responses.next(), call.signal);
-        throwIfAborted(call.signal);
+        const next = await untilAborted(responses.next(), call.deadline);
+        throwIfAborted(call.deadline);
         if (next.done) return;
         yield next.value;
       }
     } finally {
-      if (!call.signal.aborted) await stop();
+      if (!call.deadline.aborted) await stop();
     }
   }
 
@@ -186,7 +186,7 @@ export class Dispatcher implements NeoFsTransport {
     return new Promise((resolve) => {
       this.#onIdle = resolve;
       if (this.#calls.size === 0) resolve();
-      for (const call of this.#calls) call.abort(closed());
+      for (const call of this.#calls) call.deadline.abort(closed());
     });
   }
 }

@@ -84,7 +84,8 @@ export class Envelopes {
 
   async #sign(response: Uint8Array, meta: Uint8Array): Promise<Uint8Array> {
     const sign = async (bytes: Uint8Array): Promise<Signature> => signatureToWire(await this.#signer.signData(bytes));
-    const originSignature = (this.#signatureOfNothing ??= await sign(NO_BYTES));
+    this.#signatureOfNothing ??= await sign(NO_BYTES);
+    const originSignature = this.#signatureOfNothing;
     const verification = encodeMessage(ResponseVerificationHeader, {
       bodySignature: await sign(rawField(response, BODY) ?? NO_BYTES),
       metaSignature: meta.length === 0 ? originSignature : await sign(meta),

@@ -43,10 +43,11 @@ export class GrpcCall {
   /** Resolves when the message is on its way, or the call has ended. One write at a time. */
   write(message: Uint8Array): Promise<void> {
     if (this.status !== undefined) return Promise.resolve();
-    return (this.#writing = new Promise((resolve) => {
+    this.#writing = new Promise((resolve) => {
       this.#onWritten = resolve;
       this.#send(message, () => resolve());
-    }));
+    });
+    return this.#writing;
   }
 
   /** Tells the node that no more requests follow. */
@@ -65,7 +66,10 @@ export class GrpcCall {
   cancel(): void {
     if (this.status !== undefined || this.#abandoning !== undefined) return;
     const reset = (): void => this.#call.cancelWithStatus(grpc.status.CANCELLED, 'Cancelled by the client');
-    if (this.#isEnded) return reset();
+    if (this.#isEnded) {
+      reset();
+      return;
+    }
     this.#abandoning = setTimeout(reset, ABANDON_TIME);
     void Promise.resolve(this.#writing)
       .then(() => this.write(NO_BYTES))

@@ -3,10 +3,10 @@ import { type Cancellation, throwIfAborted, untilAborted, whenAborted } from '..
 import { InvalidInputError, NetworkError, UnsupportedError, messageOf, quote } from '../../core/errors.js';
 import { readText } from '../../core/text.js';
 import { cancellationOf } from '../../core/wait.js';
+import { Pacer } from '../model/pacer.js';
 import type { NeoFsTransport, TransportCallOptions } from '../model/transport.js';
 import { type GrpcTarget, formatEndpoint, parseEndpoint } from './endpoint.js';
 import { GrpcCall } from './grpc-call.js';
-import { Pacer } from './pacer.js';
 
 /** For `grpcs://` endpoints. Each is in PEM. */
 export interface TlsOptions {
@@ -19,6 +19,7 @@ export interface TlsOptions {
 }
 
 const MIB = 1024 * 1024;
+const RESPONSES_PER_TURN = 3;
 const LOOPBACK = /^(localhost|127\.[\d.]+|\[::1\])$/i;
 
 const CHANNEL_OPTIONS: grpc.ChannelOptions = {
@@ -51,7 +52,7 @@ function credentialsOf({ secure }: GrpcTarget, { ca, key, cert }: TlsOptions): g
 export class GrpcTransport implements NeoFsTransport {
   readonly #target: GrpcTarget;
   readonly #credentials: grpc.ChannelCredentials;
-  readonly #pacer = new Pacer();
+  readonly #pacer = new Pacer(RESPONSES_PER_TURN);
   #channel: grpc.Channel | undefined;
 
   constructor(target: GrpcTarget, tls: TlsOptions = {}) {
@@ -80,7 +81,10 @@ export class GrpcTransport implements NeoFsTransport {
     try {
       let response = await call.read();
       await this.#pacer.wait();
-      for (; response !== undefined; response = await call.read()) yield response;
+      while (response !== undefined) {
+        yield response;
+        response = await call.read();
+      }
       throwIfAborted(signal);
       this.#requireSuccess(channel, method, call);
     } finally {
