@@ -17,6 +17,8 @@ import { requireKnownTokens } from './versions.js';
 /** What all the calls of one client share. */
 export interface ClientState {
   readonly signer: SchemeSigner;
+  /** Whether the signer is a plain `Account`, and so none of the user's code. */
+  readonly signsWithAccount: boolean;
   readonly requests: RequestSigner;
   readonly pool: Pool;
   readonly lifetime: Lifetime;

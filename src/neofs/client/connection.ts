@@ -69,6 +69,8 @@ class Watchdog {
 export interface ConnectionOptions {
   readonly endpoint: string;
   readonly transport: NeoFsTransport;
+  /** Whether the transport is the client's own, which is done with one request before it asks for the next. */
+  readonly isDialled: boolean;
   readonly priority: number;
   readonly weight: number;
   readonly messageTimeout: number;

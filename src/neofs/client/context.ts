@@ -34,6 +34,7 @@ function allowManyListeners(signal: AbortSignal): void {
 /** Starts and ends the calls of one client. */
 export class Context implements ClientState {
   readonly signer: SchemeSigner;
+  readonly signsWithAccount: boolean;
   readonly requests: RequestSigner;
   readonly pool: Pool;
   readonly sessionVersion: 1 | 2 | undefined;
@@ -50,6 +51,7 @@ export class Context implements ClientState {
     }
     const anonymous = toSchemeSigner(Account.generate());
     this.signer = signer === undefined ? anonymous : toSchemeSigner(signer);
+    this.signsWithAccount = signer === undefined || signer instanceof Account;
     this.requests = new RequestSigner(this.signer, anonymous);
     this.sessionVersion = sessionVersion;
     this.#credentials = { bearerToken, session, xHeaders: xHeaders && toAttributeMap(xHeaders) };

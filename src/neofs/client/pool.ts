@@ -102,11 +102,16 @@ export class Pool {
             'A transport must be an object such as LocalNode.transport. URLs go in endpoints.',
           );
         }
-        return new Connection({ ...settings, endpoint: `transport ${index + 1}`, transport: entry.transport });
+        return new Connection({
+          ...settings,
+          endpoint: `transport ${index + 1}`,
+          transport: entry.transport,
+          isDialled: false,
+        });
       }
       const own = dial(entry.url, tls);
       this.#ownTransports.push(own.transport);
-      return new Connection({ ...settings, ...own });
+      return new Connection({ ...settings, ...own, isDialled: true });
     });
     // A lone node is tried whatever its health, so checking it would change nothing.
     if (this.#connections.length === 1) return;

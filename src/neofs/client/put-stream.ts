@@ -1,4 +1,5 @@
 import { VerificationError } from '../../core/errors.js';
+import { allocate, reusingAllocator } from '../model/allocate.js';
 import { splitBytes } from '../model/byte-source.js';
 import { encodeChunkRequest, encodeRequest } from '../model/envelope.js';
 import type { SignedHeader } from '../model/header.js';
@@ -38,13 +39,16 @@ export async function putStream(
 ): Promise<Receipt> {
   const method = METHODS.putObject;
   const meta = await call.metaFor(node, method);
+  // Memory is used again, since each 50 MiB or so of new buffers costs a full garbage collection.
+  // That is not done where a user's transport or signer sees the requests, as it may keep them.
+  const memoryFor = node.options.isDialled && call.context.signsWithAccount ? reusingAllocator() : allocate;
   let isWhole = false;
   async function* requests(): AsyncGenerator<Uint8Array, void> {
     yield await encodeRequest(method, { init: { ...init, copiesNumber: 0 } }, meta);
     let sent = 0;
     for await (const bytes of payload) {
       for (const chunk of splitBytes(bytes, CHUNK_SIZE)) {
-        yield await encodeChunkRequest(chunk, meta);
+        yield await encodeChunkRequest(chunk, meta, memoryFor);
         sent += chunk.length;
         onSent(sent);
       }

@@ -74,11 +74,15 @@ const CHUNK_OF_PUT = 2;
 const MAX_VERIFICATION_BYTES = 6300;
 
 /** A Put request for payload bytes. They are copied once, before anything is awaited. */
-export async function encodeChunkRequest(chunk: Uint8Array, meta: SignedMeta): Promise<Uint8Array> {
+export async function encodeChunkRequest(
+  chunk: Uint8Array,
+  meta: SignedMeta,
+  memoryFor: (size: number) => Uint8Array = allocate,
+): Promise<Uint8Array> {
   const inner = fieldPrefix(CHUNK_OF_PUT, chunk.length);
   const outer = fieldPrefix(BODY, inner.length + chunk.length);
   const bodyEnd = outer.length + inner.length + chunk.length;
-  const message = allocate(bodyEnd + meta.bytes.length + MAX_VERIFICATION_BYTES);
+  const message = memoryFor(bodyEnd + meta.bytes.length + MAX_VERIFICATION_BYTES);
   message.set(outer);
   message.set(inner, outer.length);
   message.set(chunk, outer.length + inner.length);

@@ -1,5 +1,6 @@
 import { createSha256, randomBytes, sha256 } from '#crypto';
 import { isBytes } from '../../core/bytes.js';
+import type { IncrementalHash } from '../../core/crypto/types.js';
 import { type Cancellation, throwIfAborted } from '../../core/deadline.js';
 import { InvalidInputError } from '../../core/errors.js';
 import { requireWholeNumber } from '../../core/integer.js';
@@ -7,6 +8,7 @@ import { allocate } from './allocate.js';
 import { type ByteSource, chunksOf } from './byte-source.js';
 import { type ObjectHeader, type SignedHeader, type SplitHeader, encodeObjectHeader } from './header.js';
 import { MAX_PARTS, type ObjectPart, encodeLink } from './link.js';
+import { nextTurn } from './node-builtins.js';
 import { type NeoFsObject, signObjectHeader } from './object.js';
 import type { NeoFsSigner } from './signature.js';
 
@@ -64,7 +66,8 @@ class PartBuffer {
     for (let rest = bytes; rest.length > 0;) {
       // Blocks start small, since most objects are.
       const blockSize = Math.min(Math.max(this.size, MIN_BLOCK), MAX_BLOCK);
-      const block = (this.#blocks[this.#chunks.length] ??= allocate(blockSize));
+      this.#blocks[this.#chunks.length] ??= allocate(blockSize);
+      const block = this.#blocks[this.#chunks.length]!;
       const count = Math.min(rest.length, block.length - this.#used);
       block.set(rest.subarray(0, count), this.#used);
       rest = rest.subarray(count);
@@ -101,29 +104,33 @@ async function gatherParts(
 ): Promise<Part & { readonly wholeHash: Uint8Array }> {
   let [buffer, spare] = [new PartBuffer(), new PartBuffer()];
   let partHash = createSha256();
-  const wholeHash = createSha256();
-  let isSplit = false;
+  let wholeHash: IncrementalHash | undefined;
+  let bytesThisTurn = 0;
   for await (const chunk of chunksOf(source, 'The payload', signal)) {
     for (let rest = chunk; rest.length > 0;) {
       // A full part goes out only when more follows: a payload of exactly one part is not split.
       if (buffer.size === partSize) {
-        const payload = buffer.take();
-        if (!isSplit) for (const bytes of payload) wholeHash.update(bytes);
-        isSplit = true;
-        await onPart({ payload, size: partSize, payloadHash: partHash.digest() });
+        wholeHash ??= partHash.copy();
+        await onPart({ payload: buffer.take(), size: partSize, payloadHash: partHash.digest() });
         [buffer, spare, partHash] = [spare, buffer, createSha256()];
       }
       const piece = rest.subarray(0, Math.min(partSize - buffer.size, MAX_BLOCK));
       rest = rest.subarray(piece.length);
       partHash.update(piece);
-      if (isSplit) wholeHash.update(piece);
+      wholeHash?.update(piece);
       if (isBytes(source)) buffer.borrow(piece);
       else buffer.copy(piece);
+      bytesThisTurn += piece.length;
+      if (wholeHash !== undefined && bytesThisTurn >= MAX_BLOCK) {
+        // The part before is on its way, and would stand still until this one was hashed.
+        await nextTurn();
+        bytesThisTurn = 0;
+      }
     }
   }
   const { size } = buffer;
   const payloadHash = partHash.digest();
-  return { payload: buffer.take(), size, payloadHash, wholeHash: isSplit ? wholeHash.digest() : payloadHash };
+  return { payload: buffer.take(), size, payloadHash, wholeHash: wholeHash?.digest() ?? payloadHash };
 }
 
 /** The last part embeds the whole header. If that cannot fit, it is better known before the first part is sent. */
