@@ -16,17 +16,23 @@ export function textId(id: string): string {
       carry = Math.floor(value / LIMB);
       limbs[place] = value - carry * LIMB;
     }
-    if (carry > 0) limbs[used++] = carry;
+    if (carry === 0) continue;
+    limbs[used] = carry;
+    used++;
   }
   let start = digits.length;
   for (let place = 0; place < used; place++) {
     let value = limbs[place]!;
     // The highest limb has no zeros in front.
     for (let count = 0; place < used - 1 ? count < 5 : value > 0; count++) {
-      digits[--start] = ALPHABET[value % 58]!;
+      start--;
+      digits[start] = ALPHABET[value % 58]!;
       value = (value / 58) | 0;
     }
   }
-  for (let index = 0; id.charCodeAt(index) === 0; index++) digits[--start] = ALPHABET[0]!;
+  for (let index = 0; id.charCodeAt(index) === 0; index++) {
+    start--;
+    digits[start] = ALPHABET[0]!;
+  }
   return digits.toString('latin1', start);
 }

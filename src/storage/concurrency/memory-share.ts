@@ -4,7 +4,7 @@ export class MemoryShare {
   readonly #least: number;
   #members = 0;
   /** A stream that is dropped half way never gets to leave. */
-  readonly #dropped = new FinalizationRegistry<undefined>(() => this.#members--);
+  readonly #dropped = new FinalizationRegistry<undefined>(() => (this.#members -= 1));
 
   constructor(total: number, least: number) {
     this.#total = total;

@@ -5,9 +5,11 @@ type Matrix = readonly (readonly number[])[];
 
 const EXPONENTS = new Uint8Array(510);
 const LOGARITHMS = new Uint8Array(256);
-for (let power = 0, value = 1; power < 255; power++, value = value & 0x80 ? (value << 1) ^ 0x11d : value << 1) {
-  EXPONENTS[power] = EXPONENTS[power + 255] = value;
+for (let power = 0, value = 1; power < 255; power++) {
+  EXPONENTS[power] = value;
+  EXPONENTS[power + 255] = value;
   LOGARITHMS[value] = power;
+  value = value & 0x80 ? (value << 1) ^ 0x11d : value << 1;
 }
 
 function multiply(left: number, right: number): number {

@@ -27,11 +27,13 @@ export class DescriptorPool {
   giveBack(): void {
     const next = this.#waiting[this.#nextWaiting];
     if (next === undefined || this.#taken > this.#limit) {
-      if (--this.#taken === 0) this.#limit = MAX_DESCRIPTORS;
+      this.#taken--;
+      if (this.#taken === 0) this.#limit = MAX_DESCRIPTORS;
       return;
     }
+    this.#nextWaiting++;
     // `shift` would move a long queue for each caller.
-    if (++this.#nextWaiting * 2 >= this.#waiting.length) {
+    if (this.#nextWaiting * 2 >= this.#waiting.length) {
       this.#waiting.splice(0, this.#nextWaiting);
       this.#nextWaiting = 0;
     }

@@ -90,7 +90,8 @@ function held(folder: string, holder: string): StorageError {
 
 function heldByNoted(folder: string): StorageError {
   const pid = readNote(folder)?.pid;
-  return held(folder, pid === undefined ? 'another process' : pid === process.pid ? 'this process' : `process ${pid}`);
+  if (pid === undefined) return held(folder, 'another process');
+  return held(folder, pid === process.pid ? 'this process' : `process ${pid}`);
 }
 
 /** Release 0.1.0 holds a POSIX lock on a file of its own, which Linux lists. */

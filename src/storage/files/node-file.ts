@@ -1,4 +1,5 @@
 import * as fs from 'node:fs';
+import { dirname } from 'node:path';
 import { promisify } from 'node:util';
 import { backoff } from '../../core/backoff.js';
 import { sleep } from '../../core/wait.js';
@@ -12,10 +13,13 @@ const close = promisify(fs.close);
 const read = promisify(fs.read);
 const writev = promisify(fs.writev);
 const fdatasync = promisify(fs.fdatasync);
+const fsync = promisify(fs.fsync);
 const fstat = promisify(fs.fstat);
 
 // What users store is for them and their group, as on a NeoFS node.
 export const FILE_MODE = 0o640;
+/** Copying this much into the system's cache is quicker than the trip to the thread pool. */
+const MAX_IMMEDIATE_WRITE = 16 * 1024;
 const ATTEMPTS = 6;
 /** The last three are how Windows says that a scanner has the file open. */
 const PASSING = new Set(['EMFILE', 'ENFILE', ...(process.platform === 'win32' ? ['EPERM', 'EBUSY', 'EACCES'] : [])]);
@@ -61,24 +65,45 @@ async function readAt(descriptor: number, position: number, length: number): Pro
 async function writeAt(descriptor: number, position: number, chunks: readonly Uint8Array[]): Promise<void> {
   // A disk that fills up takes part of a write, and reports its error for the next one.
   for (let rest = chunks; rest.length > 0;) {
-    const { bytesWritten } = await writev(descriptor, rest, position);
+    const isSmall = rest.reduce((sum, { length }) => sum + length, 0) <= MAX_IMMEDIATE_WRITE;
+    const bytesWritten = isSmall
+      ? fs.writevSync(descriptor, rest, position)
+      : (await writev(descriptor, rest, position)).bytesWritten;
     position += bytesWritten;
     rest = withoutFirstBytes(rest, bytesWritten);
   }
 }
 
+export async function syncDirectory(pool: DescriptorPool, path: string): Promise<void> {
+  // Windows cannot open a directory for this.
+  if (process.platform === 'win32') return;
+  await pool.take();
+  try {
+    // The directory has just been changed, so opening it does not touch the disk.
+    const descriptor = await patiently(pool, () => fs.openSync(path, 'r'));
+    await fsync(descriptor).finally(() => fs.closeSync(descriptor));
+  } catch (error) {
+    // Some network and user-space file systems have no such call.
+    if (systemCodeOf(error) !== 'EINVAL') throw error;
+  } finally {
+    pool.giveBack();
+  }
+}
+
 /** In a copy that was made of hard links, a write in place would change the original too. */
-async function unshare(path: string): Promise<void> {
+async function unshare(pool: DescriptorPool, path: string): Promise<void> {
   if ((fs.statSync(path, { throwIfNoEntry: false })?.nlink ?? 1) < 2) return;
   await fs.promises.copyFile(path, `${path}.tmp`);
   const copy = await open(`${path}.tmp`, 'r+');
   await fdatasync(copy).finally(() => close(copy));
   await fs.promises.rename(`${path}.tmp`, path);
+  // Later syncs go to the new file, so a power cut must not bring back the old one.
+  await syncDirectory(pool, dirname(path));
 }
 
 export async function holdFile(pool: DescriptorPool, path: string, mode: 'read' | 'update'): Promise<HeldFile> {
   const flags = mode === 'read' ? 'r' : fs.constants.O_RDWR | fs.constants.O_CREAT;
-  if (mode === 'update') await unshare(path);
+  if (mode === 'update') await unshare(pool, path);
   let descriptor = await patiently(pool, () => open(path, flags, FILE_MODE));
   return {
     read: (position, length) => readAt(descriptor, position, length),
@@ -204,9 +229,12 @@ export class PooledFile implements OpenFile, Evictable {
     this.#calls++;
     this.#pool.noteBusy(this);
     try {
-      return await call(this.#descriptor ?? (await (this.#reopening ??= this.#reopen())));
+      if (this.#descriptor !== undefined) return await call(this.#descriptor);
+      this.#reopening ??= this.#reopen();
+      return await call(await this.#reopening);
     } finally {
-      if (--this.#calls === 0 && this.#descriptor !== undefined) this.#pool.noteIdle(this);
+      this.#calls--;
+      if (this.#calls === 0 && this.#descriptor !== undefined) this.#pool.noteIdle(this);
     }
   }
 }

@@ -2,13 +2,12 @@ import * as fs from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
 import { promisify } from 'node:util';
 import { ignoreFailure } from '../concurrency/settle.js';
-import { isMissing, systemCodeOf } from '../errors.js';
+import { isMissing } from '../errors.js';
 import { DescriptorPool } from './descriptor-pool.js';
 import type { FileSystem, Stretch } from './file-system.js';
 import { lockFolder, requireUnlocked } from './folder-lock.js';
-import { PooledFile, holdFile, patiently, statsOf } from './node-file.js';
+import { PooledFile, holdFile, patiently, statsOf, syncDirectory } from './node-file.js';
 
-const fsync = promisify(fs.fsync);
 const stat = promisify(fs.stat);
 const statfs = promisify(fs.statfs);
 const mkdir = promisify(fs.mkdir);
@@ -17,22 +16,6 @@ const unlink = promisify(fs.unlink);
 
 const DIRECTORY_MODE = 0o750;
 const MAX_LINKS = 8;
-
-async function syncDirectory(pool: DescriptorPool, path: string): Promise<void> {
-  // Windows cannot open a directory for this.
-  if (process.platform === 'win32') return;
-  await pool.take();
-  try {
-    // The directory has just been changed, so opening it does not touch the disk.
-    const descriptor = await patiently(pool, () => fs.openSync(path, 'r'));
-    await fsync(descriptor).finally(() => fs.closeSync(descriptor));
-  } catch (error) {
-    // Some network and user-space file systems have no such call.
-    if (systemCodeOf(error) !== 'EINVAL') throw error;
-  } finally {
-    pool.giveBack();
-  }
-}
 
 async function realPath(path: string, linksLeft = MAX_LINKS): Promise<string> {
   try {
@@ -52,7 +35,8 @@ function readOnce(pool: DescriptorPool, path: string, stretches: readonly Stretc
     const readAll = (failure: Error | null, descriptor: number): void => {
       if (failure) {
         pool.giveBack();
-        return reject(failure);
+        reject(failure);
+        return;
       }
       const results = stretches.map(({ size }) => new Uint8Array(Buffer.allocUnsafeSlow(size).buffer));
       let left = stretches.length;
@@ -61,14 +45,16 @@ function readOnce(pool: DescriptorPool, path: string, stretches: readonly Stretc
           failure ??= error;
           // A copy, so that the memory that was never filled is not handed out.
           if (!error && count < size) results[index] = results[index]!.slice(0, count);
-          if (--left > 0) return;
+          left--;
+          if (left > 0) return;
           try {
             fs.closeSync(descriptor);
           } catch {
             // The descriptor is gone all the same, and nothing was written.
           }
           pool.giveBack();
-          return failure ? reject(failure) : resolve(results);
+          if (failure) reject(failure);
+          else resolve(results);
         });
       });
     };

@@ -32,11 +32,22 @@ export interface JournalEntry extends FileName {
 
 export const randomToken = (): string => randomBytes(12).toString('base64url');
 
+/** Tokens that are as unique as random ones, and cost no call to the system. */
+export function tokenSeries(): () => string {
+  const start = randomToken().slice(0, 9);
+  let count = 0;
+  return () => {
+    count++;
+    return start + count.toString(36).padStart(TOKEN_LENGTH - start.length, '0');
+  };
+}
+
 function encodeEntries(generation: number, token: string, names: readonly FileName[]): Buffer {
   const bytes = Buffer.allocUnsafe(names.length * ENTRY_LENGTH).fill(0);
   names.forEach(({ slot, key, id }, index) => {
     const start = index * ENTRY_LENGTH;
-    bytes[bytes.writeUintBE(generation, start, GENERATION_LENGTH)] = slot;
+    bytes.writeUintBE(generation, start, GENERATION_LENGTH);
+    bytes[start + GENERATION_LENGTH] = slot;
     bytes.write(key + id + token, start + TEXT_START, 'latin1');
     bytes.writeUint32BE(crc32(bytes.subarray(start, start + CHECKSUM_START)), start + CHECKSUM_START);
   });
@@ -64,8 +75,7 @@ export class Journal {
     const token = await this.#append(groups.flat());
     return groups.map(() => token);
   });
-  readonly #session = randomToken().slice(0, 9);
-  #writes = 0;
+  readonly #nextToken = tokenSeries();
   #hasOverflowed = false;
   #joinable: { readonly names: FileName[]; readonly written: Promise<string> } | undefined;
   generation = 0;
@@ -144,7 +154,7 @@ export class Journal {
 
   async #append(names: readonly FileName[]): Promise<string> {
     this.#joinable = undefined;
-    const token = this.#session + (this.#writes++).toString(36).padStart(TOKEN_LENGTH - this.#session.length, '0');
+    const token = this.#nextToken();
     const file = this.#files[this.generation % 2]!;
     try {
       if (!this.#hasOverflowed) {

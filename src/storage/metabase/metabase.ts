@@ -1,4 +1,4 @@
-import { NO_BYTES, bytesToUtf8, utf8ToBytes } from '../../core/bytes.js';
+import { bytesToUtf8, utf8ToBytes } from '../../core/bytes.js';
 import type { ObjectHeader } from '../../neofs/model/header.js';
 import {
   ID_LENGTH,
@@ -340,7 +340,7 @@ export class Metabase {
   }
 
   #setKey(key: string, present: boolean): void {
-    if (present) this.store.set(key, NO_BYTES);
+    if (present) this.store.add(key);
     else this.store.delete(key);
   }
 

@@ -18,15 +18,19 @@ function lowerBound(sorted: readonly string[], key: string): number {
   return low;
 }
 
-/** Changes that are not on the disk yet. `null` is a removal. Keys are sorted only when a range is read. */
+/**
+ * Changes that are not on the disk yet. `null` is a removal. Keys are sorted only when a range is read. A value is kept
+ * as one character for each byte: a small buffer takes more room, and holds on to the pool that it was cut from.
+ */
 class Changes {
-  readonly values = new Map<string, Uint8Array | null>();
+  readonly values = new Map<string, string | null>();
   #sorted: string[] = [];
   #unsorted: string[] = [];
 
-  set(key: string, value: Uint8Array | null): void {
+  set(key: string, value: string | null): void {
     const { size } = this.values;
-    if (this.values.set(key, value).size > size) this.#unsorted.push(key);
+    this.values.set(key, value);
+    if (this.values.size > size) this.#unsorted.push(key);
   }
 
   *keysBetween(start: string, end: string): Iterable<string> {
@@ -44,10 +48,16 @@ class Changes {
     const own = this.keysBetween(start, end)[Symbol.iterator]();
     let next = own.next();
     for (const key of below) {
-      for (; !next.done && next.value < key; next = own.next()) if (this.values.get(next.value)) yield next.value;
+      while (!next.done && next.value < key) {
+        if (this.values.get(next.value) !== null) yield next.value;
+        next = own.next();
+      }
       if (next.done || next.value !== key) yield key;
     }
-    for (; !next.done; next = own.next()) if (this.values.get(next.value)) yield next.value;
+    while (!next.done) {
+      if (this.values.get(next.value) !== null) yield next.value;
+      next = own.next();
+    }
   }
 }
 
@@ -108,7 +118,7 @@ export class OrderedStore {
     // A look into an empty map would still hash the key.
     let value = this.pending > 0 ? this.#recent.values.get(key) : undefined;
     if (value === undefined) value = this.#frozen?.values.get(key);
-    if (value !== undefined) return value === null ? undefined : Buffer.from(value);
+    if (value !== undefined) return value === null ? undefined : Buffer.from(value, 'latin1');
     if (this.#absent.size > 0 && this.#absent.has(key)) return undefined;
     try {
       const written = this.#tree?.get(key);
@@ -121,7 +131,13 @@ export class OrderedStore {
   }
 
   set(key: string, value: Uint8Array): void {
-    this.#recent.set(key, value);
+    const bytes = Buffer.isBuffer(value) ? value : Buffer.from(value);
+    this.#recent.set(key, bytes.toString('latin1'));
+  }
+
+  /** Sets a key that has no value. */
+  add(key: string): void {
+    this.#recent.set(key, '');
   }
 
   delete(key: string): void {
@@ -144,7 +160,8 @@ export class OrderedStore {
   suffixes(prefix: string, limit = Infinity, after?: string): string[] {
     const found = [];
     for (const key of this.keys(after === undefined ? prefix : `${prefix}${after}\0`, keyAfter(prefix))) {
-      if (found.push(key.slice(prefix.length)) >= limit) break;
+      found.push(key.slice(prefix.length));
+      if (found.length >= limit) break;
     }
     return found;
   }

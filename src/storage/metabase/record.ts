@@ -109,14 +109,19 @@ export class ObjectRecord {
     const signatureLength = signatureBytes?.length ?? 0;
     const copiesLength = copies.reduce((sum, { part }) => sum + COPY_LENGTH + (part ? PART_LENGTH : 0), 0);
     const bytes = Buffer.allocUnsafe(4 + copiesLength + signatureLength + headerBytes.length);
-    let position = bytes.writeUint16BE(signatureLength, bytes.writeUint16BE(copies.length));
+    bytes.writeUint16BE(copies.length, 0);
+    bytes.writeUint16BE(signatureLength, 2);
+    let position = 4;
     for (const { slot, cached, offset, size, part } of copies) {
-      bytes[position++] = slot;
-      bytes[position++] = (cached ? CACHED : 0) | (part ? PART : 0);
-      position = bytes.writeUintBE(size, bytes.writeUintBE(offset, position, 6), 6);
+      bytes[position] = slot;
+      bytes[position + 1] = (cached ? CACHED : 0) | (part ? PART : 0);
+      bytes.writeUintBE(offset, position + 2, 6);
+      bytes.writeUintBE(size, position + 8, 6);
+      position += COPY_LENGTH;
       if (part === undefined) continue;
       bytes.set([part.data, part.parity, part.index], position);
-      position += 3 + bytes.write(part.id, position + 3, 'latin1');
+      bytes.write(part.id, position + 3, 'latin1');
+      position += PART_LENGTH;
     }
     if (signatureBytes) bytes.set(signatureBytes, position);
     bytes.set(headerBytes, position + signatureLength);

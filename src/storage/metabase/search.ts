@@ -98,10 +98,10 @@ function rangeOf({ container, conditions }: Query, leading: Condition): KeyRange
       ? sortableNumber(value)!
       : sortableText(key, value).slice(0, MAX_INDEXED_VALUE);
     const first = prefix + sortable + (match === 'startsWith' ? '' : '\0');
-    const from = match === 'lt' || match === 'lte' ? prefix : match === 'gt' ? keyAfter(first) : first;
-    const to = match === 'gt' || match === 'gte' ? end : match === 'lt' ? first : keyAfter(first);
-    if (from > start) start = from;
-    if (to < end) end = to;
+    const from = match === 'gt' ? keyAfter(first) : first;
+    const to = match === 'lt' ? first : keyAfter(first);
+    if (match !== 'lt' && match !== 'lte' && from > start) start = from;
+    if (match !== 'gt' && match !== 'gte' && to < end) end = to;
   }
   return { prefix, start, end };
 }
@@ -110,7 +110,10 @@ function* scan({ store }: Metabase, { prefix, start, end }: KeyRange, after?: st
   let from = after !== undefined && prefix + after >= start ? `${prefix}${after}\0` : start;
   for (;;) {
     const batch = [];
-    for (const key of store.keys(from, end)) if (batch.push(key.slice(prefix.length)) === BATCH) break;
+    for (const key of store.keys(from, end)) {
+      batch.push(key.slice(prefix.length));
+      if (batch.length === BATCH) break;
+    }
     yield batch;
     if (batch.length < BATCH) return;
     from = `${prefix}${batch.at(-1)}\0`;
@@ -151,7 +154,8 @@ function* byValue(metabase: Metabase, query: Query, leading: Condition, after?: 
   for (const entries of scan(metabase, rangeOf(query, leading), wasCut ? after.slice(0, MAX_INDEXED_VALUE) : after)) {
     yield entries.flatMap((entry) => {
       const before = tied.length > 0 && valuePart(tied[0]!) !== valuePart(entry) ? untie() : [];
-      (valuePart(entry).length < MAX_INDEXED_VALUE ? before : tied).push(entry);
+      if (valuePart(entry).length < MAX_INDEXED_VALUE) before.push(entry);
+      else tied.push(entry);
       return before;
     });
   }

@@ -68,6 +68,6 @@ export function livingRecord(view: StoreView, key: Key): ObjectRecord | undefine
 
 export function refusalFor(key: Key, state: ObjectState): NeoFsError {
   if (state === 'tombstoned') return new NeoFsError('OBJECT_REMOVED', nameOf(key));
-  const why = state === 'expired' ? ' has expired' : state === 'deleted' ? ' has been deleted' : '';
-  return new NeoFsError('OBJECT_NOT_FOUND', nameOf(key) + why);
+  if (state === 'expired') return new NeoFsError('OBJECT_NOT_FOUND', `${nameOf(key)} has expired`);
+  return new NeoFsError('OBJECT_NOT_FOUND', state === 'deleted' ? `${nameOf(key)} has been deleted` : nameOf(key));
 }

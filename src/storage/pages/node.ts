@@ -1,9 +1,10 @@
 // A node of the index's tree: its kind, its length, then entries in the order of their keys. An entry is the length of
-// its key, the length of its value, the key and the value. A key's characters are its bytes.
+// its key, the length of its value, the key and the value. The characters of both are their bytes.
 
 export const PAGE_SIZE = 4096;
 export const NODE_HEAD = 5;
 const ENTRY_HEAD = 6;
+const FIRST_KEY = NODE_HEAD + ENTRY_HEAD;
 
 /** The last key that was looked for, as bytes: they are compared several times as fast as a string's characters. */
 const sought = { key: '', bytes: Buffer.allocUnsafeSlow(PAGE_SIZE) };
@@ -21,6 +22,8 @@ export class Node {
   readonly isLeaf: boolean;
   /** Where each entry starts, and where the last one ends. */
   readonly starts: number[] = [];
+  /** How many bytes all of its keys start with, such as their table and container. */
+  readonly #common: number;
 
   /** The bytes must have passed their checksum. */
   constructor(bytes: Buffer) {
@@ -30,6 +33,11 @@ export class Node {
     for (let start = NODE_HEAD; start < end; start = this.#keyEnd(start) + bytes.readUint32BE(start + 2)) {
       this.starts.push(start);
     }
+    const last = this.starts.at(-1) ?? NODE_HEAD;
+    const limit = Math.min(this.#keyEnd(NODE_HEAD) - NODE_HEAD, this.#keyEnd(last) - last) - ENTRY_HEAD;
+    let common = 0;
+    while (common < limit && bytes[FIRST_KEY + common] === bytes[last + ENTRY_HEAD + common]) common++;
+    this.#common = common;
     this.starts.push(end);
   }
 
@@ -55,7 +63,9 @@ export class Node {
     let low = 0;
     let high = starts.length - 1;
     let lowShared = 0;
-    let highShared = 0;
+    const common = Math.min(this.#common, wantedLength);
+    while (lowShared < common && bytes[FIRST_KEY + lowShared] === wanted[lowShared]) lowShared++;
+    let highShared = lowShared;
     while (low < high) {
       const middle = (low + high) >>> 1;
       const from = starts[middle]! + ENTRY_HEAD;
@@ -92,11 +102,12 @@ export class NodeBuilder {
   #bytes = Buffer.allocUnsafeSlow(4 * PAGE_SIZE);
   #starts = [0];
 
-  add(key: string, value: Uint8Array): void {
+  add(key: string, value: string): void {
     const start = this.#reserve(ENTRY_HEAD + key.length + value.length);
-    this.#bytes.writeUint32BE(value.length, this.#bytes.writeUint16BE(key.length, start));
+    this.#bytes.writeUint16BE(key.length, start);
+    this.#bytes.writeUint32BE(value.length, start + 2);
     this.#bytes.write(key, start + ENTRY_HEAD, 'latin1');
-    this.#bytes.set(value, start + ENTRY_HEAD + key.length);
+    if (value !== '') this.#bytes.write(value, start + ENTRY_HEAD + key.length, 'latin1');
     this.#starts.push(start + ENTRY_HEAD + key.length + value.length);
   }
 

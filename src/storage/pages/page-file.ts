@@ -17,6 +17,8 @@ const POINTER_LENGTH = 10;
 const FREE_RUN_LENGTH = 6;
 const MAGIC = 'neo-sdk index 1\n';
 const [ROOT_AT, FREE_AT, END_AT, CHECKSUM_AT, HEAD_LENGTH] = [16, 26, 36, 40, 44];
+const MAX_RUN_PAGES = 64;
+const NO_PAGES = /* @__PURE__ */ Buffer.alloc(0);
 const NOWHERE: Pointer = { page: 0, pages: 0, checksum: 0 };
 
 export function pointerAt(bytes: Buffer, start: number): Pointer {
@@ -27,10 +29,13 @@ export function pointerAt(bytes: Buffer, start: number): Pointer {
   };
 }
 
-export function pointerBytes({ page, pages, checksum }: Pointer): Buffer {
+/** One character for each byte. */
+export function pointerText({ page, pages, checksum }: Pointer): string {
   const bytes = Buffer.allocUnsafe(POINTER_LENGTH);
-  bytes.writeUint32BE(checksum, bytes.writeUint16BE(pages, bytes.writeUint32BE(page)));
-  return bytes;
+  bytes.writeUint32BE(page, 0);
+  bytes.writeUint16BE(pages, 4);
+  bytes.writeUint32BE(checksum, 6);
+  return bytes.toString('latin1');
 }
 
 /** What the first page says. */
@@ -49,7 +54,8 @@ const pagesFor = (length: number): number => 2 ** Math.ceil(Math.log2(Math.ceil(
  */
 export class PageFile {
   readonly #file: HeldFile;
-  readonly #page = Buffer.allocUnsafeSlow(PAGE_SIZE);
+  /** In a transaction: neighbouring pages that wait to be written in one call. */
+  #run = { first: 0, pages: 0, bytes: NO_PAGES };
   #head: Head;
   /** A head whose write failed may be on the disk all the same, so the pages of both stay until it is written. */
   #headInDoubt: Head | undefined;
@@ -86,7 +92,7 @@ export class PageFile {
   /** Checks the pages that are not the tree's. */
   check(): void {
     if (this.#headInDoubt === undefined && readHead(this.#file).root.checksum !== this.#head.root.checksum) {
-      throw new IndexDamage('the index was changed by another');
+      throw new IndexDamage('the index was changed by another process');
     }
     if (this.#head.free.pages > 0) this.read(this.#head.free);
   }
@@ -96,6 +102,7 @@ export class PageFile {
     if (this.#headInDoubt !== undefined) await this.#writeHead(this.#headInDoubt);
     const { free, end } = this.#head;
     [this.#free, this.#released, this.#end] = [new Map<number, number[]>(), [], end];
+    this.#run = { first: 0, pages: 0, bytes: Buffer.allocUnsafeSlow(MAX_RUN_PAGES * PAGE_SIZE) };
     if (free.pages === 0) return;
     const list = this.read(free);
     for (let start = NODE_HEAD; start < list.readUint32BE(1); start += FREE_RUN_LENGTH) {
@@ -124,9 +131,15 @@ export class PageFile {
     const list = Buffer.allocUnsafe(count * FREE_RUN_LENGTH);
     let length = 0;
     for (const [pages, runs] of this.#free) {
-      for (const page of runs) length = list.writeUint16BE(pages, list.writeUint32BE(page, length));
+      for (const page of runs) {
+        list.writeUint32BE(page, length);
+        list.writeUint16BE(pages, length + 4);
+        length += FREE_RUN_LENGTH;
+      }
     }
     const free = this.#writeAt(listPage, listPages, 0, list.subarray(0, length));
+    this.#writeRun();
+    this.#run.bytes = NO_PAGES;
     [this.#free, this.#released] = [new Map<number, number[]>(), []];
     await this.#file.sync();
     await this.#writeHead({ root, free, end: this.#end });
@@ -145,17 +158,36 @@ export class PageFile {
   }
 
   #writeAt(page: number, pages: number, kind: number, content: Uint8Array): Pointer {
-    const bytes = pages === 1 ? this.#page : Buffer.allocUnsafeSlow(pages * PAGE_SIZE);
+    const bytes = this.#roomFor(page, pages);
     bytes[0] = kind;
     bytes.writeUint32BE(NODE_HEAD + content.length, 1);
     bytes.set(content, NODE_HEAD);
     bytes.fill(0, NODE_HEAD + content.length);
-    this.#file.writeNow(page * PAGE_SIZE, bytes);
     return { page, pages, checksum: crc32(bytes) };
   }
 
+  #roomFor(page: number, pages: number): Buffer {
+    const run = this.#run;
+    const size = pages * PAGE_SIZE;
+    if (page !== run.first + run.pages || run.pages * PAGE_SIZE + size > run.bytes.length) {
+      this.#writeRun();
+      run.first = page;
+      if (size > run.bytes.length) run.bytes = Buffer.allocUnsafeSlow(size);
+    }
+    const start = run.pages * PAGE_SIZE;
+    run.pages += pages;
+    return run.bytes.subarray(start, start + size);
+  }
+
+  #writeRun(): void {
+    const { first, pages, bytes } = this.#run;
+    if (pages > 0) this.#file.writeNow(first * PAGE_SIZE, bytes.subarray(0, pages * PAGE_SIZE));
+    this.#run.pages = 0;
+  }
+
   async #writeHead(head: Head): Promise<void> {
-    const bytes = Buffer.concat([Buffer.from(MAGIC), pointerBytes(head.root), pointerBytes(head.free)], HEAD_LENGTH);
+    const bytes = Buffer.alloc(HEAD_LENGTH);
+    bytes.write(MAGIC + pointerText(head.root) + pointerText(head.free), 'latin1');
     bytes.writeUint32BE(head.end, END_AT);
     bytes.writeUint32BE(crc32(bytes.subarray(0, CHECKSUM_AT)), CHECKSUM_AT);
     this.#headInDoubt = head;
@@ -179,7 +211,8 @@ function readHead(file: HeldFile): Head {
   const bytes = Buffer.alloc(HEAD_LENGTH);
   readFully(file, 0, bytes);
   const isSound = crc32(bytes.subarray(0, CHECKSUM_AT)) === bytes.readUint32BE(CHECKSUM_AT);
-  if (!isSound || bytes.toString('latin1', 0, ROOT_AT) !== MAGIC) throw new IndexDamage('the index has no sound start');
+  if (!isSound || bytes.toString('latin1', 0, ROOT_AT) !== MAGIC)
+    throw new IndexDamage('the index has a damaged first page');
   const end = bytes.readUint32BE(END_AT);
   if (end > 1) readFully(file, end - 1, Buffer.alloc(PAGE_SIZE));
   return { root: pointerAt(bytes, ROOT_AT), free: pointerAt(bytes, FREE_AT), end };

@@ -1,6 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 import { Node, NodeBuilder } from './node.js';
-import { type PageFile, type Pointer, pointerAt, pointerBytes } from './page-file.js';
+import { type PageFile, type Pointer, pointerAt, pointerText } from './page-file.js';
 
 /** A node, and the least key that it takes. The first of a node's replacements takes what that node took. */
 interface Child {
@@ -11,7 +11,7 @@ interface Child {
 /** One transaction's work. `null` removes a key. */
 interface Batch {
   readonly keys: readonly string[];
-  readonly values: ReadonlyMap<string, Uint8Array | null>;
+  readonly values: ReadonlyMap<string, string | null>;
   readonly builder: NodeBuilder;
   pauseAt: number;
 }
@@ -23,9 +23,17 @@ interface Loaded {
 
 const MAX_CACHED_BRANCHES = 1024;
 const LEAF_SLOTS = 2048;
-/** Milliseconds for which a transaction may hold the event loop. */
-const TIME_SLICE = 4;
+/** Milliseconds for which a transaction holds the event loop. The least fits in where puts wait for the disk. */
+const [LEAST_SLICE, MOST_SLICE] = [0.25, 4];
 const childOf = (node: Node, index: number): Pointer => pointerAt(node.bytes, node.valueStart(index));
+
+/** Lets others run, and gives the time of the next pause. The longer they took, the later that is. */
+async function pause(): Promise<number> {
+  const start = performance.now();
+  await setImmediate();
+  const end = performance.now();
+  return end + Math.min(MOST_SLICE, Math.max(LEAST_SLICE, end - start));
+}
 
 /**
  * A B+ tree in a `PageFile`. Every page is checked against the checksum that its parent holds before it is used, so a
@@ -74,16 +82,16 @@ export class PageTree {
   }
 
   /** One synced transaction. Until it is done, reads see the tree as it was. When it fails, it can be tried again. */
-  async apply(values: ReadonlyMap<string, Uint8Array | null>): Promise<void> {
+  async apply(values: ReadonlyMap<string, string | null>): Promise<void> {
     await this.#file.begin();
     const keys = [...values.keys()].sort();
-    const batch = { keys, values, builder: new NodeBuilder(), pauseAt: performance.now() + TIME_SLICE };
+    const batch = { keys, values, builder: new NodeBuilder(), pauseAt: performance.now() + LEAST_SLICE };
     const { root } = this.#file;
     let level = root
       ? await this.#rewrite(root, batch, 0, keys.length)
       : this.#rewriteLeaf(undefined, batch, 0, keys.length);
     while (level.length > 1) {
-      for (const { divider, pointer } of level) batch.builder.add(divider, pointerBytes(pointer));
+      for (const { divider, pointer } of level) batch.builder.add(divider, pointerText(pointer));
       level = this.#writeNodes(batch, false);
     }
     await this.#file.commit(level[0]?.pointer);
@@ -142,7 +150,7 @@ export class PageTree {
         kept = place < 0 ? ~place : place + 1;
       }
       const value = values.get(key);
-      if (value) builder.add(key, value);
+      if (typeof value === 'string') builder.add(key, value);
     }
     if (node !== undefined) builder.copy(node, kept, node.count);
     return this.#writeNodes(batch, true);
@@ -157,16 +165,14 @@ export class PageTree {
       while (end < to && (limit === undefined || keys[end]! < limit)) end++;
       const children = this.#rewrite(childOf(node, index), batch, start, end);
       replaced.set(index, Array.isArray(children) ? children : await children);
-      if (performance.now() < batch.pauseAt) continue;
-      await setImmediate();
-      batch.pauseAt = performance.now() + TIME_SLICE;
+      if (performance.now() >= batch.pauseAt) batch.pauseAt = await pause();
     }
     let kept = 0;
     for (const [index, children] of replaced) {
       builder.copy(node, kept, index);
       kept = index + 1;
       children.forEach(({ divider, pointer }, place) =>
-        builder.add(place === 0 && index > 0 ? node.key(index) : divider, pointerBytes(pointer)),
+        builder.add(place === 0 && index > 0 ? node.key(index) : divider, pointerText(pointer)),
       );
     }
     builder.copy(node, kept, node.count);

@@ -62,10 +62,8 @@ class CodedReader {
     try {
       let opened = this.#open.get(copy);
       if (opened === undefined) {
-        this.#open.set(
-          copy,
-          (opened = await openCopy(this.#store, this.#record, copy, this.#checked ? Infinity : length)),
-        );
+        opened = await openCopy(this.#store, this.#record, copy, this.#checked ? Infinity : length);
+        this.#open.set(copy, opened);
         // Bytes that have been handed out cannot be taken back, so a part proves itself first.
         if (this.#checked) await scrub(opened);
       }

@@ -98,7 +98,10 @@ export function requireHash(actual: Uint8Array, expected: Uint8Array | undefined
 /** Checks all of an open file: its header against its ID, and its payload against its header. */
 export async function scrub(reader: ObjectReader): Promise<void> {
   const { size, payloadHash } = storedObjectFrom(reader.head).header;
-  if (size <= SMALL_PAYLOAD) return requireHash(sha256(await reader.readPayload(0, size)), payloadHash);
+  if (size <= SMALL_PAYLOAD) {
+    requireHash(sha256(await reader.readPayload(0, size)), payloadHash);
+    return;
+  }
   const hash = createSha256();
   for await (const chunk of chunksAt(reader, 0, size)) hash.update(chunk);
   requireHash(hash.digest(), payloadHash);
@@ -118,7 +121,8 @@ function checkSignature({ settings: { magic } }: Store, record: ObjectRecord, by
 export async function faultOf(store: Store, record: ObjectRecord, copy: Copy): Promise<NeoError | undefined> {
   let opened: OpenObject | undefined;
   try {
-    await scrub((opened = await openCopy(store, record, copy, Infinity)));
+    opened = await openCopy(store, record, copy, Infinity);
+    await scrub(opened);
     // No hash covers an object's own signature. A part's header holds that of the whole.
     if (copy.part === undefined) checkSignature(store, record, opened.head.signature);
     return undefined;

@@ -76,7 +76,8 @@ export class PayloadReader {
     let last: Uint8Array | undefined;
     for await (const chunk of this.#readThrough(record, { offset: 0, length: size, checked: true })) {
       hash.update(chunk);
-      if ((received += chunk.length) < size) yield chunk;
+      received += chunk.length;
+      if (received < size) yield chunk;
       else last = chunk;
     }
     try {
@@ -223,7 +224,9 @@ export class PayloadReader {
     for (const last of lastParts) {
       const known = this.#chains.obtain(last.key, () => ({}));
       const segments = known.segments ?? chainEndingIn(metabase, last).map(segmentOf);
-      if (sizeOf(segments) === size) return (known.segments = segments);
+      if (sizeOf(segments) !== size) continue;
+      known.segments = segments;
+      return segments;
     }
     // A NeoFS node's parts do not state their rule, but its data parts, in order, are the payload.
     const segments: Segment[] = [];

@@ -14,7 +14,7 @@ import {
   createDescriptor,
   readDescriptor,
 } from '../tree/descriptor.js';
-import { SCRATCH_FOLDER } from '../tree/tree-writer.js';
+import { SCRATCH_FOLDER } from '../tree/scratch.js';
 import {
   FORMAT_VERSION,
   MANIFEST_FILE,

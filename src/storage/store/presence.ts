@@ -84,14 +84,14 @@ export async function reenter(store: Store, volume: Volume, mode: ShardMode, rep
 }
 
 async function takesWrites({ tree: { files, writer } }: Volume): Promise<boolean> {
-  const path = writer.temporaryPath();
+  const path = writer.scratch.newPath();
   try {
     await writeSynced(files, path, [Uint8Array.of(0)]);
     return true;
   } catch {
     return false;
   } finally {
-    await writer.discard(path);
+    await writer.scratch.discard(path);
   }
 }
 

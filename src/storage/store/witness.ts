@@ -1,8 +1,8 @@
-import { join } from 'node:path';
+import { join, sep } from 'node:path';
 import { Gate } from '../concurrency/gate.js';
 import { listNames, makeDirectoryDurably, unlessMissing, writeSynced } from '../files/durable.js';
 import type { FileSystem } from '../files/file-system.js';
-import { randomToken } from '../metabase/journal.js';
+import { tokenSeries } from '../metabase/journal.js';
 import { type Stamp, encodeStamp, parseStamp } from './stamp.js';
 
 const WITNESS_FOLDER = '.fstree-witness';
@@ -17,6 +17,7 @@ export class Witness {
   readonly #folder: string;
   readonly #storeId: string;
   readonly #turns = new Gate();
+  readonly #nextToken = tokenSeries();
   #path: string | undefined;
 
   constructor(files: FileSystem, tree: string, storeId: string) {
@@ -86,7 +87,7 @@ export class Witness {
   }
 
   #newPath(stamp: Stamp): string {
-    const bytes = encodeStamp({ ...stamp, token: randomToken() }, this.#storeId);
-    return join(this.#folder, Buffer.from(bytes).toString('hex'));
+    const bytes = encodeStamp({ ...stamp, token: this.#nextToken() }, this.#storeId);
+    return this.#folder + sep + Buffer.from(bytes).toString('hex');
   }
 }

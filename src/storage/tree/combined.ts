@@ -33,9 +33,11 @@ export async function* recordsOf(
   windowSize = SCAN_WINDOW,
 ): AsyncIterable<CombinedRecord> {
   let window: Uint8Array = new Uint8Array(0);
-  for (let position = 0, windowStart = 0; ;) {
+  let windowStart = 0;
+  for (let position = 0; ;) {
     if (position + RECORD_PREFIX_LENGTH > windowStart + window.length) {
-      window = await file.read((windowStart = position), windowSize);
+      windowStart = position;
+      window = await file.read(position, windowSize);
     }
     const prefix = window.subarray(position - windowStart, position - windowStart + RECORD_PREFIX_LENGTH);
     if (prefix.length < RECORD_PREFIX_LENGTH || prefix[0] !== MAGIC || prefix[1] !== RECORD_VERSION) return;

@@ -81,6 +81,6 @@ export class FileTree {
     const directories = new Set(addresses.map((address) => this.paths.directoryOf(address)));
     await settleAll([...directories].map((directory) => unlessMissing(this.files.syncDirectory(directory))));
     // Names that are missing because the disk has been unmounted are not gone.
-    await this.files.stats(this.writer.scratch);
+    await this.files.stats(this.writer.scratch.path);
   }
 }

@@ -1,5 +1,5 @@
-import { concatBytes } from '../../core/bytes.js';
 import { DecodeError } from '../../core/errors.js';
+import { joinBytes } from '../../neofs/model/allocate.js';
 import { fieldPrefix } from '../../neofs/model/protobuf.js';
 
 // A stored object is its protobuf message, whose fields come in order: ID, signature, header, payload. The fields are
@@ -32,7 +32,7 @@ export function encodeHead({ id, signature, header, payloadLength }: ObjectHead)
   if (signature !== undefined) parts.push(fieldPrefix(SIGNATURE_FIELD, signature.length), signature);
   parts.push(fieldPrefix(HEADER_FIELD, header.length), header);
   if (payloadLength > 0) parts.push(fieldPrefix(PAYLOAD_FIELD, payloadLength));
-  return concatBytes(parts);
+  return joinBytes(parts);
 }
 
 /** The ID with which `bytes` start, if they start as an object does. */
@@ -52,10 +52,12 @@ export function parseHead(bytes: Uint8Array, size: number): ParsedHead | number 
   const isNext = (field: number): boolean => position < size && bytes[position] === ((field << 3) | 2);
   const readLength = (): number => {
     let length = 0;
-    for (let index = 0; index < MAX_VARINT_LENGTH && ++position < size; index++) {
-      length += (bytes[position]! & 0x7f) * 2 ** (7 * index);
-      if (bytes[position]! >= 0x80) continue;
-      if (++position + length <= size) return length;
+    const first = position + 1;
+    for (let at = first; at < Math.min(first + MAX_VARINT_LENGTH, size); at++) {
+      length += (bytes[at]! & 0x7f) * 2 ** (7 * (at - first));
+      if (bytes[at]! >= 0x80) continue;
+      position = at + 1;
+      if (position + length <= size) return length;
       break;
     }
     throw new DecodeError('its file ends too early');
@@ -67,7 +69,8 @@ export function parseHead(bytes: Uint8Array, size: number): ParsedHead | number 
   const fields = [];
   for (const field of [SIGNATURE_FIELD, HEADER_FIELD]) {
     const length = isNext(field) ? readLength() : undefined;
-    fields.push(length === undefined ? undefined : bytes.subarray(position, (position += length)));
+    fields.push(length === undefined ? undefined : bytes.subarray(position, position + length));
+    position += length ?? 0;
     if (position > MAX_HEAD_LENGTH) throw new DecodeError(`its header is longer than ${MAX_HEAD_LENGTH} bytes`);
     if (bytes.length < wanted()) return wanted();
   }

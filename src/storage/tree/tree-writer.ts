@@ -1,16 +1,14 @@
-import { randomInt } from 'node:crypto';
-import { dirname, join, sep } from 'node:path';
+import { dirname } from 'node:path';
 import type { ObjectAddress } from '../../neofs/model/ids.js';
 import { GroupCommit } from '../concurrency/group-commit.js';
 import { settleAll } from '../concurrency/settle.js';
-import { isMissing, systemCodeOf } from '../errors.js';
-import { makeDirectoryDurably, writeSynced } from '../files/durable.js';
+import { systemCodeOf } from '../errors.js';
 import type { FileSystem } from '../files/file-system.js';
 import { RECORD_PREFIX_LENGTH, recordPrefix } from './combined.js';
 import type { Extent } from './object-file.js';
+import { Scratch } from './scratch.js';
 import type { TreePaths } from './tree-paths.js';
 
-export const SCRATCH_FOLDER = '.tmp';
 /** Objects up to this size share files. */
 export const MAX_COMBINED_OBJECT_SIZE = 128 * 1024;
 export const BATCH_LIMITS = { concurrency: 4, maxCount: 128, maxWeight: 8 * 1024 * 1024 };
@@ -25,14 +23,13 @@ export interface NewFile {
   readonly id: Uint8Array;
   readonly chunks: readonly Uint8Array[];
   readonly size: number;
-  /** Its name must not appear before this resolves. */
-  readonly announced?: Promise<void> | undefined;
+  /** Its name must not appear before this has been called, and has resolved. */
+  readonly announce?: (() => Promise<void>) | undefined;
 }
 
 /** Gives files their names in a tree: the data is synced, then the name appears, then the directory is synced. */
 export class TreeWriter {
-  /** The folder of temporary files. */
-  readonly scratch: string;
+  readonly scratch: Scratch;
   readonly #files: FileSystem;
   readonly #paths: TreePaths;
   readonly #directories = new Map<string, Promise<void>>();
@@ -40,45 +37,19 @@ export class TreeWriter {
     ...BATCH_LIMITS,
     weigh: ({ size }) => size,
   });
-  /** A leftover may be a link to a combined file, so its name must never be given out again. */
-  #temporaries = randomInt(2 ** 47);
   #refusedLinks = 0;
   #batchesUntilLinks = 0;
-  /** Temporary files that could not be removed. */
-  readonly #leftovers = new Set<string>();
 
   constructor(files: FileSystem, paths: TreePaths) {
     this.#files = files;
     this.#paths = paths;
-    this.scratch = join(paths.root, SCRATCH_FOLDER);
+    this.scratch = new Scratch(files, paths.root);
   }
 
   /** With `sweep`, clears away what a crash left half written. */
   async prepare(sweep: boolean): Promise<void> {
     this.#directories.clear();
-    await makeDirectoryDurably(this.#files, this.scratch);
-    if (!sweep) return;
-    for await (const { name, isDirectory } of this.#files.list(this.scratch)) {
-      if (!isDirectory && /^\d+$/.test(name)) this.#leftovers.add(join(this.scratch, name));
-    }
-    await this.discardLeftovers();
-  }
-
-  async discardLeftovers(): Promise<void> {
-    for (const path of [...this.#leftovers]) await this.discard(path);
-  }
-
-  temporaryPath(): string {
-    return `${this.scratch}${sep}${this.#temporaries++}`;
-  }
-
-  async discard(temporary: string): Promise<void> {
-    try {
-      await this.#files.unlink(temporary);
-    } catch (error) {
-      if (!isMissing(error)) return void this.#leftovers.add(temporary);
-    }
-    this.#leftovers.delete(temporary);
+    await this.scratch.prepare(sweep);
   }
 
   /** A small object shares a file with those that are written at the same time. */
@@ -92,30 +63,34 @@ export class TreeWriter {
   }
 
   /** Gives a synced temporary file its name. */
-  async publish(temporary: string, address: ObjectAddress, announced?: Promise<void>): Promise<void> {
+  async publish(temporary: string, address: ObjectAddress, announce?: NewFile['announce']): Promise<void> {
     const directory = this.#paths.directoryOf(address);
-    await Promise.all([this.#ensureDirectory(directory), announced]);
+    await Promise.all([this.#ensureDirectory(directory), announce?.()]);
     await this.#files.rename(temporary, this.#paths.pathOf(address));
     await this.#files.syncDirectory(directory);
   }
 
   /** Each file is done as soon as its own directory is synced, so its caller works on while the others wait. */
   async #writeEach(batch: readonly NewFile[]): Promise<Promise<Extent>[]> {
-    if (batch.length < 2 || this.#batchesUntilLinks-- > 0) return batch.map((file) => this.#writePlain(file));
+    const writeApart = (): Promise<Extent>[] => batch.map((file) => this.#writePlain(file));
+    if (batch.length < 2) return writeApart();
+    if (this.#batchesUntilLinks > 0) {
+      this.#batchesUntilLinks--;
+      return writeApart();
+    }
     const combined = await this.#writeCombined(batch);
     this.#refusedLinks = combined ? 0 : this.#refusedLinks + 1;
     if (this.#refusedLinks > 1) this.#batchesUntilLinks = BATCHES_WITHOUT_LINKS;
-    return combined ?? batch.map((file) => this.#writePlain(file));
+    return combined ?? writeApart();
   }
 
-  async #writePlain({ address, chunks, size, announced }: NewFile): Promise<Extent> {
-    const temporary = this.temporaryPath();
+  async #writePlain({ address, chunks, size, announce }: NewFile): Promise<Extent> {
+    const temporary = await this.scratch.write(chunks, () => [announce?.()]);
     try {
-      await writeSynced(this.#files, temporary, chunks);
-      await this.publish(temporary, address, announced);
+      await this.publish(temporary, address);
       return { offset: 0, size };
     } catch (error) {
-      await this.discard(temporary);
+      await this.scratch.discard(temporary);
       throw error;
     }
   }
@@ -123,28 +98,28 @@ export class TreeWriter {
   /** Nothing, when the file system turns out to have no hard links. */
   async #writeCombined(batch: readonly NewFile[]): Promise<Promise<Extent>[] | undefined> {
     const chunks: Uint8Array[] = [];
+    const extents: Extent[] = [];
     let end = 0;
-    const extents = batch.map((file) => {
+    for (const file of batch) {
       chunks.push(recordPrefix(file.id, file.size), ...file.chunks);
+      extents.push({ offset: end + RECORD_PREFIX_LENGTH, size: file.size });
       end += RECORD_PREFIX_LENGTH + file.size;
-      return { offset: end - file.size, size: file.size };
-    });
+    }
     const homes = batch.map(({ address }) => this.#paths.directoryOf(address));
     const directories = [...new Set(homes)];
-    const temporary = this.temporaryPath();
+    const temporary = await this.scratch.write(chunks, () => [
+      ...directories.map((directory) => this.#ensureDirectory(directory)),
+      ...new Set(batch.map(({ announce }) => announce?.())),
+    ]);
+    let isLinked = false;
     try {
-      await settleAll([
-        writeSynced(this.#files, temporary, chunks),
-        ...directories.map((directory) => this.#ensureDirectory(directory)),
-        ...new Set(batch.flatMap(({ announced }) => announced ?? [])),
-      ]);
       const linked = await settleAll(batch.map(({ address }) => this.#link(temporary, this.#paths.pathOf(address))));
-      if (linked.includes(false)) return void (await this.discard(temporary));
-    } catch (error) {
-      await this.discard(temporary);
-      throw error;
+      isLinked = !linked.includes(false);
+    } finally {
+      if (!isLinked) await this.scratch.discard(temporary);
     }
-    const discarded = this.discard(temporary);
+    if (!isLinked) return undefined;
+    const discarded = this.scratch.discard(temporary);
     const sync = (directory: string): Promise<void> => this.#files.syncDirectory(directory).finally(() => discarded);
     const syncs = new Map(directories.map((directory) => [directory, sync(directory)]));
     return extents.map((extent, index) => syncs.get(homes[index]!)!.then(() => extent));
@@ -159,13 +134,13 @@ export class TreeWriter {
       if (NO_HARD_LINKS.has(code)) return false;
       if (code !== 'EEXIST') throw error;
     }
-    const temporary = this.temporaryPath();
+    const temporary = this.scratch.newPath();
     if (!(await this.#link(existing, temporary))) return false;
     try {
       await this.#files.rename(temporary, path);
       return true;
     } catch (error) {
-      await this.discard(temporary);
+      await this.scratch.discard(temporary);
       throw error;
     }
   }

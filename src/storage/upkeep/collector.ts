@@ -58,7 +58,7 @@ export class Collector {
     const unsure = await rereadDamaged(store);
     const run: Run = { objects: 0, bytes: 0, failures: [], signal, unsure };
     this.#reportUnsure(unsure);
-    for (const volume of store.volumes) if (volume.isWritable) await volume.tree.writer.discardLeftovers();
+    for (const volume of store.volumes) if (volume.isWritable) await volume.tree.writer.scratch.discardLeftovers();
     if (store.metabase.strays().length > 0) await this.#batch(run, () => this.#removeStrays(run));
     if (this.#deadDamaged().length > 0) await this.#batch(run, () => this.#removeDamaged(run));
     for (const container of [...store.deletedContainers]) await this.#collectContainer(run, container);

@@ -16,7 +16,7 @@ export const NOBODY = 'NKuyBkoGdZZSLyPbJEetheRhMjeznFZszf';
 
 export function checkAttributes({ attributes }: Pick<ObjectHeader, 'attributes'>): void {
   const refuse = (message: string): InvalidInputError => new InvalidInputError(message, { code: 'INVALID_ATTRIBUTE' });
-  if (attributes.has(RULE_ATTRIBUTE)) throw refuse(`The attribute ${RULE_ATTRIBUTE} is the engine's own.`);
+  if (attributes.has(RULE_ATTRIBUTE)) throw refuse(`The attribute ${RULE_ATTRIBUTE} is reserved for the engine.`);
   if (attributes.has(EXPIRATION_ATTRIBUTE) && expirationOf({ attributes }) === undefined) {
     throw refuse(`The attribute ${EXPIRATION_ATTRIBUTE} must be an epoch, as a decimal number.`);
   }
@@ -41,7 +41,7 @@ export function checkSignedHeader(header: SignedHeader, magic: number | undefine
   checkSignedHeader(parent, magic);
   if (parent.container !== header.container || parent.owner !== header.owner || parent.type !== 'REGULAR') {
     throw new VerificationError(
-      `Object ${header.id} cannot be a part of ${parent.id}: they differ in container or owner, or that is no regular object.`,
+      `Object ${header.id} cannot be a part of ${parent.id}: they differ in container or owner, or the parent is not a regular object.`,
       { code: 'HEADER_MISMATCH' },
     );
   }
@@ -55,9 +55,9 @@ export function checkDeletable(view: StoreView, key: Key): void {
   const refuse = (reason: string): InvalidInputError =>
     new InvalidInputError(`${nameOf(key)} cannot be deleted: ${reason}.`, { code: 'NOT_DELETABLE' });
   if (header.type === 'LOCK' || header.type === 'TOMBSTONE')
-    throw refuse(`a ${header.type.toLowerCase()} only expires`);
+    throw refuse(`a ${header.type.toLowerCase()} stays until it expires`);
   const [parent] = parentsOf(view.metabase, key, header);
-  if (parent !== undefined) throw refuse(`it belongs to ${nameOf(parent)}, and goes with that`);
+  if (parent !== undefined) throw refuse(`it belongs to ${nameOf(parent)}, and can be deleted only with that object`);
 }
 
 function checkClaim(view: StoreView, object: StoredObject): void {
@@ -68,7 +68,10 @@ function checkClaim(view: StoreView, object: StoredObject): void {
       { code: 'INVALID_ATTRIBUTE' },
     );
   }
-  if (object.header.type === 'TOMBSTONE') return checkDeletable(view, target);
+  if (object.header.type === 'TOMBSTONE') {
+    checkDeletable(view, target);
+    return;
+  }
   const header = view.metabase.record(target)?.header;
   if (header !== undefined && header.type !== 'REGULAR') throw new NeoFsError('LOCK_NON_REGULAR', nameOf(target));
   const state = stateOf(view, target, header);

@@ -46,7 +46,8 @@ export async function wholeCopy(
   if (payload.bytes !== undefined) return { volume, address, id, size, content: [start, payload.bytes] };
   let { draft } = payload;
   if (draft?.volume !== volume || draft.headLength !== start.length || draft.isSealed) {
-    drafts.push((draft = await Draft.copyOf(payload, object.header.size, volume, start.length)));
+    draft = await Draft.copyOf(payload, object.header.size, volume, start.length);
+    drafts.push(draft);
   }
   await draft.seal(start);
   return { volume, address, id, size, content: draft };

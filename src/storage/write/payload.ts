@@ -54,7 +54,7 @@ export class Draft implements Payload {
   }
 
   static async create(volume: Volume, headLength: number): Promise<Draft> {
-    const path = volume.tree.writer.temporaryPath();
+    const path = volume.tree.writer.scratch.newPath();
     return new Draft(volume, path, await onVolume(volume, volume.tree.files.open(path, 'create')), headLength);
   }
 
@@ -94,6 +94,6 @@ export class Draft implements Payload {
   /** Harmless after it has been given a name. */
   async discard(): Promise<void> {
     await this.#file.close().catch(ignoreFailure);
-    await this.volume.tree.writer.discard(this.path);
+    await this.volume.tree.writer.scratch.discard(this.path);
   }
 }

@@ -76,6 +76,8 @@ export class Placer {
     // What cannot be coded is copied, to survive as many losses. With too few shards for that, a put is refused.
     const needed = isClaim(object.header) ? 1 : 1 + (rule?.parity ?? 0);
     if (shards.length < needed) throw noPlaceLeft(failures, needed);
+    if (needed === 1 && !isClaim(object.header))
+      return wholeCopy(object, payload, shards[0]!, drafts).then((file) => [file]);
     const chosen = isClaim(object.header) ? shards : shards.slice(0, needed);
     return settleAll(chosen.map((shard) => wholeCopy(object, payload, shard, drafts)));
   }
@@ -125,11 +127,12 @@ export class Placer {
 
   async #name({ key }: StoredObject, { volume, address, id, size, part, content }: ReadyFile): Promise<Copy> {
     const { slot, isCache: cached, tree } = volume;
-    const announced = this.#store.announce(fileOf(key, { slot, part }));
+    let announced: Promise<void> | undefined;
+    const announce = (): Promise<void> => (announced ??= this.#store.announce(fileOf(key, { slot, part })));
     const written =
       content instanceof Draft
-        ? tree.writer.publish(content.path, address, announced).then(() => ({ offset: 0 }))
-        : tree.writer.write({ address, id, size, chunks: content, announced });
+        ? tree.writer.publish(content.path, address, announce).then(() => ({ offset: 0 }))
+        : tree.writer.write({ address, id, size, chunks: content, announce });
     try {
       const { offset } = await written;
       volume.succeeded();

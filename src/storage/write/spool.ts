@@ -80,13 +80,15 @@ export class Spool {
     const memoryLimit = this.#memoryLimit ?? Math.min(this.#plan.memoryLimit, MAX_COMBINED_OBJECT_SIZE);
     const allocate = (size: number): Uint8Array => plainBytes(Buffer.allocUnsafeSlow(Math.min(size, memoryLimit)));
     if (full.length < memoryLimit) {
-      (this.#buffer = allocate(Math.max(full.length * 2, full.length + wanted))).set(full);
+      this.#buffer = allocate(Math.max(full.length * 2, full.length + wanted));
+      this.#buffer.set(full);
       return;
     }
     await this.#writing;
     [this.#buffer, this.#spare, this.#used] = [this.#spare ?? allocate(memoryLimit), full, 0];
+    this.#writing = this.#append(full);
     // Its failure is met at the next `await`.
-    (this.#writing = this.#append(full)).catch(ignoreFailure);
+    this.#writing.catch(ignoreFailure);
   }
 
   /** The draft moves when its volume fails or fills up, and when the size needs a longer head than was left room for. */
@@ -102,7 +104,8 @@ export class Spool {
           this.#draft = await Draft.copyOf(old ?? payloadInMemory(), old?.size ?? 0, volume, headLength);
           await old?.discard();
         }
-        return await this.#draft!.append(bytes);
+        await this.#draft!.append(bytes);
+        return;
       } catch (error) {
         if (!(error instanceof VolumeFailure)) throw error;
         this.#failures.push(error);

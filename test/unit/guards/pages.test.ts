@@ -38,7 +38,7 @@ describe('a file of pages', () => {
     const { disk, file } = await committed();
     for (let at = 0; at < HEAD_LENGTH; at++) {
       file.bytes[at] ^= 1;
-      await expect(openOn(disk)).rejects.toThrow('no sound start');
+      await expect(openOn(disk)).rejects.toThrow('damaged first page');
       file.bytes[at] ^= 1;
     }
     expect(valueOf(await openOn(disk))).toBe(1);
@@ -49,7 +49,7 @@ describe('a file of pages', () => {
     const head = Buffer.from(file.bytes.buffer, file.bytes.byteOffset, HEAD_LENGTH);
     head.write('neo-sdk index 2');
     head.writeUint32BE(crc32(head.subarray(0, -4)), HEAD_LENGTH - 4);
-    await expect(openOn(disk)).rejects.toThrow('no sound start');
+    await expect(openOn(disk)).rejects.toThrow('damaged first page');
   });
 
   test('is refused at once when it lacks its last byte', async () => {
