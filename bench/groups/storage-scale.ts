@@ -40,6 +40,8 @@ class Sample {
       if (number % step === 0) this.#addresses.push([number, address]);
     };
     await inParallel(this.#count, putOne, 512);
+    // Dead buffers are freed in the background, and the second collection waits for that.
+    collect();
     collect();
     const { heapUsed, arrayBuffers } = process.memoryUsage();
     this.heap = (heapUsed + arrayBuffers) / 2 ** 20;

@@ -88,10 +88,13 @@ describe('a file of pages', () => {
   });
 
   test('lists more free pages than one page can name, and uses them again', async () => {
-    // Only the head and the list are read back, so the disk keeps each write apart.
+    // Only the head and the list are read back, so the disk keeps what starts at each page.
     const written = new Map();
     const pages = PageFile.empty({
-      writeNow: (position, bytes) => written.set(position, Buffer.from(bytes)),
+      writeNow(position, bytes) {
+        const copy = Buffer.from(bytes);
+        for (let start = 0; start < copy.length; start += 4096) written.set(position + start, copy.subarray(start));
+      },
       readNow: (position, target) => written.get(position).copy(target),
       sync: async () => {},
     } as never);
