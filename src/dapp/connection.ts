@@ -1,6 +1,6 @@
 import { toAddress } from '../core/address.js';
 import { ClosedError, InvalidInputError, NetworkError, quote } from '../core/errors.js';
-import { type Hash160, type Hash256 } from '../core/hash.js';
+import type { Hash160, Hash256 } from '../core/hash.js';
 import { requireKnownOptions } from '../core/options.js';
 import { standInWitness } from '../core/transaction/address-signer.js';
 import { SEND_ALONE } from '../core/transaction/self-sending.js';

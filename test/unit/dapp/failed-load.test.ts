@@ -1,3 +1,4 @@
+// @vitest-environment-options { "ownWorker": "failed-load" }
 import { expect, test, vi } from 'vitest';
 import { scene } from './scene.js';
 
