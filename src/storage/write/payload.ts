@@ -1,9 +1,13 @@
-import { NO_BYTES } from '../../core/bytes.js';
+import { createSha256 } from '#crypto';
+import { NO_BYTES, equalBytes } from '../../core/bytes.js';
+import type { ObjectHeader } from '../../neofs/model/header.js';
 import { ignoreFailure } from '../concurrency/settle.js';
 import { StorageError } from '../errors.js';
 import type { OpenFile } from '../files/file-system.js';
 import { CHUNK_SIZE } from '../read/copies.js';
 import type { Volume } from '../store/volume.js';
+
+const SYNC_STEP = 8 * 1024 * 1024;
 
 /** A payload that is all there, and can be read any number of times. */
 export interface Payload {
@@ -45,6 +49,10 @@ export class Draft implements Payload {
   /** A sealed draft may have been renamed, and cannot be again. */
   isSealed = false;
   readonly #file: OpenFile;
+  /** The system reports a failed write to one sync only, so a failure stays here for good. */
+  #syncing: Promise<void> = Promise.resolve();
+  #sizeAtSync = 0;
+  #isCopyOfDoubtful = false;
 
   private constructor(volume: Volume, path: string, file: OpenFile, headLength: number) {
     this.volume = volume;
@@ -63,6 +71,7 @@ export class Draft implements Payload {
     try {
       while (draft.size < size)
         await draft.append(await payload.read(draft.size, Math.min(CHUNK_SIZE, size - draft.size)));
+      if (payload.draft !== undefined) draft.#isCopyOfDoubtful = await payload.draft.#isDoubtful();
       return draft;
     } catch (error) {
       await draft.discard();
@@ -88,12 +97,46 @@ export class Draft implements Payload {
   async seal(head: Uint8Array): Promise<void> {
     this.isSealed = true;
     await onVolume(this.volume, this.#file.write(0, [head]));
-    await onVolume(this.volume, this.#file.sync());
+    this.#sync();
+    await this.#syncing;
+  }
+
+  /** Syncs now and then, without waiting, so that `seal` has little left to do. */
+  syncAhead(): void {
+    if (this.size - this.#sizeAtSync >= SYNC_STEP) this.#sync();
+  }
+
+  /** After a failed sync, the file may read as other bytes than were written. Call it when they have been used. */
+  async requireIntact({ payloadHash }: ObjectHeader): Promise<void> {
+    if (!(await this.#isDoubtful())) return;
+    const hash = createSha256();
+    for (let position = 0; position < this.size; position += CHUNK_SIZE) {
+      hash.update(await this.read(position, Math.min(CHUNK_SIZE, this.size - position)));
+    }
+    if (equalBytes(hash.digest(), payloadHash!)) return;
+    throw new StorageError(
+      'IO_ERROR',
+      'A failing disk lost part of the payload, and nothing was stored. Put it again.',
+    );
   }
 
   /** Harmless after it has been given a name. */
   async discard(): Promise<void> {
+    await this.#syncing.catch(ignoreFailure);
     await this.#file.close().catch(ignoreFailure);
     await this.volume.tree.writer.scratch.discard(this.path);
+  }
+
+  #sync(): void {
+    this.#sizeAtSync = this.size;
+    this.#syncing = this.#syncing.then(() => onVolume(this.volume, this.#file.sync()));
+    this.#syncing.catch(ignoreFailure);
+  }
+
+  #isDoubtful(): Promise<boolean> {
+    return this.#syncing.then(
+      () => this.#isCopyOfDoubtful,
+      () => true,
+    );
   }
 }

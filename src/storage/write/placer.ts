@@ -56,6 +56,7 @@ export class Placer {
         const files = cache
           ? [await wholeCopy(object, payload, cache, drafts)]
           : await this.#prepare(object, payload, failures, drafts);
+        if (payload.draft !== undefined) await payload.draft.requireIntact(object.header);
         return await this.#store.index.gate.shared(() => guard(() => this.#publish(object, files)));
       } catch (error) {
         if (!(error instanceof VolumeFailure)) throw error;

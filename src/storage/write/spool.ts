@@ -10,6 +10,8 @@ import { Draft, type Payload, VolumeFailure, payloadInMemory } from './payload.j
 export interface SpoolPlan {
   /** A larger payload goes to a file. */
   readonly memoryLimit: number;
+  /** Whether the temporary file is likely to become the object's own. */
+  readonly keepsFile: boolean;
   /** Where that file may go, the best first. */
   readonly volumes: () => readonly Volume[];
   /** The likely length of the head of an object that has at least `size` bytes. */
@@ -105,6 +107,7 @@ export class Spool {
           await old?.discard();
         }
         await this.#draft!.append(bytes);
+        if (this.#plan.keepsFile) this.#draft!.syncAhead();
         return;
       } catch (error) {
         if (!(error instanceof VolumeFailure)) throw error;

@@ -145,6 +145,7 @@ export class Writer {
   #spool({ head }: StoredObject, cacheSize: number | undefined, headLength: (size: number) => number): Spool {
     return new Spool({
       memoryLimit: this.#store.settings.spoolSize,
+      keepsFile: this.#store.erasure === undefined,
       headLength,
       volumes: () => [this.#placer.cacheFor(cacheSize ?? Infinity) ?? [], this.#placer.shardsFor(head.id)].flat(),
     });
