@@ -4,6 +4,7 @@ import globals from 'globals';
 import tseslint from 'typescript-eslint';
 import { noCycles } from './scripts/lint/no-cycles.js';
 import { layering } from './scripts/lint/layering.js';
+import { hiddenEffects } from './scripts/lint/plain-code.js';
 
 const browserLayers = ['core', 'wallet', 'rpc', 'contracts', 'nns', 'dapp', 'neofs/money', 'testing/wallet'];
 
@@ -31,8 +32,11 @@ export default defineConfig(
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       // `async` without `await` turns a throw into a rejection, which callers of a promise expect.
       '@typescript-eslint/require-await': 'off',
+      '@typescript-eslint/no-confusing-void-expression': ['error', { ignoreArrowShorthand: true }],
+      'no-nested-ternary': 'error',
       'no-restricted-syntax': [
         'error',
+        ...hiddenEffects,
         {
           selector: 'ThrowStatement > NewExpression[callee.name=/^(Type|Range|Syntax)?Error$/]',
           message: 'Every failure is a NeoError subclass.',

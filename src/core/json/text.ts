@@ -50,7 +50,8 @@ function parseExactly(text: string): Json {
   const marker = newMarker();
   const root = { value: JSON.parse(markBigIntegers(text, marker)) as Json };
   const holders: Record<string, unknown>[] = [root];
-  for (let holder = holders.pop(); holder !== undefined; holder = holders.pop()) {
+  while (holders.length > 0) {
+    const holder = holders.pop()!;
     for (const key of Array.isArray(holder) ? holder.keys() : Object.keys(holder)) {
       const value = holder[key];
       if (typeof value === 'object' && value !== null) holders.push(value as Record<string, unknown>);
