@@ -71,12 +71,14 @@ test('a kill or a power cut at any step of the migration loses nothing', { timeo
   const random = seeded('migration');
   const luck = [() => true, () => false, () => random(2) === 0];
   const cuts = [];
+  let count = 0;
   disk.before = (call) => {
-    if (!/open|read|stats|list|lock/.test(call)) cuts.push(...luck.map((keeps) => disk.powerCut(keeps)));
+    if (/open|read|stats|list|lock/.test(call)) return;
+    for (const keeps of luck) if (count++ % Number(process.env.FAULT_STRIDE ?? 10) === 0) cuts.push(disk.powerCut(keeps));
   };
   await expectWhole(await openEngine({ path: disk.root, internals: { files: disk } }));
-  expect(cuts.length).toBeGreaterThan(150);
-  for (const cut of cuts.filter((_, index) => index % Number(process.env.FAULT_STRIDE ?? 10) === 0)) {
+  expect(count).toBeGreaterThan(150);
+  for (const cut of cuts) {
     await expectWhole(await openEngine({ path: disk.root, internals: { files: cut(disk.root) } }));
   }
 });

@@ -35,22 +35,23 @@ export async function cutsDuring(disk: FakeDisk, isWork, job, count = 8) {
   const random = seeded('cuts');
   const luck = [() => true, () => false, () => random(2) === 0];
   const work: string[] = [];
-  const cuts = [];
+  let [cuts, step, stride] = [[], 0, Number(process.env.FAULT_STRIDE ?? 1)];
   disk.before = (call, path) => {
     if (!isWork(call, path) && !CHANGES.test(call)) return;
-    cuts.push({ restore: disk.powerCut(luck[random(luck.length)]), done: work.length });
+    if (++step % stride === 0) {
+      const restore = disk.powerCut(luck[random(luck.length)]);
+      cuts.push({ restore: () => restore(ROOT), done: work.length, step });
+    }
+    // The number of steps is not known ahead.
+    if (cuts.length > 1.5 * count && !process.env.FAULT_STRIDE) {
+      stride *= 2;
+      cuts = cuts.filter((cut) => cut.step % stride === 0);
+    }
     if (isWork(call, path)) work.push(path);
   };
   const result = await job();
   disk.before = () => {};
-  const stride = Number(process.env.FAULT_STRIDE ?? Math.ceil(cuts.length / count));
-  return {
-    result,
-    total: work.length,
-    cuts: cuts
-      .filter((_, index) => (cuts.length - 1 - index) % stride === 0)
-      .map(({ restore, done }) => ({ restore: () => restore(ROOT), done })),
-  };
+  return { result, total: work.length, cuts };
 }
 
 /** Calls a job off once it has done this much work. */

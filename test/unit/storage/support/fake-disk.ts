@@ -10,6 +10,25 @@ class File {
   bytes: Uint8Array = new Uint8Array();
   synced: Uint8Array = this.bytes;
   links = 0;
+  /** `bytes`, for as long as nobody else has them, so that a write need not copy them. */
+  #own: Uint8Array | undefined;
+
+  /** The bytes as they are now, which no later write changes. */
+  snapshot() {
+    this.#own = undefined;
+    return this.bytes;
+  }
+
+  write(position: number, data: Uint8Array) {
+    const length = Math.max(this.bytes.length, position + data.length);
+    let { buffer } = this.bytes;
+    if (this.bytes !== this.#own || length > buffer.byteLength) {
+      buffer = new ArrayBuffer(length > this.bytes.length ? 2 * length : length);
+      new Uint8Array(buffer).set(this.bytes);
+    }
+    this.bytes = this.#own = new Uint8Array(buffer, 0, length);
+    this.bytes.set(data, position);
+  }
 }
 
 class Directory {
@@ -53,7 +72,7 @@ export class FakeDisk implements FileSystem {
     const survive = (node: File | Directory) => {
       if (node instanceof File) {
         const file = files.get(node) ?? Object.assign(new File(), { identity: node.identity });
-        if (!files.has(node)) file.bytes = file.synced = keeps('data') ? node.bytes : node.synced;
+        if (!files.has(node)) file.bytes = file.synced = keeps('data') ? node.snapshot() : node.synced;
         file.links++;
         return files.set(node, file).get(node);
       }
@@ -76,12 +95,6 @@ export class FakeDisk implements FileSystem {
     const file = this.#find(path) as File;
     if (mode === 'create') file.bytes = new Uint8Array();
     this.openFiles++;
-    const write = (position, data) => {
-      const bytes = new Uint8Array(Math.max(file.bytes.length, position + data.length));
-      bytes.set(file.bytes);
-      bytes.set(data, position);
-      file.bytes = bytes;
-    };
     return {
       read: async (position, length) => {
         await this.#enter('read', path);
@@ -92,9 +105,9 @@ export class FakeDisk implements FileSystem {
       write: async (position, chunks) => {
         const data = Buffer.concat(chunks);
         // Half of it lands before the call can fail.
-        write(position, data.subarray(0, data.length >> 1));
+        file.write(position, data.subarray(0, data.length >> 1));
         await this.#enter('write', path);
-        write(position, data);
+        file.write(position, data);
       },
       readNow: (position, target) => {
         const bytes = file.bytes.subarray(position, position + target.length);
@@ -103,12 +116,12 @@ export class FakeDisk implements FileSystem {
       },
       writeNow: (position, data) => {
         // The same, in whole sectors.
-        write(position, data.subarray(0, (data.length >> 10) << 9));
+        file.write(position, data.subarray(0, (data.length >> 10) << 9));
         this.before('writeNow', path);
-        write(position, data);
+        file.write(position, data);
       },
       sync: async () => {
-        const { bytes } = file;
+        const bytes = file.snapshot();
         await this.#enter('sync', path);
         file.synced = bytes;
       },
@@ -206,7 +219,8 @@ export class FakeDisk implements FileSystem {
   }
 
   #lookUp(path): File | Directory | undefined {
-    const steps = relative(this.root, path).split(sep).filter(Boolean);
+    const inner = path.startsWith(this.root + sep) ? path.slice(this.root.length) : relative(this.root, path);
+    const steps = inner.split(sep).filter(Boolean);
     return steps.reduce((node, step) => node?.entries?.get(this.#keyOf(step))?.node, this.top);
   }
 
