@@ -1,14 +1,7 @@
-import { NeoError, messageOf } from '../core/errors.js';
+import { NeoError, messageOf, systemCodeOf } from '../core/errors.js';
 
 /** The disk or what is on it stood in the way. `code` says how; docs/errors.md lists the codes. */
 export class StorageError extends NeoError {}
-
-/** The operating system's code for a failure, such as `ENOENT`, however deeply it is wrapped. */
-export function systemCodeOf(error: unknown): string | undefined {
-  if (error instanceof NeoError) return systemCodeOf(error.cause);
-  const code = (error as { code?: unknown } | null | undefined)?.code;
-  return typeof code === 'string' ? code : undefined;
-}
 
 export function isMissing(error: unknown): boolean {
   return systemCodeOf(error) === 'ENOENT';

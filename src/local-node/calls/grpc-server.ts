@@ -5,10 +5,9 @@ import { type AddressInfo, type Socket, createServer } from 'node:net';
 import { setImmediate } from 'node:timers/promises';
 import { plainBytes } from '../../core/bytes.js';
 import { Deadline, throwIfAborted, untilAborted } from '../../core/deadline.js';
-import { AbortError, NetworkError, messageOf } from '../../core/errors.js';
+import { AbortError, NetworkError, messageOf, systemCodeOf } from '../../core/errors.js';
 import { optionsFor } from '../../core/wait.js';
 import { Pacer } from '../../neofs/model/pacer.js';
-import { systemCodeOf } from '../../storage/errors.js';
 import type { Dispatcher } from './dispatcher.js';
 
 /** A listening port. */

@@ -1,7 +1,7 @@
 import { dirname } from 'node:path';
-import { DecodeError } from '../../core/errors.js';
+import { DecodeError, systemCodeOf } from '../../core/errors.js';
 import { ignoreFailure } from '../concurrency/settle.js';
-import { isMissing, systemCodeOf } from '../errors.js';
+import { isMissing } from '../errors.js';
 import type { FileSystem, OpenFile, OpenMode } from './file-system.js';
 
 const MAX_SETTINGS_SIZE = 1 << 20;

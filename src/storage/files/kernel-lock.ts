@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import * as fs from 'node:fs';
 import { connect, createServer } from 'node:net';
-import { systemCodeOf } from '../errors.js';
+import { systemCodeOf } from '../../core/errors.js';
 
 // Node has no file locks. These stand in for them: the kernel gives each to one process, takes it back when that
 // process dies, and, unlike a POSIX lock, does not care what other descriptors the process opens and closes.

@@ -1,9 +1,10 @@
 import * as fs from 'node:fs';
 import { dirname } from 'node:path';
 import { promisify } from 'node:util';
+import { systemCodeOf } from '../../core/errors.js';
 import { backoff } from '../../core/backoff.js';
 import { sleep } from '../../core/wait.js';
-import { StorageError, systemCodeOf } from '../errors.js';
+import { StorageError } from '../errors.js';
 import type { DescriptorPool, Evictable } from './descriptor-pool.js';
 import type { FileStats, HeldFile, OpenFile, OpenMode } from './file-system.js';
 

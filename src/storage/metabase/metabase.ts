@@ -74,6 +74,8 @@ interface Summary {
   /** The same for the scrub, and the time at which the last one ended. */
   scrubAfter?: string | undefined;
   scrubbedAt: number;
+  /** By the scrub that is under way. */
+  scrubbedObjects?: number | undefined;
 }
 
 const NO_CLAIMS: readonly Claim[] = [];

@@ -51,6 +51,8 @@ export interface StorageStats extends ContainerStats {
   readonly garbage: { readonly objects: number; readonly bytes: number };
   /** The objects that wait to be healed, as far as the last round of healing has found them. */
   readonly healing: { readonly objects: number };
+  /** While a pass of the scrub is under way: how many of `physicalObjects` it has been through. */
+  readonly scrub?: { readonly objects: number };
   /** Since the engine opened. */
   readonly calls: CallCounts;
   /** The failures since then, of calls and of work in the background, by their codes. */
@@ -99,6 +101,7 @@ export async function storeStatsOf(store: Store, { calls, errors }: Operations):
     store.volumes.filter(({ isCache }) => !isCache).map((each) => shardStatsOf(store, each)),
   );
   const { metabase, epoch } = store;
+  const { scrubbedObjects } = metabase.summary;
   const containers = metabase.containers().filter((container) => metabase.container(container).physical > 0);
   const stats = statsOf(store, containers);
   const garbage = { objects: 0 - stats.objects, bytes: 0 - stats.bytes };
@@ -114,6 +117,7 @@ export async function storeStatsOf(store: Store, { calls, errors }: Operations):
     writeCache: { objects: metabase.summary.cachedObjects, bytes: metabase.summary.cachedBytes },
     garbage,
     healing: { objects: metabase.summary.weakObjects + store.suspects.size },
+    ...(scrubbedObjects !== undefined && { scrub: { objects: scrubbedObjects } }),
     calls: { ...calls },
     errors: { ...errors },
   };

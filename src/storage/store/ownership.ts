@@ -1,7 +1,7 @@
 import { dirname, join, relative, resolve, sep } from 'node:path';
 import { equalBytes } from '../../core/bytes.js';
-import { DecodeError } from '../../core/errors.js';
-import { StorageError, isShortage, systemCodeOf } from '../errors.js';
+import { DecodeError, systemCodeOf } from '../../core/errors.js';
+import { StorageError, isShortage } from '../errors.js';
 import { readSettingsFile, writeFileDurably } from '../files/durable.js';
 import type { FileSystem } from '../files/file-system.js';
 import type { Settings } from '../options.js';

@@ -1,8 +1,8 @@
 import { setImmediate } from 'node:timers/promises';
 import { throwIfAborted } from '../../core/deadline.js';
-import { messageOf } from '../../core/errors.js';
+import { messageOf, systemCodeOf } from '../../core/errors.js';
 import { visitAll } from '../concurrency/settle.js';
-import { isShortage, systemCodeOf } from '../errors.js';
+import { isShortage } from '../errors.js';
 import { KEY_LENGTH, type Key } from '../key.js';
 import { type Metabase, epochKey } from '../metabase/metabase.js';
 import { Table } from '../metabase/tables.js';

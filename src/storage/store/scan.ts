@@ -1,9 +1,9 @@
 import type { Cancellation } from '../../core/deadline.js';
-import { NeoError, messageOf } from '../../core/errors.js';
+import { NeoError, messageOf, systemCodeOf } from '../../core/errors.js';
 import { type ObjectAddress, formatObjectAddress } from '../../neofs/model/ids.js';
 import { ignoreFailure } from '../concurrency/settle.js';
 import { servedBy } from '../erasure/parts.js';
-import { corruptObject, isMissing, systemCodeOf } from '../errors.js';
+import { corruptObject, isMissing } from '../errors.js';
 import { unlessMissing } from '../files/durable.js';
 import { type Key, type RawId, containerOf, keyOf, objectOf } from '../key.js';
 import type { Metabase } from '../metabase/metabase.js';

@@ -1,8 +1,8 @@
 import { dirname } from 'node:path';
+import { systemCodeOf } from '../../core/errors.js';
 import type { ObjectAddress } from '../../neofs/model/ids.js';
 import { GroupCommit } from '../concurrency/group-commit.js';
 import { settleAll } from '../concurrency/settle.js';
-import { systemCodeOf } from '../errors.js';
 import type { FileSystem } from '../files/file-system.js';
 import { RECORD_PREFIX_LENGTH, recordPrefix } from './combined.js';
 import type { Extent } from './object-file.js';

@@ -60,7 +60,7 @@ export class Collector {
     this.#reportUnsure(unsure);
     for (const volume of store.volumes) if (volume.isWritable) await volume.tree.writer.scratch.discardLeftovers();
     if (store.metabase.strays().length > 0) await this.#batch(run, () => this.#removeStrays(run));
-    if (this.#deadDamaged().length > 0) await this.#batch(run, () => this.#removeDamaged(run));
+    if (this.#deadDamaged(run).length > 0) await this.#batch(run, () => this.#removeDamaged(run));
     for (const container of [...store.deletedContainers]) await this.#collectContainer(run, container);
     await this.#collectListed(run, Table.garbage);
     // Twice, since a tombstone has to wait for its target, which may come after it.
@@ -91,7 +91,7 @@ export class Collector {
 
   /** Collects now what stands in the way of a put. */
   async clear(obstacle: Obstacle): Promise<void> {
-    const run: Run = { objects: 0, bytes: 0, failures: [] };
+    const run: Run = { objects: 0, bytes: 0, failures: [], unsure: await rereadDamaged(this.#store) };
     if ('container' in obstacle) await this.#collectContainer(run, obstacle.container);
     else await this.#collectAll(run, obstacle.parents);
     if (run.failures.length > 0) throw run.failures[0];
@@ -228,16 +228,17 @@ export class Collector {
   }
 
   /** The files that could not be read, of objects that are deleted or expired. */
-  #deadDamaged(): FileName[] {
+  #deadDamaged({ unsure }: Run): FileName[] {
     const store = this.#store;
     return store.metabase.damaged().filter(({ key, slot }) => {
       const state = stateOf(store, key, store.metabase.record(key)?.header);
+      if (state === 'expired' && unsure?.has(containerOf(key))) return false;
       return store.volume(slot).isWritable && (isDead(state) || store.deletedContainers.has(containerOf(key)));
     });
   }
 
   async #removeDamaged(run: Run): Promise<void> {
-    for (const file of this.#deadDamaged()) {
+    for (const file of this.#deadDamaged(run)) {
       await this.#store.removeFile(file).catch((error: unknown) => run.failures.push(error));
     }
   }

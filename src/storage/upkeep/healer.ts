@@ -61,12 +61,18 @@ export class Healer {
         }
         throwIfAborted(signal);
         if (copies.length > 0) this.#report(await this.#verifier.check(key, true));
-        store.metabase.summary.scrubAfter = key;
+        const { summary } = store.metabase;
+        summary.scrubAfter = key;
+        if (copies.length > 0) summary.scrubbedObjects = (summary.scrubbedObjects ?? 0) + 1;
         store.metabase.touch();
         await store.index.progressed(1);
       }
     }
-    Object.assign(store.metabase.summary, { scrubAfter: undefined, scrubbedAt: Date.now() });
+    Object.assign(store.metabase.summary, {
+      scrubAfter: undefined,
+      scrubbedObjects: undefined,
+      scrubbedAt: Date.now(),
+    });
     store.metabase.touch();
     log('info', `The scrub of ${path} has read every object.`);
   }

@@ -170,8 +170,11 @@ export class Writer {
     if (obstacle !== undefined) {
       await this.#collector.clear(obstacle);
       if (obstacleTo(store, object) === undefined) return false;
-      const reason = 'belongs to something deleted that cannot be collected while a shard is read-only or away';
-      throw new NeoFsError('OBJECT_REMOVED', `${nameOf(key)} ${reason}. Bring that shard back, or remove it`);
+      throw new NeoFsError(
+        'OBJECT_REMOVED',
+        `${nameOf(key)} belongs to something deleted or expired that cannot be collected for now. Either a shard is ` +
+          'read-only or away: bring it back, or remove it. Or a damaged file may be its lock: verify() names that',
+      );
     }
     const record = store.metabase.record(key);
     const isStored = record !== undefined && record.copies.length > 0;

@@ -74,7 +74,8 @@ test('a kill or a power cut at any step of the migration loses nothing', { timeo
   let count = 0;
   disk.before = (call) => {
     if (/open|read|stats|list|lock/.test(call)) return;
-    for (const keeps of luck) if (count++ % Number(process.env.FAULT_STRIDE ?? 10) === 0) cuts.push(disk.powerCut(keeps));
+    for (const keeps of luck)
+      if (count++ % Number(process.env.FAULT_STRIDE ?? 10) === 0) cuts.push(disk.powerCut(keeps));
   };
   await expectWhole(await openEngine({ path: disk.root, internals: { files: disk } }));
   expect(count).toBeGreaterThan(150);

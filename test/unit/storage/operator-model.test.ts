@@ -7,7 +7,7 @@ import { seeded } from './support/bytes.js';
 import { bytesOf, codeOf, copyFolder, digest, signed, tempFolder } from './support/setup.js';
 
 /** `OPERATOR_SEEDS=2000` makes the long run, and `FIRST_SEED` says where it starts. */
-const SEEDS = Number(process.env.OPERATOR_SEEDS ?? 4);
+const SEEDS = Number(process.env.OPERATOR_SEEDS ?? 3);
 const FIRST_SEED = Number(process.env.FIRST_SEED ?? 0);
 const ROUNDS = 6;
 const containers = ['left', 'right'].map(StorageEngine.containerId);
@@ -67,6 +67,13 @@ class Site {
       expect(digest(await engine.getBytes(address))).toBe(digest(payload));
       if (this.isLocked(entry)) expect((await engine.status(address)).locked).toBe(true);
     }
+  }
+
+  async breakOff(job) {
+    const onProgress = () => {
+      throw new Error('broken off');
+    };
+    await this.engine[job]({ onProgress }).catch((error) => expect(error.message).toBe('broken off'));
   }
 
   /** Closes the store, runs an act that may destroy files, and lets off only what has too few of its files left. */
@@ -258,6 +265,14 @@ const acts = {
   },
 };
 
+/** Seeds 1 and 2, which have shards, go through the acts in turn, so that the shortest run has each. */
+function actOf(site, seed, round) {
+  const names = Object.keys(acts);
+  if (round === 0) return 'takeSnapshot';
+  if (seed === 1 || seed === 2) return names[((seed - 1) * (ROUNDS - 1) + round) % names.length];
+  return site.pick([...names, 'restore', 'restore', 'overlay']);
+}
+
 test.each(Array.from({ length: SEEDS }, (_, index) => FIRST_SEED + index))(
   "an operator's acts lose only what they destroy, and no locked object: seed %i",
   async (seed) => {
@@ -267,7 +282,10 @@ test.each(Array.from({ length: SEEDS }, (_, index) => FIRST_SEED + index))(
     try {
       for (let round = 0; round < ROUNDS; round++) {
         for (let step = 0; step < 6; step++) await site.use();
-        done.push(round === 0 ? 'takeSnapshot' : site.pick([...Object.keys(acts), 'restore', 'restore', 'overlay']));
+        done.push(actOf(site, seed, round));
+        // What these leave behind is taken up by the next rebuild or verification, whatever has happened in between.
+        if (site.random(2) === 0) await site.breakOff(site.pick(['rebuild', 'rebuild', 'verify']));
+        if (site.random(2) === 0) await site.use();
         const isWatched = seed % 2 === 1 && ['restore', 'overlay', 'replace', 'remove'].includes(done.at(-1));
         if (isWatched) await acts.backUp(site);
         await acts[done.at(-1)](site);

@@ -279,3 +279,39 @@ describe('under an erasure rule', () => {
     expect(shards.flatMap(objectFiles)).toHaveLength(3);
   });
 });
+
+describe('while its lock cannot be read, an expired object', () => {
+  async function hide(disk, engine, files) {
+    await engine.setEpoch(1);
+    disk.before = (call, path) => {
+      if (call === 'read' && files.includes(path)) throw systemError('EIO', path);
+    };
+    await engine.rebuild();
+  }
+
+  test('is not collected to make way for a put of its parts', async () => {
+    const disk = new FakeDisk(ROOT);
+    const engine = await openOn(disk);
+    const put = () => putSplit(engine, bytesOf(1, 12), 4, { __NEOFS__EXPIRATION_EPOCH: '0' });
+    const address = await put();
+    await hide(disk, engine, await filesOf(engine, await engine.lock(address, { expiresAt: 5 })));
+    const refusal = await put().catch(({ message }) => message);
+    disk.before = () => {};
+    await engine.collectGarbage();
+    expect(await engine.getBytes(address)).toEqual(bytesOf(1, 12));
+    expect(refusal).toContain('may be its lock');
+  });
+
+  test('keeps a copy that cannot be read for now either', async () => {
+    const [disk, shards] = [new FakeDisk(ROOT), shardsIn(ROOT, 3)];
+    const engine = await openOn(disk, { shards, erasure });
+    await engine.setShardMode(shards[0], 'read-only');
+    const [address] = await putMany(engine, 1, 20, { expiresAt: 0 });
+    const lock = await engine.lock(address, { expiresAt: 5 });
+    await hide(disk, engine, [...(await filesOf(engine, lock)), (await filesOf(engine, address))[0]]);
+    await engine.collectGarbage();
+    disk.before = () => {};
+    await engine.collectGarbage();
+    expect(await filesOf(engine, address)).toHaveLength(2);
+  });
+});

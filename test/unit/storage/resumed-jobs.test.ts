@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { LocalNode } from '../../../src/local-node/index.js';
 import { NeoFsClient } from '../../../src/neofs/index.js';
+import { eventually } from '../../support/eventually.js';
 import {
   CHECKPOINT_SIZE,
   ROOT,
@@ -281,5 +282,48 @@ describe('after a cut at any step', LONG, () => {
     const copy = () => engine.copyContainer(container, { client: { objects: { ...client.objects, put } }, to });
     for (runs = 1; runs <= 6; runs++) await expect(copy()).rejects.toThrow('cut');
     expect([(await copy()).size, stored, (await node.storage.containerStats(to)).objects]).toEqual([6, 6, 6]);
+  });
+});
+
+describe('progress and calling off', () => {
+  const stopAt = (count) => {
+    const controller = new AbortController();
+    return { signal: controller.signal, onProgress: ({ objects }) => objects === count && controller.abort() };
+  };
+
+  test('healing', async () => {
+    const { disk, engine } = await filled(50, mirrored);
+    await disk.unlink(shards[1]);
+    await engine.setShardMode(shards[1], 'read-write');
+    expect(await codeOf(engine.heal(stopAt(5)))).toBe('ABORTED');
+    const { objects: left } = (await engine.stats()).healing;
+    expect([left > 0, left <= 45]).toEqual([true, true]);
+    expect((await engine.heal()).objects).toBe(left);
+  });
+
+  test('copyContainer', async () => {
+    const { engine } = await filled(50);
+    const put = vi.fn(async () => ({ object: 'new' }));
+    const client = { objects: { put, search: async function* () {} } };
+    expect(await codeOf(engine.copyContainer(container, { client, to: container, ...stopAt(5) }))).toBe('ABORTED');
+    expect(put.mock.calls.length).toBeLessThanOrEqual(5 + 4);
+  });
+
+  test('the scrub, whose count is in stats until its pass has ended', async () => {
+    const { disk, engine: first } = await filled(100);
+    await first.close();
+    daysPass();
+    const options = { healInterval: 1, scrub: { interval: 1e6, bytesPerSecond: 2 ** 40 } };
+    const engine = await openOn(disk, options);
+    let reads = 0;
+    await new Promise((resolve) => {
+      disk.before = (call, path) => void (isRead(call, path) && ++reads === 40 && resolve(engine.close()));
+    });
+    const idle = await openOn(disk);
+    expect((await idle.stats()).scrub).toEqual({ objects: 40 });
+    await idle.close();
+    const again = await openOn(disk, options);
+    await eventually(async () => expect((await again.stats()).scrub).toBeUndefined());
+    expect(reads).toBe(100);
   });
 });

@@ -285,3 +285,29 @@ describe('a rebuild that was called off', () => {
     }
   });
 });
+
+test(
+  'the failure of any step of a rebuild leaves a store that takes writes and survives a power cut',
+  { timeout: 900_000 },
+  async () => {
+    const first = new FakeDisk(ROOT);
+    const addresses = await openOn(first).then((engine) => putMany(engine, 20).finally(() => engine.close()));
+    let failures = 0;
+    for (let failing = 0, step = Infinity; failing < step; failing++) {
+      const disk = copyOf(first);
+      const engine = await openOn(disk);
+      step = 0;
+      disk.before = (_, path) => {
+        if (path.startsWith(INDEX) && step++ === failing) throw systemError(failing % 2 ? 'EIO' : 'ENOSPC', path);
+      };
+      failures += Number((await codeOf(engine.rebuild())) !== 'ok');
+      disk.before = () => {};
+      const added = await putMany(engine, 2, 30);
+      await engine.verify();
+      const after = await openOn(disk.powerCut(() => failing % 4 < 2)(ROOT));
+      expect([await soundCount(after, addresses), await soundCount(after, added, 30)]).toEqual([20, 2]);
+      expect(await after.rebuild()).toEqual({ objects: 22, bytes: 460, problems: [] });
+    }
+    expect(failures).toBeGreaterThan(2);
+  },
+);
