@@ -28,6 +28,8 @@ const projects = [
     env: { TEST_BACKEND: 'embedded' },
     isolate: false,
     setupFiles: ['test/support/shared-worker.ts', SEED_FILE],
+    // Large buffers set off one background collection after another, which only adds work when all cores are busy.
+    execArgv: ['--single-threaded-gc', '--no-incremental-marking'],
   },
   { ...oneWorkerPerCore, name: 'conformance', include: ['test/conformance/**/*.test.ts'] },
   {

@@ -8,6 +8,8 @@ import { afterAll, expect, vi } from 'vitest';
 const LASTING_HANDLES = /^(Timeout|TCP|Pipe(Server)?Wrap|ProcessWrap|FSEventWrap|MessagePort)/;
 /** What was just closed or killed takes a moment to go. Pauses are counted, since a busy machine stretches them. */
 const MOST_PAUSES = 500;
+/** Marks the process from a file's start until it is known to have left nothing. */
+const UNCHECKED = Symbol.for('neo-sdk.uncheckedTestFile');
 
 const { testPath } = expect.getState();
 
@@ -60,11 +62,18 @@ function handlesBeyond(inherited: string[]) {
   return handles;
 }
 
+/** Vitest has a timer of its own as a file starts, so timers are excused only if an earlier file may have left some. */
+function inheritedHandles() {
+  const isUnchecked = globalThis[UNCHECKED];
+  globalThis[UNCHECKED] = true;
+  return openHandles().filter((kind) => isUnchecked || kind !== 'Timeout');
+}
+
 requireOwnWorkerForMocks();
 forgetTestModules();
 // A file that failed to load, or whose tests were all filtered out, ran no hook.
 undoFakes();
-const before = { state: processState(), handles: openHandles() };
+const before = { state: processState(), handles: inheritedHandles() };
 
 // The first hook declared is the last to run. It has no time limit, whose timer would count as a handle.
 afterAll(async () => {
@@ -74,4 +83,5 @@ afterAll(async () => {
     { changed: changesSince(before.state), leftOpen: handlesBeyond(before.handles) },
     'The next file runs in this process, so restore what you change and close what you open',
   ).toEqual({ changed: [], leftOpen: [] });
+  globalThis[UNCHECKED] = false;
 }, 0);

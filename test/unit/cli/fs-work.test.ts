@@ -6,6 +6,7 @@ import { NeoFsClient, buildEacl, formatObjectAddress } from '@org/neo-sdk/neofs'
 import { LocalNode, StorageEngine } from '@org/neo-sdk/storage';
 import { key } from '../../support/keys.js';
 import { scratchFolder } from '../../support/scratch-folder.js';
+import { skipBackoff } from '../../support/skip-backoff.js';
 import { commandsIn } from './in-process.js';
 
 const [alice, bob, carol] = [1, 2, 3].map(key);
@@ -130,6 +131,7 @@ test('a container is shown, changed and deleted, each after asking', async () =>
 });
 
 test('a change whose node has gone away has an unknown outcome', async () => {
+  skipBackoff();
   const other = await LocalNode.open();
   const env = { NEO_SDK_NEOFS: await other.listen() };
   const id = await output(['fs', 'container', 'create', '--policy', 'REP 1'], { env });

@@ -284,7 +284,7 @@ test.each([
   [{ cache: true }, /cache must be/],
   [{ fundAccounts: 'no' }, /fundAccounts must be/],
   [{ magic: -1 }, /magic/],
-  [{ startTime: 1_500_000_000_000 }, /startTime.*after/],
+  [{ startTime: 1_500_000_000_000 }, /startTime.*later than the last block/],
 ])('the options %o are refused', async (options, message) => {
   await expect(startFork(source.transport, options)).rejects.toMatchObject({
     code: 'INVALID_INPUT',

@@ -5,6 +5,7 @@ import { standardRpcError } from '../../../src/core/rpc/errors.js';
 import { csharpNode } from '../../rough-network/csharp-node.js';
 import { inTurns, jsonRpc, serve } from '../../rough-network/gateway.js';
 import { ONE_GAS, readVault, start, transfer } from '../mock-chain/scene.js';
+import { skipBackoff } from '../../support/skip-backoff.js';
 import { startFork, table, watched } from './scene.js';
 import { contract, deposit, get, names, put, source, stranger } from './source-chain.js';
 
@@ -78,6 +79,7 @@ describe('a source', () => {
   });
 
   test('without the block or its state says which', async () => {
+    skipBackoff();
     const request = (method, params) =>
       method === 'findstates'
         ? Promise.reject(standardRpcError('RPC_UNKNOWN_CONTRACT'))
@@ -126,6 +128,7 @@ describe('a replay', () => {
   });
 
   test('of an unknown transaction is refused', async () => {
+    skipBackoff();
     await expect(MockChain.replay(source.transport, `0x${'1'.repeat(64)}`)).rejects.toThrow(
       'knows no mined transaction',
     );

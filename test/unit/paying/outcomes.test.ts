@@ -6,6 +6,7 @@ import { standardRpcError } from '../../../src/core/rpc/errors.js';
 import { ONE_GAS, failure } from '../../backends/rpc/fixtures.js';
 import { csharpNode } from '../../rough-network/csharp-node.js';
 import { errorReply, inTurns, jsonRpc } from '../../rough-network/gateway.js';
+import { skipBackoff } from '../../support/skip-backoff.js';
 import { onMethod, scene } from './scene.js';
 
 const refusing = (status: number, code: number) => async (body) => errorReply(status, JSON.parse(body).id, code, 'No');
@@ -120,6 +121,7 @@ describe('the network', () => {
   });
 
   test("another network's ledger proves no expiry", async () => {
+    skipBackoff();
     const { actor, signPayment, other, switchOver, anotherProcess } = await switchingScene({});
     const sent = await actor.submit(await signPayment({ validUntilBlock: 5 }));
     await other.mine(10);
@@ -241,6 +243,7 @@ describe('beyond the blocks that a script can see', () => {
   }
 
   test('a node that has pruned them cannot tell', async () => {
+    skipBackoff();
     const { rpc, actor, gateway, mined, pruned } = await oldScene();
     gateway.route = pruned;
     const hash = hashTransaction(mined);
@@ -263,6 +266,7 @@ describe('beyond the blocks that a script can see', () => {
   });
 
   test('a C# node without logs tells the block, and that the state is unknown', async () => {
+    skipBackoff();
     const { chain, actor, gateway, mined } = await oldScene();
     gateway.route = jsonRpc(csharpNode(chain.transport, { plugins: [] }));
     expect(await failure(actor.settle(mined))).toMatchObject({ code: 'OUTCOME_UNKNOWN', blockIndex: 3 });

@@ -8,6 +8,7 @@ import { openSocket } from '../../../src/rpc/websocket/portable.js';
 import { collect, failure, range } from '../../backends/rpc/fixtures.js';
 import { eventually } from '../../support/eventually.js';
 import { freePort } from '../../support/free-port.js';
+import { skipBackoff } from '../../support/skip-backoff.js';
 import { fakeNode, reply, scripted, version } from './fake-node.js';
 
 afterEach(() => void vi.useRealTimers().unstubAllGlobals());
@@ -136,6 +137,7 @@ test('a slow reader holds back the fetching', async () => {
 });
 
 test('a block that the node has pruned ends the watch; one that it has yet to get back is waited for', async () => {
+  skipBackoff();
   const unknown = () => Promise.reject(standardRpcError('RPC_UNKNOWN_BLOCK'));
   const pruned = scripted({ getblockcount: 100, getblocknotifications: unknown });
   expect((await failure(collect(pruned.watchNotifications({ from: 3 })))).code).toBe('BLOCK_UNAVAILABLE');

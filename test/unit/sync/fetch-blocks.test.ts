@@ -6,6 +6,7 @@ import { idToBytes } from '../../../src/neofs/model/ids.js';
 import { NeoFsError } from '../../../src/neofs/model/status.js';
 import { MAX_PAYLOAD_BYTES } from '../../../src/sync/p2p/frames.js';
 import { eventually } from '../../support/eventually.js';
+import { skipBackoff } from '../../support/skip-backoff.js';
 import { startBlockStore } from './block-store.js';
 import { collect } from './collect.js';
 import { MAGIC, blockAfter, signed, signedChain, validatorSet } from './signed-chain.js';
@@ -137,6 +138,7 @@ test('a reader that waits stops the downloads, and one that leaves ends them', a
 });
 
 test('failed and hanging requests are tried again, as often as asked', async () => {
+  skipBackoff();
   const { fs, container, putBlocks } = await startBlockStore();
   await putBlocks(chain.slice(0, 3));
   const get = vi.spyOn(fs.objects, 'get');
