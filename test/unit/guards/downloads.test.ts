@@ -14,7 +14,8 @@ import { encodeLink } from '../../../src/neofs/model/link.js';
 import { METHODS } from '../../../src/neofs/model/methods.js';
 import { signObjectHeader, signedHeaderToWire, verifiedPayload } from '../../../src/neofs/model/object.js';
 import { signatureAddress } from '../../../src/neofs/model/signature.js';
-import { CONTAINER, OTHER_CONTAINER } from '../access/samples.js';
+import { NeoFsError } from '../../../src/neofs/model/status.js';
+import { CONTAINER, OBJECT, OTHER_CONTAINER } from '../access/samples.js';
 import { headerOf } from '../local-node/raw-client.js';
 import { alice, bob, carol, connect, openNode, pattern } from '../local-node/scene.js';
 
@@ -42,12 +43,14 @@ async function readFrom(parent, splitInfo, stored) {
   async function unary(path, request, options) {
     if (path !== METHODS.headObject.path) return transport.unary(path, request, options);
     const { body } = openRequest(METHODS.headObject, request);
-    const isSplit = body.raw && find(body).header === parent;
+    const isSplit = splitInfo && body.raw && find(body).header === parent;
     const where = { splitInfo: { splitId: new Uint8Array(), ...splitInfo } };
     return encodeResponse(METHODS.headObject, isSplit ? where : { header: signedHeaderToWire(find(body).header) });
   }
   async function* serverStream(_path, request) {
-    const { header, bytes } = find(openRequest(METHODS.getObject, request).body);
+    const found = find(openRequest(METHODS.getObject, request).body);
+    if (found === undefined) return yield encodeResponse(METHODS.getObject, {}, new NeoFsError('OBJECT_NOT_FOUND', ''));
+    const { header, bytes } = found;
     yield encodeResponse(METHODS.getObject, { init: signedHeaderToWire(header) });
     yield encodeResponse(METHODS.getObject, { chunk: bytes });
   }
@@ -215,4 +218,25 @@ test('a link of the old kind, which lists the parts in its header, leads to them
     [link, none],
   ];
   expect(await readFrom(parent, { link: objectIdToWire(link.id) }, stored)).toEqual(payload.subarray(2, 7));
+});
+
+test('a link that is lost is made up for by the last part, if the node names one', async () => {
+  const parent = await sign(payload);
+  const only = await sign(payload, { split: { parent: parent.id } });
+  const [link, lastPart] = [OBJECT, only.id].map(objectIdToWire);
+  expect(await readFrom(parent, { link, lastPart }, [[only, payload]])).toEqual(payload.subarray(2, 7));
+  await expect(readFrom(parent, { link }, [])).rejects.toMatchObject({ code: 'OBJECT_NOT_FOUND' });
+  const untrusted = readFrom(parent, { link: objectIdToWire(parent.id), lastPart }, [[only, payload]]);
+  await expect(untrusted).rejects.toMatchObject(mismatch('belongs to another object'));
+});
+
+test('a verified range of an object that is not split is checked against its hash', async () => {
+  const whole = await sign(payload);
+  expect(await readFrom(whole, undefined, [])).toEqual(payload.subarray(2, 7));
+  const spoilt = readFrom(whole, undefined, [[whole, payload.with(8, 0)]]);
+  await expect(spoilt).rejects.toMatchObject({ code: 'PAYLOAD_MISMATCH' });
+});
+
+test('a header that states no size is refused', async () => {
+  await expect(headOf(await sign(payload, { size: Infinity }))).rejects.toThrow('states no size');
 });
