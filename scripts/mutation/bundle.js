@@ -4,7 +4,6 @@ import { pathToFileURL } from 'node:url';
 import { build } from 'esbuild';
 
 const FOLDER = 'bundled';
-const WHOLE_SDK = 'src/index.ts';
 const REQUIRE = "const require = (await import('node:module')).createRequire(import.meta.url);";
 
 export const bundleOf = (file) => pathToFileURL(resolve(FOLDER, file.replace(/\.ts$/, '.js'))).href;
@@ -21,11 +20,8 @@ const project = {
     onResolve({ filter: /^(#|@org\/neo-sdk)/ }, ({ path }) => ({ path: resolve('src', sourceOf(path)) }));
     onResolve({ filter: /\?twin$/ }, ({ path }) => ({ path: resolve(path.replace('?twin', '')), suffix: '?twin' }));
     onLoad({ filter: /[\\/]test[\\/].*\.ts$/ }, async ({ path }) => ({
-      contents: (await readFile(path, 'utf8'))
-        // Tests find their fixtures from where they were written.
-        .replaceAll('import.meta.url', JSON.stringify(pathToFileURL(path).href))
-        // This follows `vi.resetModules()`, and must give an SDK that shares no memory with the first.
-        .replaceAll("import('@org/neo-sdk')", `import('${bundleOf(WHOLE_SDK)}?' + Math.random())`),
+      // Tests find their fixtures from where they were written.
+      contents: (await readFile(path, 'utf8')).replaceAll('import.meta.url', JSON.stringify(pathToFileURL(path).href)),
       loader: 'ts',
     }));
   },
@@ -37,7 +33,9 @@ export async function bundle(files) {
     { in: `./${file}`, out: file.replace(/\.ts$/, '') },
     { in: `./${file}?twin`, out: `${file}.twin` },
   ]);
-  const options = {
+  await build({
+    entryPoints,
+    splitting: true,
     absWorkingDir: process.cwd(),
     outdir: FOLDER,
     bundle: true,
@@ -50,7 +48,5 @@ export async function bundle(files) {
     ignoreAnnotations: true,
     logLevel: 'error',
     plugins: [project],
-  };
-  await build({ ...options, entryPoints, splitting: true });
-  await build({ ...options, entryPoints: [WHOLE_SDK] });
+  });
 }

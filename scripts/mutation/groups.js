@@ -34,6 +34,43 @@ export const GROUPS = {
       'HTTP 504',
     ],
   },
+  fees: {
+    mutate: [
+      between('rpc/actor/prepare.ts', 'export function requireFee'),
+      between('rpc/actor/network-fee.ts', 'export async function getFeePolicy'),
+      between('rpc/actor/dry-run.ts', 'export function scriptOf'),
+    ],
+    tests: ['../backends/rpc/actor', 'paying/preparing', 'guards/fees'],
+    slow: ['^sending'],
+  },
+  batches: {
+    mutate: [
+      between('rpc/actor/send-all.ts', 'function requireSameCalls'),
+      between('rpc/actor/checkpoint.ts', 'export function readCheckpoint'),
+      between('rpc/actor/packing.ts', 'function countWithin'),
+    ],
+    tests: ['paying/send-all', 'guards/batches'],
+    slow: ["fill MainNet's", 'at most 512 events', 'killed at save [3-6]'],
+  },
+  waiting: {
+    mutate: [
+      'rpc/actor/{relay,unsent}.ts',
+      'rpc/outcome/{receipt,ask-around,pool}.ts',
+      between('rpc/outcome/follow.ts', 'const isLasting'),
+    ],
+    tests: ['rpc/sending', 'paying/outcomes', 'guards/money', 'guards/waiting'],
+    slow: ['pruned them', 'without logs', 'ledger proves no expiry', 'sent again: {}', 'HTTP 504', '^on a node that'],
+  },
+  notary: {
+    mutate: [
+      'rpc/notary/{submit,fallback}.ts',
+      between('rpc/notary/main-transaction.ts', 'function problemOf', 'export async function signMain'),
+      between('rpc/notary/deposit.ts', 'export function requireDepositBeyond'),
+      between('rpc/notary/notary-actor.ts', 'async cosign('),
+    ],
+    tests: ['paying/notary', '../backends/rpc/notary', 'guards/notary'],
+    slow: ['an abandoned request', 'must outlast', '^requests that the node has lost', 'a subscription'],
+  },
   keys: {
     mutate: ['core/keys/*.ts', 'core/trie/proof.ts', 'rpc/verified-storage.ts', 'wallet/nep2.ts'],
     tests: ['core/keys', 'core/trie', 'rpc/verified-storage', 'wallet/nep2', 'guards/keys'],
@@ -46,6 +83,16 @@ export const GROUPS = {
     ],
     tests: ['dapp/messages', 'dapp/sending', 'guards/dapp'],
     slow: ['^(neoline-legacy|neon|onegate), invoke only', 'as one signer among several'],
+  },
+  wallets: {
+    mutate: [
+      between('dapp/connection.ts', 'get connected()'),
+      'dapp/invocations.ts',
+      between('dapp/wallets/neoline.ts', 'signedTx === undefined', 'signMessage: async'),
+      between('dapp/wallets/neon.ts', 'provesUnsent', 'signMessage: async'),
+      between('dapp/wallets/nep21.ts', 'provesUnsent', 'async signMessage'),
+    ],
+    tests: ['dapp/sending', 'dapp/connecting', 'dapp/small-things', 'guards/wallets'],
   },
   tokens: {
     mutate: ['neofs/model/signature.ts', 'neofs/model/tokens/{issuer,delegation,session,lifetime}.ts'],
@@ -65,6 +112,30 @@ export const GROUPS = {
     mutate: ['local-node/access/{actor,container-access,object-access,token-verifier}.ts'],
     tests: ['local-node/access', 'local-node/containers', 'local-node/overrides', 'guards/access'],
   },
+  grants: {
+    mutate: [
+      'local-node/access/{header-fields,node-signer,object-resources,session-keys}.ts',
+      between('neofs/model/tokens/bearer.ts', 'function bodyOf'),
+    ],
+    tests: ['local-node/access', 'local-node/overrides', 'access/tokens', 'guards/access', 'guards/grants'],
+  },
+  resuming: {
+    mutate: [between('neofs/client/download.ts', 'async function asReader')],
+    tests: ['neofs/dishonest-node', 'neofs/pool', 'guards/resuming'],
+    slow: ['over gRPC', 'stalls'],
+  },
+  journal: {
+    mutate: [between('storage/metabase/journal.ts', 'function encodeEntries')],
+    tests: ['storage/index-damage', 'guards/journal'],
+    slow: ['each page zeroed', 'on the real disk', 'agrees with a Map'],
+  },
+  files: {
+    mutate: [
+      between('storage/files/node-file.ts', 'export async function patiently'),
+      between('storage/files/node-files.ts', 'function readOnce', 'export function createNodeFiles'),
+    ],
+    tests: ['guards/files'],
+  },
   pages: {
     mutate: ['storage/pages/page-file.ts', 'storage/files/durable.ts'],
     tests: ['storage/index-damage', 'guards/pages'],
@@ -77,5 +148,14 @@ export const GROUPS = {
     ],
     tests: ['storage/lifecycle', 'guards/collector'],
     slow: ['runs by itself', 'between its batches'],
+  },
+  // These choose the files to remove, so their tests must keep to the disk in memory.
+  removal: {
+    mutate: [
+      between('storage/upkeep/collector.ts', 'async collect(', '#reportUnsure(unsure: '),
+      between('storage/upkeep/collector.ts', '#removableFiles(key: Key)', '#isGone(prefix'),
+      between('storage/upkeep/collector.ts', 'async #collectContainer', 'async #reclaim'),
+    ],
+    tests: ['guards/collector'],
   },
 };

@@ -1,4 +1,5 @@
 // Runs Stryker on the named groups, or on all, and lists the mutants that no test noticed.
+// MUTATION_TESTS is a pattern that picks among a group's test files. MUTANT_BUDGET_MS limits the test time of a mutant.
 import { execFileSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
 import { GROUPS } from './groups.js';

@@ -1,32 +1,60 @@
 // A test runner for Stryker. Its own runner for Vitest loads the whole SDK again for each mutant; this one loads it
-// once, and then runs the tests that reach a mutant one by one until one fails.
-import { existsSync } from 'node:fs';
+// once, and then runs the tests that reach a mutant until one fails.
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { bundle, bundleOf } from './bundle.js';
+import { RunningClock, watchForLoops } from './running-time.js';
 
 const SEED = 'test/support/seed.ts';
-/** A test that takes this much more than twice its usual time has failed. */
-const LOST_TEST_MS = 2000;
+/** A test that runs for this much more than twice its usual time has failed. */
+const LOST_TEST_MS = 1500;
+/** The usual time of a test that has not been timed yet. */
+const UNTIMED_MS = 30_000;
 /** Once a mutant has outlived tests that take this long, it counts as a survivor. */
 const MUTANT_BUDGET_MS = Number(process.env.MUTANT_BUDGET_MS ?? Infinity);
+/** Names the mutant that ended the last process. Stryker starts another, and asks for that mutant again. */
+const FATAL_MUTANT = 'fatal-mutant';
+const OVERRAN = 'The test did not end.';
 const TestStatus = { Success: 0, Failed: 1 };
 const stryker = (globalThis.__stryker__ ??= {});
 const config = {
   sequence: { hooks: 'stack' },
   maxConcurrency: 1,
-  testTimeout: 60_000,
-  hookTimeout: 60_000,
+  // Vitest's own limits go by the wall clock.
+  testTimeout: 0,
+  hookTimeout: 0,
   tags: [],
   snapshotOptions: {},
 };
 
 const testsOf = (task) => (task.type === 'test' ? [task] : task.tasks.flatMap(testsOf));
 const errorsOf = (task) => [...(task.result?.errors ?? []), ...(task.tasks ?? []).flatMap(errorsOf)];
+const limitOf = ({ ms }) => LOST_TEST_MS + 2 * ms;
+const wasFatal = ({ id }) => existsSync(FATAL_MUTANT) && readFileSync(FATAL_MUTANT, 'utf8') === id;
+
+function endProcess({ id }) {
+  writeFileSync(FATAL_MUTANT, id);
+  process.exit(1);
+}
+
+/** The quickest tests that the budget allows. */
+function affordable(tests) {
+  const chosen = [];
+  let spent = 0;
+  for (const test of tests.toSorted((left, right) => left.ms - right.ms)) {
+    if (spent > MUTANT_BUDGET_MS) break;
+    chosen.push(test);
+    spent += test.ms;
+  }
+  return chosen;
+}
 
 class Runner {
   static inject = ['options'];
   #loads = 0;
   #lastKiller;
+  #clock = new RunningClock();
+  #limitCpu = watchForLoops(FATAL_MUTANT);
 
   constructor(options) {
     this.files = options.loadedOnce.tests;
@@ -34,7 +62,7 @@ class Runner {
   }
 
   capabilities() {
-    // A test file is loaded anew for each test, and mutants of what the source does as it loads are ignored.
+    // A test file is loaded anew for each run, and mutants of what the source does as it loads are ignored.
     return { reloadEnvironment: true };
   }
 
@@ -65,15 +93,30 @@ class Runner {
     return { config, importFile: (file) => import(`${bundleOf(file)}?${this.#loads++}`) };
   }
 
-  /** Gives the test's failure, if it has one. */
-  async #run(id) {
-    const [file] = await this.vitest.startTests(
-      [{ filepath: this.tests.get(id).fileName, testIds: [id] }],
-      this.#host(),
-    );
+  /** Runs tests of one file until one fails, and gives that with its message. */
+  async #runOnce(tests) {
+    const overran = () => Promise.reject(new Error(OVERRAN));
+    let last = tests[0];
+    let hasFailed = false;
+    const runTask = (task) => {
+      if (hasFailed) return undefined;
+      last = tests.find(({ id }) => id === task.id);
+      return this.#clock.limit(this.vitest.getFn(task), limitOf(last), overran);
+    };
+    const onAfterRunTask = (task) => void (hasFailed ||= task.result?.state === 'fail');
+    const wanted = { filepath: this.tests.get(last.id).fileName, testIds: tests.map(({ id }) => id) };
+    const [file] = await this.vitest.startTests([wanted], { ...this.#host(), runTask, onAfterRunTask });
     this.vi.useRealTimers().restoreAllMocks().unstubAllGlobals().unstubAllEnvs();
     const [error] = errorsOf(file);
-    return error && String(error.message).slice(0, 300);
+    return error && { test: last, message: String(error.message).slice(0, 300) };
+  }
+
+  /** A failure during which the process was held up proves nothing, so the tests are run again. */
+  async #run(tests) {
+    const { stalls } = this.#clock;
+    const failure = await this.#runOnce(tests);
+    this.#clock.now();
+    return failure === undefined || this.#clock.stalls === stalls ? failure : this.#run(tests);
   }
 
   async dryRun() {
@@ -81,45 +124,62 @@ class Runner {
     const perTest = {};
     for (const [id, test] of this.tests) {
       stryker.currentTestId = id;
-      const start = performance.now();
-      const failureMessage = await this.#run(id);
-      const timeSpentMs = performance.now() - start;
+      const start = this.#clock.now();
+      const failure = await this.#run([{ id, ms: UNTIMED_MS }]);
+      const timeSpentMs = this.#clock.now() - start;
       // The times travel in the IDs, since Stryker may start another process for the mutants.
       const timedId = `${id} ${Math.ceil(timeSpentMs)}`;
       perTest[timedId] = stryker.mutantCoverage?.perTest[id] ?? {};
-      const status = failureMessage === undefined ? TestStatus.Success : TestStatus.Failed;
-      tests.push({ ...test, id: timedId, timeSpentMs, status, failureMessage });
+      const status = failure === undefined ? TestStatus.Success : TestStatus.Failed;
+      tests.push({ ...test, id: timedId, timeSpentMs, status, failureMessage: failure?.message });
     }
     stryker.currentTestId = undefined;
     return { status: 'complete', tests, mutantCoverage: { ...stryker.mutantCoverage, perTest } };
   }
 
+  /** A hook can hang too, and a loop can leave no turn to a timer. Only a new process helps then. */
+  #runGuarded(tests, mutant) {
+    const limit = 3 * tests.reduce((sum, { ms }) => sum + 2 * ms, LOST_TEST_MS);
+    this.#limitCpu(limit, mutant.id);
+    return this.#clock.limit(
+      () => this.#run(tests),
+      limit,
+      () => endProcess(mutant),
+    );
+  }
+
+  /** Neighbouring mutants tend to die by one test, so the last killer goes first. The others go file by file. */
+  #batchesOf(tests) {
+    const others = affordable(tests).filter(({ id }) => id !== this.#lastKiller);
+    const batches = [
+      tests.filter(({ id }) => id === this.#lastKiller),
+      ...this.files.toReversed().map((file) => others.filter(({ id }) => this.tests.get(id).fileName === file)),
+    ];
+    return batches.filter(({ length }) => length > 0);
+  }
+
   async mutantRun({ activeMutant, testFilter = [], hitLimit }) {
+    if (wasFatal(activeMutant)) return { status: 'timeout', reason: 'It hung or spoilt the process.' };
     const tests = testFilter.map((timedId) => ({
       timedId,
       id: timedId.split(' ')[0],
       ms: Number(timedId.split(' ')[1]),
     }));
-    // Neighbouring mutants tend to die by one test.
-    const rank = ({ id, ms }) => (id === this.#lastKiller ? 0 : ms);
-    tests.sort((left, right) => rank(left) - rank(right));
     Object.assign(stryker, { activeMutant: activeMutant.id, hitCount: 0, hitLimit });
     try {
-      let budget = MUTANT_BUDGET_MS;
-      for (const [index, { id, timedId, ms }] of tests.entries()) {
-        if (budget < 0) return { status: 'survived', nrOfTests: index };
-        budget -= ms;
-        config.testTimeout = config.hookTimeout = LOST_TEST_MS + 2 * ms;
-        const failureMessage = await this.#run(id);
-        if (failureMessage === undefined) continue;
-        // A mutant can spoil a cache, and the next ones would then seem to die. A timeout brings a new process.
+      for (const batch of this.#batchesOf(tests)) {
+        const failure = await this.#runGuarded(batch, activeMutant);
+        if (failure === undefined) continue;
+        // A mutant can spoil a cache, and the next ones would then seem to die.
         stryker.activeMutant = stryker.hitLimit = undefined;
-        if (await this.#run(id)) return { status: 'timeout', reason: failureMessage };
-        this.#lastKiller = id;
-        return { status: 'killed', killedBy: [timedId], failureMessage, nrOfTests: index + 1 };
+        if (await this.#runGuarded([failure.test], activeMutant)) endProcess(activeMutant);
+        if (failure.message === OVERRAN) return { status: 'timeout', reason: OVERRAN };
+        this.#lastKiller = failure.test.id;
+        return { status: 'killed', killedBy: [failure.test.timedId], failureMessage: failure.message, nrOfTests: 1 };
       }
       return { status: 'survived', nrOfTests: tests.length };
     } finally {
+      this.#limitCpu(Infinity);
       Object.assign(stryker, { activeMutant: undefined, hitLimit: undefined });
     }
   }
