@@ -1,9 +1,9 @@
 import { type Cancellation, throwIfAborted } from '../../core/deadline.js';
 import { NeoError } from '../../core/errors.js';
 import { visitAll } from '../concurrency/settle.js';
-import { StorageError, hasCode, isShortage } from '../errors.js';
+import { StorageError, corruptObject, hasCode, isShortage } from '../errors.js';
 import { unlessMissing } from '../files/durable.js';
-import { type Key, containerOf } from '../key.js';
+import { type Key, addressOf, containerOf, nameOf } from '../key.js';
 import { chainEndingIn } from '../metabase/family.js';
 import { type ObjectRecord, fileAddress, fileOf } from '../metabase/record.js';
 import { isDead, isLocked, livingRecord, stateOf } from '../metabase/states.js';
@@ -11,7 +11,7 @@ import { causeOf } from '../operations.js';
 import { isEnough } from '../store/health.js';
 import { openStore } from '../store/open.js';
 import { refreshVolumes } from '../store/presence.js';
-import type { ScanReport, ScanWatchers, StorageProblem } from '../store/scan.js';
+import { type ScanReport, type ScanWatchers, type StorageProblem, unidentifiedFiles } from '../store/scan.js';
 import type { Store } from '../store/store.js';
 import { targetOf } from '../stored-object.js';
 import { keyPages } from '../upkeep/pages.js';
@@ -95,6 +95,11 @@ export async function restore(
   try {
     for (let turn = 0; turn <= TURNS.LINK!; turn++) {
       await backup.guard.run(() => putBackAll(({ header }) => (TURNS[header.type] ?? 1) === turn));
+    }
+    for (const { key } of unidentifiedFiles(backup.store)) {
+      if (await guard.run(() => livingRecord(store, key))) continue;
+      const { message } = corruptObject(nameOf(key), 'its file in the backup cannot be read');
+      problems.set(key, { address: addressOf(key), message, repaired: false });
     }
     return { objects, bytes, problems: [...problems.values()] };
   } finally {

@@ -148,3 +148,22 @@ test('a node whose epochs follow the clock announces their length, and cannot be
     await expect(LocalNode.open({ path, ...options })).rejects.toMatchObject({ code: 'INVALID_INPUT' });
   }
 });
+
+test('a backup keeps the rules that the node has lost, and takes what is new', async () => {
+  const [own, path] = [await scratchFolder(), await scratchFolder()];
+  const { node: first, container } = await scene({ path: own });
+  await first.overrides.add('keep', 'deny Object.Delete *');
+  await first.backup(path);
+  await first.close();
+  await rm(join(own, 'node', 'overrides.json'));
+  const node = await openNode({ path: own });
+  const address = await (await connect(node, alice)).objects.put(container, data);
+  await expect(node.backup(path)).rejects.toMatchObject({ code: 'STATE_CORRUPT' });
+  const inBackup = async () => {
+    await using copy = await LocalNode.open({ path, storage: readOnly });
+    return [copy.overrides.list().length, await copy.storage.exists(address)];
+  };
+  expect(await inBackup()).toEqual([1, true]);
+  await node.backup(path, { force: true });
+  expect(await inBackup()).toEqual([0, true]);
+});

@@ -96,11 +96,12 @@ describe('restore', () => {
     return backup.head(address).finally(() => backup.close());
   }
 
-  test('goes past a damaged copy, and refuses what is no store', async () => {
+  test.each(['with', 'without'])('goes past a damaged copy, %s an index, and refuses what is no store', async (how) => {
     const [first, path] = [await openEngine(), join(tempFolder(), 'backup')];
     const addresses = await putMany(first, 3, 200_000);
     await first.backup(path);
     truncateSync(objectFiles(join(path, 'objects'))[0], 1000);
+    if (how === 'without') rmSync(join(path, 'index'), { recursive: true });
     const engine = await openEngine();
     expect(await engine.restore(path)).toMatchObject({ objects: 2, problems: [{ repaired: false }] });
     expect(await soundCount(engine, addresses, 200_000)).toBe(2);
