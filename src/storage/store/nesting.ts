@@ -49,7 +49,9 @@ export async function requireOwnPlace(settings: Settings, tree: Place, others: r
     const isNested = isInside(real, otherReal) || isInside(otherReal, real);
     // A store's folder that is itself a shard may hold the others, as any store's folder may.
     if (isNested && outer.path !== settings.path) {
-      throw new InvalidInputError(`${inner.path} lies inside the tree ${outer.path}. Put them side by side.`);
+      // Not refused, since programs written for release 0.1.0 may lay their trees out so.
+      const risk = 'and is lost with it if that folder is deleted or restored';
+      settings.log('warn', `${inner.path} lies inside the tree ${outer.path}, ${risk}. Put them side by side.`);
     }
   }
 }

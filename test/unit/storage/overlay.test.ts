@@ -114,9 +114,23 @@ test('what release 0.1.0 has written to a converted shard is found', async () =>
 
 describe('folders within folders', () => {
   test.each([
-    [['a', 'a/b'], 'lies inside'],
-    [['a/b', 'a'], 'lies inside'],
-    [['a', 'to-a/b'], 'lies inside'],
+    ['a', 'a/B'],
+    ['a/B', 'a'],
+    ['a', 'to-a/B'],
+  ])('the new shards %s and %s serve as in release 0.1.0, with a warning', async (...names) => {
+    const folder = tempFolder();
+    symlinkSync('a', join(folder, 'to-a'));
+    const warnings = [];
+    const logger = { info() {}, warn: (message) => warnings.push(message), error() {} };
+    const shards = names.map((name) => join(folder, name));
+    const engine = await openEngine({ path: join(folder, 'store'), shards, logger });
+    const addresses = await putMany(engine, 60);
+    expect(await engine.rebuild()).toMatchObject({ objects: 60, problems: [] });
+    expect(await soundCount(engine, addresses)).toBe(60);
+    expect(warnings).toContainEqual(expect.stringContaining('lies inside'));
+  });
+
+  test.each([
     [['a', 'to-a'], 'the same tree'],
     [['store/index'], 'keeps for itself'],
     [['store/deleted-objects/a'], 'keeps for itself'],

@@ -199,9 +199,12 @@ test('a shard that has lost only its descriptor is not taken for unmounted', asy
 test.each([
   ['a', 'a/cache'],
   ['cache/a', 'cache'],
-])('a new shard %s and a new write cache %s are refused', async (shard, cache) => {
+])('a new shard %s and a new write cache %s are taken, with a warning', async (shard, cache) => {
   const options = { shards: [join(ROOT, shard)], writeCache: { path: join(ROOT, cache) } };
-  await expect(openOn(new FakeDisk(ROOT), options)).rejects.toThrow('lies inside');
+  const warnings = [];
+  const logger = { info() {}, warn: (message) => warnings.push(message), error() {} };
+  await openOn(new FakeDisk(ROOT), { ...options, logger });
+  expect(warnings).toContainEqual(expect.stringContaining('lies inside'));
 });
 
 test('while a shard that the metabase does not know is away, no call takes its objects for absent', async () => {
