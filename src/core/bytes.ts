@@ -25,6 +25,11 @@ export function requireBytes(value: unknown, what: string, length?: number): Uin
   return value instanceof Uint8Array ? value : plainBytes(value);
 }
 
+/** As `requireBytes`, but it lets an array of numbers pass, which release 0.1.0 took in some places. */
+export function requireByteList(value: Uint8Array, what: string): Uint8Array {
+  return typeof value === 'object' && value?.length !== undefined ? value : requireBytes(value, what);
+}
+
 /** The same memory as a plain `Uint8Array`: a Node `Buffer` differs in `slice`, JSON and equality. */
 export function plainBytes(bytes: Uint8Array): Uint8Array {
   return bytes.constructor === Uint8Array ? bytes : new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length);
@@ -55,6 +60,7 @@ export function equalBytes(left: Uint8Array, right: Uint8Array): boolean {
 
 /** Lower-case hex with no prefix. */
 export function bytesToHex(bytes: Uint8Array): string {
+  requireByteList(bytes, 'The value');
   let hex = '';
   for (let index = 0; index < bytes.length; index++) hex += HEX_PAIRS[bytes[index]!];
   return hex;
@@ -121,7 +127,7 @@ export function latin1ToBytes(text: string): Uint8Array {
 
 /** Standard, padded base64. */
 export function bytesToBase64(bytes: Uint8Array): string {
-  return btoa(bytesToLatin1(bytes));
+  return btoa(bytesToLatin1(requireByteList(bytes, 'The value')));
 }
 
 /** Reads standard base64. */

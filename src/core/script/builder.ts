@@ -1,5 +1,5 @@
 import { sha256 } from '#crypto';
-import { utf8ToBytes } from '../bytes.js';
+import { requireByteList, utf8ToBytes } from '../bytes.js';
 import { BinaryReader } from '../codec/reader.js';
 import { BinaryWriter } from '../codec/writer.js';
 import { InvalidInputError } from '../errors.js';
@@ -37,7 +37,7 @@ export class ScriptBuilder {
 
   /** Adds instructions that are already encoded. */
   append(script: Uint8Array): this {
-    this.#writer.bytes(script);
+    this.#writer.bytes(requireByteList(script, 'The script'));
     return this;
   }
 
