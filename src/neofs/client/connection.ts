@@ -15,6 +15,8 @@ const PROBE_VERSION: ApiVersion = { major: 2, minor: 24 };
 const MAX_PROBE_TIME = 10_000;
 /** Lets the node ask the others that hold the container. */
 const TTL = 2;
+/** Progress shows only in whole messages, so a slow link looks like a silent node. */
+const SLOW_LINK_ADVICE = ' On a slow link, put fewer objects at once or raise messageTimeout.';
 
 export const metaHeader = (version: ApiVersion): RequestMetaHeader => ({
   version,
@@ -39,6 +41,7 @@ class Watchdog {
     parent: Cancellation,
     private readonly endpoint: string,
     private readonly timeout: number,
+    private readonly advice = '',
   ) {
     this.deadline = new Deadline({ signal: parent });
   }
@@ -47,7 +50,8 @@ class Watchdog {
   arm(): void {
     this.disarm();
     if (this.#isReleased || this.timeout > MAX_TIMER_DELAY) return;
-    const silent = (): void => this.abort(new TimeoutError(`${this.endpoint} was silent for ${this.timeout} ms.`));
+    const silent = (): void =>
+      this.abort(new TimeoutError(`${this.endpoint} was silent for ${this.timeout} ms.${this.advice}`));
     this.#timer = setTimeout(silent, this.timeout);
   }
 
@@ -169,7 +173,7 @@ export class Connection {
   }
 
   async clientStream({ path }: Method, requests: AsyncIterable<Uint8Array>, signal: Cancellation): Promise<Uint8Array> {
-    const watchdog = new Watchdog(signal, this.options.endpoint, this.options.messageTimeout);
+    const watchdog = new Watchdog(signal, this.options.endpoint, this.options.messageTimeout, SLOW_LINK_ADVICE);
     let ownFailure: { error: unknown } | undefined;
     async function* watched(): AsyncGenerator<Uint8Array, void> {
       try {
