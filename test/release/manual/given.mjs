@@ -34,5 +34,7 @@ try {
   await import(process.argv[2]);
 } finally {
   await node.close();
+  // The block of the setup file closes what it opened in this event, which `exit` skips.
+  for (const listener of process.listeners('beforeExit')) await listener();
 }
 process.exit();
