@@ -249,6 +249,7 @@ export async function backUp(source: Services, path: string, asked: BackupSettin
   const { store, operations } = source;
   const { signal } = asked;
   const { epoch } = store;
+  source.restores.requireNoneFrom(path);
   await requireBackupFolder(store, path);
   await source.guard.run(() => refreshVolumes(store, signal));
   const settings = {
@@ -261,6 +262,8 @@ export async function backUp(source: Services, path: string, asked: BackupSettin
   };
   const target = servicesOf(await openStore(settings, { signal }), operations);
   try {
+    // One may have begun since. From here on, the folder's lock refuses it.
+    source.restores.requireNoneFrom(path);
     requireBackupOf(store, path, target.store.manifest);
     const run = new Mirroring(source, target, epoch, asked);
     const guarded = (work: () => Promise<void>): Promise<void> => source.guard.run(() => target.guard.run(work));

@@ -6,7 +6,7 @@ import { unlessMissing } from '../files/durable.js';
 import { type Key, addressOf, containerOf, nameOf } from '../key.js';
 import { chainEndingIn } from '../metabase/family.js';
 import { type ObjectRecord, fileAddress, fileOf } from '../metabase/record.js';
-import { isDead, isLocked, livingRecord, stateOf } from '../metabase/states.js';
+import { isDead, isLocked, livingRecord, parentsOf, stateOf } from '../metabase/states.js';
 import { causeOf } from '../operations.js';
 import { isEnough } from '../store/health.js';
 import { openStore } from '../store/open.js';
@@ -19,8 +19,20 @@ import { type Services, servicesOf } from '../upkeep/services.js';
 import { BACKUP_LAYOUT } from './backup.js';
 
 const OBJECTS_AT_ONCE = 64;
-/** Other types have turn 1. An object that has expired needs its lock first, and a link all that it lists. */
-const TURNS: Record<string, number> = { LOCK: 0, LINK: 2 };
+/**
+ * An object that has expired needs its lock first, and a link all that it lists. A last part brings the earlier ones
+ * with it, so the turn of those is for what no last part has brought.
+ */
+const TURNS = ['locks', 'objects', 'earlier parts', 'links'] as const;
+
+type Turn = (typeof TURNS)[number];
+type Watchers = ScanWatchers & { readonly signal: Cancellation };
+
+function turnOf({ header: { type, split } }: ObjectRecord): Turn {
+  if (type === 'LOCK') return 'locks';
+  if (type === 'LINK') return 'links';
+  return split !== undefined && split.parent === undefined ? 'earlier parts' : 'objects';
+}
 
 /** Whether the store would take this object, and has too few files of it. The metabase may know of files that are gone. */
 async function isLacking(store: Store, { key, header }: ObjectRecord): Promise<boolean> {
@@ -48,61 +60,128 @@ function isObjectsFault(error: unknown, wasReading: boolean): error is NeoError 
   return wasReading || !(error instanceof StorageError);
 }
 
-/** Puts back what a backup has and the store lacks. It changes nothing else, so a second run goes on from the first. */
-export async function restore(
-  services: Services,
-  path: string,
-  { signal, onProgress }: ScanWatchers & { readonly signal: Cancellation },
-): Promise<ScanReport> {
-  const { store, guard, writer } = services;
-  await guard.run(() => refreshVolumes(store, signal));
-  const settings = { ...store.settings, ...BACKUP_LAYOUT, path, erasure: undefined, create: false, readOnly: true };
-  const backup = servicesOf(await openStore(settings, { signal }), services.operations);
-  let [objects, bytes] = [0, 0];
-  const problems = new Map<Key, StorageProblem>();
-  const isWanted = (record: ObjectRecord): Promise<boolean> =>
-    guard.run(async () => !problems.has(record.key) && !isOvertaken(store, record) && isLacking(store, record));
+/** One run. It changes nothing but what it puts back, so a second run goes on from the first. */
+class Restoring {
+  objects = 0;
+  bytes = 0;
+  readonly problems = new Map<Key, StorageProblem>();
+  readonly #target: Services;
+  readonly #backup: Services;
+  readonly #deleted: ReadonlySet<string>;
+  readonly #watchers: Watchers;
 
-  const putBack = (record: ObjectRecord): Promise<void> =>
-    backup.store.objects.run(record.key, async () => {
+  constructor(target: Services, backup: Services, deleted: ReadonlySet<string>, watchers: Watchers) {
+    this.#target = target;
+    this.#backup = backup;
+    this.#deleted = deleted;
+    this.#watchers = watchers;
+  }
+
+  async putBackAll(): Promise<void> {
+    const { store, guard } = this.#target;
+    for (const turn of TURNS) await this.#backup.guard.run(() => this.#takeTurn(turn));
+    for (const { key } of unidentifiedFiles(this.#backup.store)) {
+      if (await guard.run(() => livingRecord(store, key))) continue;
+      const { message } = corruptObject(nameOf(key), 'its file in the backup cannot be read');
+      this.problems.set(key, { address: addressOf(key), message, repaired: false });
+    }
+  }
+
+  async #takeTurn(turn: Turn): Promise<void> {
+    const { store } = this.#backup;
+    for await (const keys of keyPages(store, this.#watchers.signal)) {
+      await visitAll(keys, OBJECTS_AT_ONCE, async (key) => {
+        const record = livingRecord(store, key);
+        if (!record?.copies.length || turnOf(record) !== turn) return;
+        const [whole = key] = parentsOf(store.metabase, key, record.header);
+        await this.#target.restores.puttingBack(whole, async () => {
+          // A last part makes its parent appear, so the others come first.
+          const isLastPart = record.header.split?.parent !== undefined && (await this.#isWanted(record));
+          for (const each of isLastPart ? chainEndingIn(store.metabase, record) : [record]) await this.#putBack(each);
+        });
+      });
+    }
+  }
+
+  #isWanted(record: ObjectRecord): Promise<boolean> {
+    const { store, guard } = this.#target;
+    const { key, header } = record;
+    return guard.run(async () => {
+      if (this.problems.has(key) || this.#wasDeleted(targetOf(record) ?? key) || isOvertaken(store, record))
+        return false;
+      // An earlier part does not name its parent, so the store would take it, and never collect it.
+      const parents = parentsOf(this.#backup.store.metabase, key, header);
+      if (parents.length > 0 && parents.every((parent) => this.#hasEnded(parent))) return false;
+      return isLacking(store, record);
+    });
+  }
+
+  /** Deleting an object that the store lacks succeeds even under a lock, which then has to count. */
+  #wasDeleted(key: Key): boolean {
+    return this.#deleted.has(containerOf(key)) || (this.#deleted.has(key) && !isLocked(this.#target.store, key));
+  }
+
+  #hasEnded(key: Key): boolean {
+    const header = this.#backup.store.metabase.record(key)?.header;
+    return this.#wasDeleted(key) || isDead(stateOf(this.#target.store, key, header));
+  }
+
+  #putBack(record: ObjectRecord): Promise<void> {
+    const { store, reader } = this.#backup;
+    const { signal, onProgress } = this.#watchers;
+    return store.objects.run(record.key, async () => {
       throwIfAborted(signal, 'The restore');
-      if (!(await isWanted(record))) return;
+      if (!(await this.#isWanted(record))) return;
       try {
-        await writer.accept(record.signedHeader(), { source: backup.reader.whole(record), signal });
+        await this.#target.writer.accept(record.signedHeader(), { source: reader.whole(record), signal });
       } catch (thrown) {
         const error = causeOf(thrown);
         if (!isObjectsFault(error, error !== thrown)) throw error;
-        problems.set(record.key, { address: record.address, message: error.message, repaired: false });
+        this.problems.set(record.key, { address: record.address, message: error.message, repaired: false });
         return;
       }
-      objects++;
-      bytes += record.header.size;
-      onProgress?.({ objects, bytes });
+      this.objects++;
+      this.bytes += record.header.size;
+      onProgress?.({ objects: this.objects, bytes: this.bytes });
     });
-
-  const putBackAll = async (isDue: (record: ObjectRecord) => boolean): Promise<void> => {
-    for await (const keys of keyPages(backup.store, signal)) {
-      await visitAll(keys, OBJECTS_AT_ONCE, async (key) => {
-        const record = livingRecord(backup.store, key);
-        if (!record?.copies.length || !isDue(record)) return;
-        // A last part makes its parent appear, so the others come first.
-        const isLastPart = record.header.split?.parent !== undefined && (await isWanted(record));
-        for (const each of isLastPart ? chainEndingIn(backup.store.metabase, record) : [record]) await putBack(each);
-      });
-    }
-  };
-
-  try {
-    for (let turn = 0; turn <= TURNS.LINK!; turn++) {
-      await backup.guard.run(() => putBackAll(({ header }) => (TURNS[header.type] ?? 1) === turn));
-    }
-    for (const { key } of unidentifiedFiles(backup.store)) {
-      if (await guard.run(() => livingRecord(store, key))) continue;
-      const { message } = corruptObject(nameOf(key), 'its file in the backup cannot be read');
-      problems.set(key, { address: addressOf(key), message, repaired: false });
-    }
-    return { objects, bytes, problems: [...problems.values()] };
-  } finally {
-    await backup.store.close();
   }
+}
+
+/** It is no error: a store that replaces a lost one has an ID of its own. */
+function warnIfForeign(store: Store, backup: Store): void {
+  if ((backup.manifest.backup?.of ?? backup.manifest.id) === store.manifest.id) return;
+  store.settings.log(
+    'warn',
+    `${backup.settings.path} is not a backup of this store. It is at epoch ${backup.epoch}, but its objects and locks ` +
+      `will expire by the epochs of this store, which is at epoch ${store.epoch}.`,
+  );
+}
+
+function requireFinished({ manifest, settings }: Store, { objects, problems }: Restoring): void {
+  if (manifest.backup?.complete !== false) return;
+  throw new StorageError(
+    'BACKUP_INCOMPLETE',
+    `${settings.path} is a backup that was never finished, so objects may still be lacking. Of those that it has, ` +
+      `${objects} were put back, and ${problems.size} could not be.`,
+  );
+}
+
+/** Puts back what a backup has and the store lacks. */
+export function restore(services: Services, path: string, watchers: Watchers): Promise<ScanReport> {
+  const { store, guard, restores } = services;
+  const { signal } = watchers;
+  return restores.run(path, async (deleted) => {
+    await guard.run(() => refreshVolumes(store, signal));
+    const settings = { ...store.settings, ...BACKUP_LAYOUT, path, erasure: undefined, create: false, readOnly: true };
+    const backup = servicesOf(await openStore(settings, { signal }), services.operations);
+    try {
+      warnIfForeign(store, backup.store);
+      const run = new Restoring(services, backup, deleted, watchers);
+      await run.putBackAll();
+      requireFinished(backup.store, run);
+      return { objects: run.objects, bytes: run.bytes, problems: [...run.problems.values()] };
+    } finally {
+      await backup.store.close();
+    }
+  });
 }

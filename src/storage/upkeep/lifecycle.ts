@@ -45,11 +45,12 @@ export function deleteObject(services: Services, key: Key): Promise<void> {
     if (!store.deletedContainers.has(containerOf(key))) checkDeletable(store, key);
     await store.setMark(key, true);
   };
-  return marking(services, async () => {
+  const markInTurn = async (): Promise<void> => {
     // On a full disk the metabase cannot be written, and deleting is the way out.
     await store.index.room().catch(() => undefined);
     await store.index.gate.shared(() => store.claims.run(key, mark));
-  });
+  };
+  return services.restores.deletingObject(key, () => marking(services, markInTurn));
 }
 
 export function reviveObject({ store, verifier }: Services, key: Key): Promise<boolean> {
@@ -68,7 +69,8 @@ export function reviveObject({ store, verifier }: Services, key: Key): Promise<b
 
 export function deleteContainer(services: Services, container: RawId): Promise<void> {
   const { store } = services;
-  return marking(services, () => store.index.gate.exclusive(() => store.setContainerMark(container, true)));
+  const mark = (): Promise<void> => store.index.gate.exclusive(() => store.setContainerMark(container, true));
+  return services.restores.deletingContainer(container, () => marking(services, mark));
 }
 
 export function setEpoch(store: Store, clock: EpochClock | undefined, epoch: bigint | number): Promise<void> {

@@ -1,4 +1,5 @@
 import { Gate } from '../concurrency/gate.js';
+import { RunningRestores } from '../copy/running-restores.js';
 import type { Operations } from '../operations.js';
 import { PayloadReader } from '../read/reader.js';
 import { IndexGuard } from '../store/index-guard.js';
@@ -23,6 +24,7 @@ export interface Services {
   readonly flusher: Flusher;
   readonly verifier: Verifier;
   readonly healer: Healer;
+  readonly restores: RunningRestores;
   /** One shard is removed at a time. */
   readonly removals: Gate;
   /** The trees that were being removed when the store was last open. */
@@ -38,7 +40,7 @@ export function servicesOf(store: Store, operations: Operations): Services {
   const [flusher, healer] = [new Flusher(store, reader, writer), new Healer(store, verifier)];
   const workers = { guard, reader, writer, collector, flusher, verifier, healer };
   const brokenOffRemovals = new Set(store.volumes.filter(({ listing }) => listing.removal !== undefined));
-  return { store, operations, ...workers, removals: new Gate(), brokenOffRemovals };
+  return { store, operations, ...workers, restores: new RunningRestores(), removals: new Gate(), brokenOffRemovals };
 }
 
 /** Nothing may be under way. */
