@@ -23,7 +23,7 @@ export const GROUPS = {
       between('rpc/actor/replace.ts', 'return turn;'),
       between('rpc/actor/submit.ts', 'async function hasBadSignature', 'const left ='),
     ],
-    tests: ['paying/outcomes', 'paying/replace', 'guards/money'],
+    tests: ['paying/outcomes', 'paying/replace', 'guards/money', 'guards/waiting'],
     slow: [
       'pruned them',
       'without logs',
@@ -81,7 +81,7 @@ export const GROUPS = {
       'dapp/{send,login-verifier,login-payloads}.ts',
       between('dapp/messages.ts', 'export function verifyMessage'),
     ],
-    tests: ['dapp/messages', 'dapp/sending', 'guards/dapp'],
+    tests: ['dapp/messages', 'dapp/sending', 'guards/dapp', 'guards/wallets'],
     slow: ['^(neoline-legacy|neon|onegate), invoke only', 'as one signer among several'],
   },
   wallets: {
@@ -149,13 +149,14 @@ export const GROUPS = {
     tests: ['storage/lifecycle', 'guards/collector'],
     slow: ['runs by itself', 'between its batches'],
   },
-  // These choose the files to remove, so their tests must keep to the disk in memory.
+  // These choose among the objects of a test's own store, and form no path.
   removal: {
     mutate: [
       between('storage/upkeep/collector.ts', 'async collect(', '#reportUnsure(unsure: '),
       between('storage/upkeep/collector.ts', '#removableFiles(key: Key)', '#isGone(prefix'),
       between('storage/upkeep/collector.ts', 'async #collectContainer', 'async #reclaim'),
     ],
-    tests: ['guards/collector'],
+    tests: ['storage/remedies', 'storage/lifecycle', 'guards/collector'],
+    slow: ['runs by itself', 'between its batches'],
   },
 };

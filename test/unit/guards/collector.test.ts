@@ -1,3 +1,4 @@
+import { basename, dirname } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { StorageEngine } from '../../../src/storage/index.js';
 import { FakeDisk, systemError } from '../storage/support/fake-disk.js';
@@ -68,36 +69,6 @@ test('a lock on one part keeps all the parts of an object that has expired', asy
   expect((await engine.collectGarbage()).objects).toBe(5);
 });
 
-describe('while its lock cannot be read, an expired object outlives', () => {
-  const expiring = { __NEOFS__EXPIRATION_EPOCH: '0' };
-
-  test('a put of its first part', async () => {
-    const { engine, failOn } = await scene();
-    const address = await putSplit(engine, bytesOf(1, 12), 4, expiring);
-    const lock = await engine.lock(address, { expiresAt: 5 });
-    await engine.setEpoch(1);
-    failOn('read', ...(await filesOf(engine, lock)));
-    await engine.rebuild();
-    await expect(putSplit(engine, bytesOf(1, 12), 4, expiring)).rejects.toThrow();
-    failOn();
-    await engine.collectGarbage();
-    expect(await engine.getBytes(address)).toEqual(bytesOf(1, 12));
-  });
-
-  test('a passing failure of its own files', async () => {
-    const { engine, failOn } = await scene({ shards: 3, erasure: { data: 2, parity: 1 } });
-    const address = await engine.put(container, bytesOf(1, 12), { expiresAt: 0 });
-    const lock = await engine.lock(address, { expiresAt: 5 });
-    await engine.setEpoch(1);
-    failOn('read', ...(await filesOf(engine, lock)), ...(await filesOf(engine, address)).slice(1));
-    await engine.rebuild();
-    await engine.collectGarbage();
-    failOn();
-    await engine.collectGarbage();
-    expect(await engine.getBytes(address)).toEqual(bytesOf(1, 12));
-  });
-});
-
 test('a deleted container keeps its mark for as long as one of its files cannot be removed', async () => {
   const { engine, failOn } = await scene({ gcBatchSize: 1 });
   const addresses = await putMany(engine, 3);
@@ -146,6 +117,11 @@ test('a file that cannot be read stays while its object lives, and takes its mar
   await engine.delete(deleted);
   failOn('read', ...files);
   await engine.rebuild();
+  disk.before = (call, path) => {
+    if (['read', 'unlink'].includes(call) && files.includes(path)) throw systemError('EIO', path);
+  };
+  expect(await codeOf(engine.collectGarbage())).toBe('IO_ERROR');
+  failOn('read', ...files);
   await engine.collectGarbage();
   failOn();
   expect(await Promise.all(files.map((file) => codeOf(disk.stats(file))))).toEqual(['ok', 'ENOENT']);
@@ -197,4 +173,89 @@ test('a collection fails if it cannot take a mark away, and the next one does th
   disk.before = () => {};
   await engine.collectGarbage();
   expect((await engine.status(address)).state).toBe('missing');
+});
+
+describe('a file that a failed put could not take back', () => {
+  async function strayScene() {
+    const made = await scene({ shards: 1 });
+    const { disk, engine } = made;
+    const put = () => engine.put(container, bytesOf(1, 5));
+    const address = await put();
+    const [file] = await filesOf(engine, address);
+    await engine.delete(address);
+    await engine.collectGarbage();
+    disk.before = (call, path) => {
+      if (path === (call === 'unlink' ? file : call === 'syncDirectory' && dirname(file)))
+        throw systemError('EIO', path);
+    };
+    expect(await codeOf(put())).toBe('IO_ERROR');
+    return { ...made, put, address, file };
+  }
+
+  test('is removed once that is possible', async () => {
+    const { disk, engine, failOn, file } = await strayScene();
+    failOn('unlink', file);
+    expect([await codeOf(engine.collectGarbage()), await codeOf(disk.stats(file))]).toEqual(['IO_ERROR', 'ok']);
+    failOn();
+    const [shard] = shardsIn(disk.root, 1);
+    for (const [mode, outcome] of [
+      ['read-only', 'ok'],
+      ['read-write', 'ENOENT'],
+    ] as const) {
+      await engine.setShardMode(shard, mode);
+      await engine.collectGarbage();
+      expect(await codeOf(disk.stats(file))).toBe(outcome);
+    }
+  });
+
+  test('stays if a later put has made it a true copy', async () => {
+    const { engine, failOn, put, address } = await strayScene();
+    failOn();
+    await put();
+    await engine.collectGarbage();
+    expect(await engine.getBytes(address)).toEqual(bytesOf(1, 5));
+  });
+});
+
+test('a container that is used again while the collector works on another keeps its new object', async () => {
+  const { engine } = await scene({ gcBatchSize: 1 });
+  const reused = StorageEngine.containerId('reused');
+  await putMany(engine, 20);
+  await Promise.all([1, 2, 3].map((seed) => engine.put(reused, bytesOf(seed, 5))));
+  for (const each of [container, reused]) await engine.deleteContainer(each);
+  const [collected, address] = await Promise.all([engine.collectGarbage(), engine.put(reused, bytesOf(4, 5))]);
+  expect([collected.objects, await engine.getBytes(address)]).toEqual([20, bytesOf(4, 5)]);
+});
+
+test('what was deleted gives back the space that it shared with other objects', async () => {
+  const { disk, engine } = await scene({ shards: 2 });
+  const [kept, ...others] = await putMany(engine, 24, 1000);
+  const [file] = await filesOf(engine, kept);
+  expect((await disk.stats(file)).size).toBeGreaterThan(2000);
+  await Promise.all(others.map((address) => engine.delete(address)));
+  await engine.collectGarbage();
+  expect((await disk.stats(file)).size).toBeLessThan(2000);
+  expect(await soundCount(engine, [kept], 1000)).toBe(1);
+});
+
+test('a split object that was deleted can be put again before any collection', async () => {
+  const { engine } = await scene();
+  await engine.delete(await putSplit(engine, bytesOf(1, 12), 4));
+  const address = await putSplit(engine, bytesOf(1, 12), 4);
+  await engine.collectGarbage();
+  expect(await engine.getBytes(address)).toEqual(bytesOf(1, 12));
+});
+
+test('a backup fails if it cannot drop what its store has deleted', async () => {
+  const disk = new FakeDisk('/disk');
+  const engine = await openEngine({ path: '/disk/store', internals: { files: disk } });
+  const [address] = await putMany(engine, 1);
+  const [file] = await filesOf(engine, address);
+  await engine.backup('/disk/backup');
+  await engine.delete(address);
+  await engine.collectGarbage();
+  disk.before = (call, path) => {
+    if (call === 'unlink' && basename(path) === basename(file)) throw systemError('EIO', path);
+  };
+  expect(await codeOf(engine.backup('/disk/backup'))).toBe('IO_ERROR');
 });

@@ -185,6 +185,15 @@ describe('a waiting transaction', () => {
     expect(resend).not.toHaveBeenCalled();
   });
 
+  test('is sent again beside another replacement of the same original, which does not name it', async () => {
+    const { wait, resend } = scene();
+    const original = newTransaction();
+    const [own, sibling] = [1n, 2n].map((networkFee) => ({ ...rivalOf(original), networkFee }));
+    remember(remember(new Map(), own), sibling);
+    expect(await outcomeOf(wait({}, { hash: hashTransaction(own), transaction: own }))).toBe('waiting');
+    expect(resend).toHaveBeenCalled();
+  });
+
   test.each([{ resend: refusing('RPC_INVALID_ATTRIBUTE') }, { resend: undefined }])(
     "is given up before its last block for another process's mined replacement (%#)",
     async (followed) => {
