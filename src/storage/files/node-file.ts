@@ -15,7 +15,6 @@ const read = promisify(fs.read);
 const writev = promisify(fs.writev);
 const fdatasync = promisify(fs.fdatasync);
 const fsync = promisify(fs.fsync);
-const fstat = promisify(fs.fstat);
 
 // What users store is for them and their group, as on a NeoFS node.
 export const FILE_MODE = 0o640;
@@ -27,6 +26,11 @@ const PASSING = new Set(['EMFILE', 'ENFILE', ...(process.platform === 'win32' ? 
 
 export function statsOf({ size, dev, ino, nlink, birthtimeNs }: fs.BigIntStats): FileStats {
   return { size: Number(size), identity: `${dev}:${ino}`, links: Number(nlink), born: String(birthtimeNs) };
+}
+
+/** The system has these in memory while the file is open. */
+async function statsOfOpen(descriptor: number): Promise<FileStats> {
+  return statsOf(fs.fstatSync(descriptor, { bigint: true }));
 }
 
 /** Repeats a call that fails for a reason that tends to pass within a moment. */
@@ -110,7 +114,7 @@ export async function holdFile(pool: DescriptorPool, path: string, mode: 'read' 
     read: (position, length) => readAt(descriptor, position, length),
     write: (position, chunks) => writeAt(descriptor, position, chunks),
     sync: () => fdatasync(descriptor),
-    stats: async () => statsOf(await fstat(descriptor, { bigint: true })),
+    stats: () => statsOfOpen(descriptor),
     readNow: (position, target) => fs.readSync(descriptor, target, 0, target.length, position),
     writeNow(position, bytes) {
       for (let done = 0; done < bytes.length;) {
@@ -168,7 +172,7 @@ export class PooledFile implements OpenFile, Evictable {
   }
 
   stats(): Promise<FileStats> {
-    return this.#use(async (descriptor) => statsOf(await fstat(descriptor, { bigint: true })));
+    return this.#use(statsOfOpen);
   }
 
   /** With nothing left to flush, closing is quicker than the trip to the thread pool. */

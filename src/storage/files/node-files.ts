@@ -89,11 +89,19 @@ export function createNodeFiles(): FileSystem {
     },
 
     async *list(directory) {
-      for await (const entry of await patiently(pool, () => fs.promises.opendir(directory, { bufferSize: 256 }))) {
-        const isDirectory = entry.isSymbolicLink()
-          ? (await stat(`${directory}/${entry.name}`).catch(() => entry)).isDirectory()
-          : entry.isDirectory();
-        yield { name: entry.name, isDirectory };
+      const entries = await patiently(pool, () => fs.promises.opendir(directory, { bufferSize: 256 }));
+      try {
+        for (;;) {
+          const entry = await entries.read();
+          if (entry === null) return;
+          const isDirectory = entry.isSymbolicLink()
+            ? (await stat(`${directory}/${entry.name}`).catch(() => entry)).isDirectory()
+            : entry.isDirectory();
+          yield { name: entry.name, isDirectory };
+        }
+      } finally {
+        // Quicker than the trip to the thread pool.
+        entries.closeSync();
       }
     },
   };
