@@ -11,7 +11,7 @@ import { faultOf } from '../read/copies.js';
 import { DEFAULT_SHARD } from '../store/layout.js';
 import { type Manifest, readManifest } from '../store/manifest.js';
 import { partAround } from '../store/nesting.js';
-import { Note, isRecent, readNote, writeNote } from '../store/notes.js';
+import { Note, isRecent } from '../store/notes.js';
 import { openStore } from '../store/open.js';
 import { refreshVolumes } from '../store/presence.js';
 import { type ScanProgress, type ScanWatchers, unidentifiedFiles } from '../store/scan.js';
@@ -111,7 +111,7 @@ class Mirroring {
     if (isEmpty || this.#link.isUnbroken) await this.#link.renew();
     const { verify, signal } = this.#settings;
     const { index, metabase } = this.#target.store;
-    const earlier = readNote<CheckNote>(metabase, Note.backupCheck);
+    const earlier = metabase.store.getJson<CheckNote>(Note.backupCheck);
     const checkedThrough = earlier && isRecent(earlier.savedAt) ? earlier.after : '';
     const isToCheck = (key: Key): boolean => verify && key > checkedThrough;
     const copy = async (key: Key): Promise<void> => {
@@ -121,7 +121,7 @@ class Mirroring {
     const passed = (after: Key): void => {
       // A bad copy that the store could not replace has to be found again.
       if (!isToCheck(after) || this.unreadable.size > 0) return;
-      writeNote(metabase, Note.backupCheck, { after, savedAt: Date.now() } satisfies CheckNote);
+      metabase.store.setJson(Note.backupCheck, { after, savedAt: Date.now() } satisfies CheckNote);
     };
     for await (const keys of keyPages(this.#source.store, signal)) {
       await index.room();

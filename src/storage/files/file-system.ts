@@ -7,6 +7,11 @@ export interface FileStats {
   readonly born: string;
 }
 
+/** What a copy of the file does not share with it. It leaves out the disk's number, which a restart can change. */
+export function lastingIdentityOf({ identity, born }: FileStats): string {
+  return `${identity.split(':').at(-1)} ${born}`;
+}
+
 export interface DirectoryEntry {
   readonly name: string;
   readonly isDirectory: boolean;

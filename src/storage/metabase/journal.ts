@@ -4,7 +4,7 @@ import { crc32 } from 'node:zlib';
 import { GroupCommit } from '../concurrency/group-commit.js';
 import { settleAll } from '../concurrency/settle.js';
 import { isDiskFull } from '../errors.js';
-import type { FileSystem, HeldFile } from '../files/file-system.js';
+import { type FileSystem, type HeldFile, lastingIdentityOf } from '../files/file-system.js';
 import { ID_LENGTH, KEY_LENGTH } from '../key.js';
 import { IndexDamage } from '../pages/page-file.js';
 import type { FileName } from './record.js';
@@ -99,9 +99,7 @@ export class Journal {
 
   /** What a copy of the journal does not share with it. */
   async identity(): Promise<string> {
-    const { identity, born } = await this.#files[0]!.stats();
-    // A disk's number can change when the system starts.
-    return `${identity.split(':').at(-1)} ${born}`;
+    return lastingIdentityOf(await this.#files[0]!.stats());
   }
 
   /** Drops all entries. Blank ones have a checksum too, so that a page of zeros is seen to be damage. */

@@ -1,4 +1,3 @@
-import { bytesToUtf8, utf8ToBytes } from '../../core/bytes.js';
 import type { ObjectHeader } from '../../neofs/model/header.js';
 import {
   ID_LENGTH,
@@ -102,7 +101,7 @@ export class Metabase {
 
   constructor(store: OrderedStore) {
     this.store = store;
-    const summary = this.#readJson<Summary>(Table.summary);
+    const summary = store.getJson<Summary>(Table.summary);
     this.isComplete = summary?.schema === SCHEMA_VERSION;
     this.summary = summary ?? {
       schema: SCHEMA_VERSION,
@@ -123,10 +122,10 @@ export class Metabase {
   /** Sets the changes so far aside, for `store.writeFrozen`. A `generation` declares the metabase complete. */
   freeze(generation?: number): void {
     for (const [container, state] of this.#changedContainers) {
-      this.#writeJson(Table.containers + container, state.physical > 0 ? state : undefined);
+      this.store.setJson(Table.containers + container, state.physical > 0 ? state : undefined);
     }
     this.#changedContainers.clear();
-    if (generation !== undefined) this.#writeJson(Table.summary, Object.assign(this.summary, { generation }));
+    if (generation !== undefined) this.store.setJson(Table.summary, Object.assign(this.summary, { generation }));
     this.store.freeze();
   }
 
@@ -167,7 +166,7 @@ export class Metabase {
 
   claims(key: Key): readonly Claim[] {
     if (this.summary.claimed === 0) return NO_CLAIMS;
-    return this.#readJson<Claim[]>(Table.claims + key) ?? NO_CLAIMS;
+    return this.store.getJson<Claim[]>(Table.claims + key) ?? NO_CLAIMS;
   }
 
   setMark(key: Key, marked: boolean): void {
@@ -213,11 +212,11 @@ export class Metabase {
   }
 
   backupTokens(backup: string): readonly string[] | undefined {
-    return this.#readJson<string[]>(Table.backups + backup);
+    return this.store.getJson<string[]>(Table.backups + backup);
   }
 
   setBackupTokens(backup: string, tokens: readonly string[]): void {
-    this.#writeJson(Table.backups + backup, tokens);
+    this.store.setJson(Table.backups + backup, tokens);
   }
 
   /** From now on, no backup takes it that what is missing here was deleted. */
@@ -231,7 +230,7 @@ export class Metabase {
 
   container(container: RawId): Readonly<ContainerState> {
     const state =
-      this.#changedContainers.get(container) ?? this.#readJson<ContainerState>(Table.containers + container);
+      this.#changedContainers.get(container) ?? this.store.getJson<ContainerState>(Table.containers + container);
     return state ?? { roots: 0, rootBytes: 0, physical: 0, physicalBytes: 0, tombstones: 0, locks: 0, indexed: {} };
   }
 
@@ -316,7 +315,7 @@ export class Metabase {
     const claims = earlier.filter(({ by }) => by !== claim.by);
     if (present) claims.push(claim);
     this.summary.claimed += Math.sign(claims.length) - Math.sign(earlier.length);
-    this.#writeJson(Table.claims + target, claims.length > 0 ? claims : undefined);
+    this.store.setJson(Table.claims + target, claims.length > 0 ? claims : undefined);
     const isGarbage = claims.some(({ kind }) => kind !== 'LOCK');
     if (claim.kind !== 'LOCK') this.#setKey(Table.garbage + target, isGarbage);
   }
@@ -344,15 +343,5 @@ export class Metabase {
   #setKey(key: string, present: boolean): void {
     if (present) this.store.add(key);
     else this.store.delete(key);
-  }
-
-  #readJson<Value>(key: string): Value | undefined {
-    const value = this.store.get(key);
-    return value && (JSON.parse(bytesToUtf8(value)) as Value);
-  }
-
-  #writeJson(key: string, value: unknown): void {
-    if (value === undefined) this.store.delete(key);
-    else this.store.set(key, utf8ToBytes(JSON.stringify(value)));
   }
 }

@@ -1,4 +1,5 @@
 import { dirname } from 'node:path';
+import { bytesToUtf8, utf8ToBytes } from '../../core/bytes.js';
 import { ClosedError } from '../../core/errors.js';
 import { ignoreFailure } from '../concurrency/settle.js';
 import type { FileSystem, HeldFile } from '../files/file-system.js';
@@ -144,6 +145,17 @@ export class OrderedStore {
     this.#recent.set(key, null);
   }
 
+  getJson<Value>(key: string): Value | undefined {
+    const value = this.get(key);
+    return value && (JSON.parse(bytesToUtf8(value)) as Value);
+  }
+
+  /** `undefined` removes the key. */
+  setJson(key: string, value: unknown): void {
+    if (value === undefined) this.delete(key);
+    else this.set(key, utf8ToBytes(JSON.stringify(value)));
+  }
+
   /** From `start`, up to but without `end`. Finish or leave the loop before changing anything or awaiting. */
   *keys(start: string, end: string): Iterable<string> {
     this.#requireSound();
@@ -164,6 +176,15 @@ export class OrderedStore {
       if (found.length >= limit) break;
     }
     return found;
+  }
+
+  /** All the suffixes, `size` at a time. Between two pages the caller may change keys, and wait. */
+  *suffixPages(prefix: string, size: number): Iterable<string[]> {
+    let page = this.suffixes(prefix, size);
+    while (page.length > 0) {
+      yield page;
+      page = this.suffixes(prefix, size, page.at(-1));
+    }
   }
 
   /** Reads all of the file, and pauses after each page. Nothing may be written meanwhile. */

@@ -9,7 +9,7 @@ import { type FileName, fileAddress, fileOf } from '../metabase/record.js';
 import { Table } from '../metabase/tables.js';
 import type { TreeEntry } from '../tree/tree-paths.js';
 import type { IndexDraft } from './index-draft.js';
-import { Note, readNote, writeNote } from './notes.js';
+import { Note } from './notes.js';
 import { FILES_AT_ONCE } from './scan.js';
 import type { Volume } from './volume.js';
 
@@ -91,7 +91,7 @@ export class EarlierScan {
   #expect({ key, slot, id }: FileName): void {
     this.#unseen.set(slot, (this.#unseen.get(slot) ?? 0) + 1);
     // A part's name does not say whose part it is.
-    if (id !== objectOf(key)) writeNote(this.#metabase, partNote(slot, containerOf(key) + id), key);
+    if (id !== objectOf(key)) this.#metabase.store.setJson(partNote(slot, containerOf(key) + id), key);
   }
 
   #holds(slot: number, entry: TreeEntry): boolean {
@@ -102,7 +102,7 @@ export class EarlierScan {
       if (error instanceof NeoError) return false;
       throw error;
     }
-    const key = readNote<Key>(this.#metabase, partNote(slot, name)) ?? name;
+    const key = this.#metabase.store.getJson<Key>(partNote(slot, name)) ?? name;
     return this.#metabase.hasFile({ key, slot, id: objectOf(name) });
   }
 
@@ -114,8 +114,7 @@ export class EarlierScan {
   }
 
   async *#pages(table: string): AsyncIterable<string[]> {
-    const { store } = this.#metabase;
-    for (let keys = store.suffixes(table, PAGE); keys.length > 0; keys = store.suffixes(table, PAGE, keys.at(-1))) {
+    for (const keys of this.#metabase.store.suffixPages(table, PAGE)) {
       yield keys;
       await this.#draft.relieve();
       await setImmediate();

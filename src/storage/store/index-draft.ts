@@ -5,7 +5,7 @@ import { OrderedStore } from '../metabase/ordered-store.js';
 import { SCHEMA_VERSION } from '../metabase/tables.js';
 import type { Settings } from '../options.js';
 import { IndexDamage } from '../pages/page-file.js';
-import { Note, readNote, writeNote } from './notes.js';
+import { Note } from './notes.js';
 
 /** The IDs of the trees that were found to be of another time. Only the metabase that is being replaced could tell. */
 export interface Doubts {
@@ -30,7 +30,7 @@ interface DraftUse {
 
 /** Nothing unless this is a draft that this release can go on with. */
 export function draftNoteOf(metabase: Metabase): DraftNote | undefined {
-  const note = readNote<DraftNote>(metabase, Note.draft);
+  const note = metabase.store.getJson<DraftNote>(Note.draft);
   return note?.summary.schema === SCHEMA_VERSION ? note : undefined;
 }
 
@@ -92,7 +92,7 @@ export class IndexDraft {
 
   #save(): Promise<void> {
     const note: DraftNote = { ...this.doubts, summary: this.metabase.summary, savedAt: Date.now() };
-    writeNote(this.metabase, Note.draft, note);
+    this.metabase.store.setJson(Note.draft, note);
     return this.#write();
   }
 

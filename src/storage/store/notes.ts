@@ -1,5 +1,3 @@
-import { bytesToUtf8, utf8ToBytes } from '../../core/bytes.js';
-import type { Metabase } from '../metabase/metabase.js';
 import { Table } from '../metabase/tables.js';
 
 // What long jobs keep in a metabase, to go on after a crash. It is checksummed, and written with what it speaks of.
@@ -20,15 +18,6 @@ export const Note = {
   /** Nothing follows. In a backup: how far a run with `verify` has come. */
   backupCheck: `${Table.summary}b`,
 } as const;
-
-export function readNote<Value>({ store }: Metabase, key: string): Value | undefined {
-  const bytes = store.get(key);
-  return bytes && (JSON.parse(bytesToUtf8(bytes)) as Value);
-}
-
-export function writeNote({ store }: Metabase, key: string, value: unknown): void {
-  store.set(key, utf8ToBytes(JSON.stringify(value)));
-}
 
 /** A time in the future was noted by a clock that was wrong, or is read by one. */
 export function isRecent(time: number): boolean {

@@ -98,12 +98,11 @@ async function carryOver(store: Store, draft: IndexDraft): Promise<void> {
   const isAway = (file: { readonly slot: number }): boolean => away.some(({ slot }) => slot === file.slot);
   for (const { slot } of away) metabase.summary.trees[slot] = { ...old.summary.trees[slot]!, isKnown: false };
   try {
-    for (let keys = old.store.suffixes(Table.objects, PROGRESS_STEP); keys.length > 0;) {
+    for (const keys of old.store.suffixPages(Table.objects, PROGRESS_STEP)) {
       for (const record of keys.map((key) => old.record(key)!)) {
         if (record.copies.some(isAway)) metabase.addCopies(record.stored(), record.copies.filter(isAway));
       }
       await draft.relieve();
-      keys = old.store.suffixes(Table.objects, PROGRESS_STEP, keys.at(-1));
     }
     for (const file of old.strays().filter(isAway)) metabase.setStray(file, true);
     for (const file of old.damaged().filter(isAway)) metabase.setDamaged(file, true);
@@ -143,14 +142,13 @@ async function disownLoneParts(store: Store, draft: IndexDraft): Promise<void> {
     metabase.summary.damagedFiles === 0 &&
     volumes.every(({ slot, isPresent }) => isPresent && metabase.summary.trees[slot]?.isKnown);
   if (!erasure || !seesAll || older.length === 0 || older.length > erasure.parity) return;
-  for (let keys = metabase.store.suffixes(Table.objects, PROGRESS_STEP); keys.length > 0;) {
+  for (const keys of metabase.store.suffixPages(Table.objects, PROGRESS_STEP)) {
     for (const key of keys) {
       const copies = metabase.record(key)?.copies ?? [];
       if (!isEnough(copies) && copies.every(({ slot }) => older.includes(slot))) disown(metabase, key, copies);
     }
     await draft.relieve();
     await setImmediate();
-    keys = metabase.store.suffixes(Table.objects, PROGRESS_STEP, keys.at(-1));
   }
 }
 

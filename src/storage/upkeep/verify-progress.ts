@@ -1,9 +1,10 @@
 import { join } from 'node:path';
 import { ignoreFailure } from '../concurrency/settle.js';
+import { lastingIdentityOf } from '../files/file-system.js';
 import type { Key } from '../key.js';
 import type { Metabase } from '../metabase/metabase.js';
 import type { ObjectRecord } from '../metabase/record.js';
-import { Note, isRecent, readNote, writeNote } from '../store/notes.js';
+import { Note, isRecent } from '../store/notes.js';
 import type { ScanProgress, StorageProblem } from '../store/scan.js';
 import type { Store } from '../store/store.js';
 import type { Volume } from '../store/volume.js';
@@ -19,8 +20,7 @@ interface Position extends ScanProgress {
 /** What a copy of the tree does not share with it. */
 async function identityOf({ tree, listing, isPresent }: Volume): Promise<string> {
   const stats = await tree.files.stats(join(listing.path, DESCRIPTOR_FILE)).catch(ignoreFailure);
-  // A disk's number can change when the system starts.
-  return isPresent && stats ? `${listing.path} ${stats.identity.split(':').at(-1)} ${stats.born}` : 'away';
+  return isPresent && stats ? `${listing.path} ${lastingIdentityOf(stats)}` : 'away';
 }
 
 /** What was found holds only for the very same disks, under the same rule. */
@@ -81,7 +81,7 @@ export class VerifyProgress {
     const all = [...gone.map((problem) => ({ ...problem, repaired: true })), ...problems];
     if (all.length === 0) return;
     this.#findings.set(key, all);
-    if (this.#metabase) writeNote(this.#metabase, Note.findings + key, all);
+    if (this.#metabase) this.#metabase.store.setJson(Note.findings + key, all);
   }
 
   passed(key: Key, living: ObjectRecord | undefined): void {
@@ -98,15 +98,15 @@ export class VerifyProgress {
       situation: this.#situation,
       savedAt: Date.now(),
     };
-    if (this.#metabase) writeNote(this.#metabase, Note.verification, position);
+    if (this.#metabase) this.#metabase.store.setJson(Note.verification, position);
   }
 
   #takeUp({ metabase, settings }: Store, resume: boolean | undefined): void {
-    const earlier = readNote<Position>(metabase, Note.verification);
+    const earlier = metabase.store.getJson<Position>(Note.verification);
     const isWanted = earlier !== undefined && (resume ?? isRecent(earlier.savedAt));
     const goesOn = isWanted && earlier.situation === this.#situation;
     for (const key of metabase.store.suffixes(Note.findings)) {
-      const problems = readNote<StorageProblem[]>(metabase, Note.findings + key)!;
+      const problems = metabase.store.getJson<StorageProblem[]>(Note.findings + key)!;
       metabase.store.delete(Note.findings + key);
       // A run that has to read everything anew finds the others again.
       if (isWanted) this.found(key, goesOn ? problems : problems.filter(({ repaired }) => repaired));

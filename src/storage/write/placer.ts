@@ -77,8 +77,6 @@ export class Placer {
     // What cannot be coded is copied, to survive as many losses. With too few shards for that, a put is refused.
     const needed = isClaim(object.header) ? 1 : 1 + (rule?.parity ?? 0);
     if (shards.length < needed) throw noPlaceLeft(failures, needed);
-    if (needed === 1 && !isClaim(object.header))
-      return wholeCopy(object, payload, shards[0]!, drafts).then((file) => [file]);
     const chosen = isClaim(object.header) ? shards : shards.slice(0, needed);
     return settleAll(chosen.map((shard) => wholeCopy(object, payload, shard, drafts)));
   }
